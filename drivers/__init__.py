@@ -1,0 +1,1 @@
+"""Device protocols, one subpackage each, found through the `firegate.drivers` entry points."""

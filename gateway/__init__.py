@@ -1,0 +1,1 @@
+"""The core of firegate: everything but the device protocols."""

@@ -1,0 +1,75 @@
+"""Reading files as people save them, and writing files that survive a power cut."""
+
+import codecs
+import os
+from pathlib import Path
+
+
+class UnreadableError(ValueError):
+    """A file is missing, too large or not text. The message does not repeat its name."""
+
+
+def read_limited(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise UnreadableError(f"cannot be read: {error.strerror}") from None
+    if len(data) > limit:
+        raise UnreadableError(f"is larger than the limit of {limit // 1024} KiB")
+    return data
+
+
+def decode_saved_text(data: bytes) -> str:
+    """UTF-8 with or without a BOM, UTF-16 likewise, or GBK; with any line ends."""
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise UnreadableError("is not text in UTF-8, UTF-16 or GBK; save it as UTF-8")
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    if data.startswith(codecs.BOM_UTF8):
+        return ("utf-8",)
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if abs(odd - even) > len(data) // 20:
+        return ("utf-16-le" if odd > even else "utf-16-be",)
+    if _is_gbk_posing_as_utf8(data):
+        return ("gb18030",)
+    return ("utf-8", "gb18030")
+
+
+def _is_gbk_posing_as_utf8(data: bytes) -> bool:
+    """Some short GBK words, such as 一楼, are valid UTF-8 for a jumble of accents and Cyrillic."""
+    try:
+        text = data.decode("utf-8")
+        data.decode("gb2312")
+    except UnicodeError:
+        return False
+    return not text.isascii() and "\u00ff" < max(text) < "\u0800"
+
+
+def write_atomically(path: Path, data: bytes, mode: int = 0o640) -> None:
+    """After a crash at any point, the file holds either its old or its new content."""
+    temporary = path.with_name(f".{path.name}.new")
+    with open(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    temporary.replace(path)
+    sync_path(path.parent)
+
+
+def sync_path(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
