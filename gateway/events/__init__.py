@@ -1,0 +1,16 @@
+"""What happened: the one vocabulary of drivers, the journal and uplinks."""
+
+from gateway.events.model import (
+    ALARM_KINDS,
+    BATTERY,
+    BUS,
+    GATEWAY,
+    LINK,
+    MAINS,
+    Event,
+    Kind,
+    Lane,
+    Record,
+)
+
+__all__ = ["ALARM_KINDS", "BATTERY", "BUS", "GATEWAY", "LINK", "MAINS", "Event", "Kind", "Lane", "Record"]

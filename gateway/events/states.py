@@ -1,0 +1,171 @@
+"""Which alarms stand on which points, and the status words that follow from them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from gateway.events.model import ALARM_KINDS, BATTERY, BUS, GATEWAY, MAINS, Event, Kind
+from gateway.wire.bits import ComponentStatus, SystemStatus
+
+MAX_STANDING_POINTS = 100_000
+"""For each source. Beyond it, only fires are tracked; every event is still journalled and sent."""
+
+_COMPONENT_BITS = {
+    Kind.FIRE: ComponentStatus.FIRE,
+    Kind.PREALARM: ComponentStatus.PREALARM,
+    Kind.FAULT: ComponentStatus.FAULT,
+    Kind.SUPERVISORY: ComponentStatus.SUPERVISORY,
+    Kind.START: ComponentStatus.STARTED,
+    Kind.FEEDBACK: ComponentStatus.FEEDBACK,
+    Kind.DELAY: ComponentStatus.DELAY,
+    Kind.SHIELD: ComponentStatus.SHIELDED,
+}
+_SYSTEM_FAULTS = {
+    MAINS: SystemStatus.MAINS_FAULT,
+    BATTERY: SystemStatus.BATTERY_FAULT,
+    BUS: SystemStatus.BUS_FAULT,
+}
+_SHARED_BITS = 0xFE  # bits 1 to 7 mean the same for a component and a system
+
+
+class Slot(NamedTuple):
+    """One of the things that can stand on a point."""
+
+    kind: Kind
+    condition: str
+
+    @classmethod
+    def of(cls, event: Event) -> "Slot":
+        return cls(event.kind, event.quantity if event.kind is Kind.READING else event.condition)
+
+
+class System(NamedTuple):
+    source: str
+    system_type: int
+    host: int | None
+
+
+class Effect(NamedTuple):
+    """What one event did."""
+
+    status: int
+    system_status: int
+    ended: list[tuple[str, Slot]]
+    cleared_hosts: tuple[int, ...]
+
+
+class _Standing(NamedTuple):
+    panel: str
+    system: System
+    slots: frozenset[Slot]
+
+
+# Thousands of points share a handful of these, so a standing point costs only its name.
+_standing = lru_cache(maxsize=1024)(_Standing)
+
+
+@lru_cache(maxsize=1024)
+def _component_word(slots: frozenset[Slot]) -> int:
+    word = 0
+    for kind, condition in slots:
+        word |= _COMPONENT_BITS[kind]
+        if kind is Kind.FAULT and condition in (MAINS, BATTERY):
+            word |= ComponentStatus.POWER_FAULT
+    return int(word)
+
+
+def _restored(slots: frozenset[Slot], restore: Slot) -> frozenset[Slot]:
+    """Panels restore a specific fault with a general word, and the reverse."""
+    alike = frozenset(slot for slot in slots if slot.kind is restore.kind)
+    if restore.condition:
+        return alike & {restore} or alike & {Slot(restore.kind, "")}
+    return frozenset(slot for slot in alike if slot.condition not in (MAINS, BATTERY)) or alike
+
+
+class PointStates:
+    def __init__(self) -> None:
+        self._points: dict[str, dict[str, _Standing]] = {}
+        self._systems: dict[System, Counter[Slot]] = {}
+        self.totals: Counter[Kind] = Counter()
+
+    def apply(self, source: str, event: Event) -> Effect:
+        system = System(source, event.system_type, event.host)
+        ended: list[tuple[str, Slot]] = []
+        hosts: tuple[int, ...] = ()
+        if event.kind is Kind.RESET:
+            ended, hosts = self._reset(source, event.panel)
+        elif event.kind in ALARM_KINDS and event.active:
+            self.begin(system, event.panel, event.point, Slot.of(event))
+        elif event.kind in ALARM_KINDS:
+            slots = _restored(self.slots(source, event.point), Slot.of(event))
+            ended = self._end(source, event.point, slots)
+        return Effect(self.status(source, event.point), self.system_status(system), ended, hosts)
+
+    def begin(self, system: System, panel: str, point: str, slot: Slot) -> None:
+        points = self._points.setdefault(system.source, {})
+        now = points.get(point) or _Standing(panel, system, frozenset())
+        full = not now.slots and len(points) >= MAX_STANDING_POINTS
+        if slot in now.slots or (full and slot.kind is not Kind.FIRE):
+            return
+        points[point] = _standing(now.panel, now.system, now.slots | {slot})
+        self._count(now, slot, +1)
+
+    def slots(self, source: str, point: str) -> frozenset[Slot]:
+        standing = self._points.get(source, {}).get(point)
+        return standing.slots if standing else frozenset()
+
+    def status(self, source: str, point: str) -> int:
+        return _component_word(self.slots(source, point))
+
+    def system_status(self, system: System) -> int:
+        word = 0
+        for (kind, condition), count in self._systems.get(system, {}).items():
+            if count:
+                word |= _COMPONENT_BITS[kind].value & _SHARED_BITS
+                if kind is Kind.FAULT:
+                    word |= _SYSTEM_FAULTS.get(condition, 0)
+        return int(word)
+
+    def systems(self) -> Iterator[System]:
+        """The panels on which something stands, or has stood since the start."""
+        return iter(self._systems)
+
+    def forget(self, source: str) -> list[tuple[str, Slot]]:
+        """End everything on a source that is no longer configured."""
+        points = list(self._points.get(source, {}).items())
+        return [end for point, standing in points for end in self._end(source, point, standing.slots)]
+
+    def sources(self) -> list[str]:
+        return list(self._points)
+
+    def _reset(self, source: str, panel: str) -> tuple[list[tuple[str, Slot]], tuple[int, ...]]:
+        ended = []
+        hosts = set()
+        for point, standing in list(self._points.get(source, {}).items()):
+            if standing.panel == GATEWAY or (panel and standing.panel != panel):
+                continue
+            slots = frozenset(slot for slot in standing.slots if slot.kind is not Kind.SHIELD)
+            ended += self._end(source, point, slots)
+            if slots and standing.system.host is not None:
+                hosts.add(standing.system.host)
+        return ended, tuple(sorted(hosts))
+
+    def _end(self, source: str, point: str, slots: frozenset[Slot]) -> list[tuple[str, Slot]]:
+        if not slots:
+            return []
+        points = self._points[source]
+        now = points[point]
+        if left := now.slots - slots:
+            points[point] = _standing(now.panel, now.system, left)
+        else:
+            del points[point]
+        for slot in slots:
+            self._count(now, slot, -1)
+        return [(point, slot) for slot in slots]
+
+    def _count(self, standing: _Standing, slot: Slot, change: int) -> None:
+        self.totals[slot.kind] += change
+        if standing.panel != GATEWAY:
+            shown = slot if slot.condition in _SYSTEM_FAULTS else Slot(slot.kind, "")
+            self._systems.setdefault(standing.system, Counter())[shown] += change
