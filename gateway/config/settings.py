@@ -1,0 +1,191 @@
+"""Every setting, with its type, limits and default. docs/configuration.md explains them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from gateway.config import values
+from gateway.config.schema import Parsed, Range, Secret, SettingError, plain
+from gateway.config.values import Endpoint
+from gateway.driver.interface import Line
+
+Name = Annotated[str, Parsed(values.parse_name)]
+Seconds = Annotated[float, Range(0.01, 86_400)]
+Template = Annotated[str, Parsed(values.parse_template)]
+CenterUrl = Annotated[Endpoint, Parsed(values.endpoint_parser("tcp", "udp", "tls"))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device:
+    address: Annotated[str, Parsed(values.parse_address)]
+    timezone: Annotated[ZoneInfo, Parsed(values.parse_zone)] = field(default_factory=lambda: ZoneInfo("Asia/Shanghai"))
+
+    @property
+    def number(self) -> int:
+        return int(self.address, 16)
+
+    @property
+    def component_id(self) -> int:
+        return self.number & 0xFFFF_FFFF
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tls:
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.key_file and not self.cert_file:
+            raise SettingError("key_file", "needs cert_file beside it")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Password:
+    """After loading, `password` holds the secret wherever it came from."""
+
+    password: Secret | None = None
+    password_file: Path | None = None
+    password_env: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Login(Password, Tls):
+    username: str | None = None
+    client_id: str | None = None
+    protocol: Literal["auto", "5", "3.1.1"] = "auto"
+    keepalive: Annotated[int, Range(1, 3600)] = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    name: Name
+    driver: str
+    port: Annotated[str | Endpoint, Parsed(values.parse_port)]
+    baud: Annotated[int, Range(50, 4_000_000)]
+    data_bits: Literal[7, 8]
+    parity: Annotated[str, Parsed(values.parse_parity)]
+    stop_bits: Literal[1, 2]
+    rs485: bool = False
+    channel: Annotated[int, Range(0, 128)]
+    host_number: Annotated[int, Range(0, 255)] | None = None
+    silence_timeout: Annotated[float, Range(0, 604_800)] | None = None
+    passthrough: bool = False
+    allow_downlink: bool = False
+    points: Path | None = None
+    allow: tuple[Annotated[str, Parsed(values.parse_network)], ...] = ()
+    max_connections: Annotated[int, Range(1, 500)] = 32
+    broker: Login | None = None
+    options: Any = None
+    """The driver's own keys, which the file lists beside the others."""
+
+    @property
+    def line(self) -> Line:
+        return Line(self.baud, self.data_bits, self.parity, self.stop_bits)
+
+    def host(self, own: int | None) -> int:
+        """消控主机编号 and system address, given the panel's own number."""
+        return next((number for number in (self.host_number, own) if number is not None), 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Templates:
+    device: Template = "{device}{code_suffix}"
+    location: Template = "{location}{marker}"
+    text: Template = "{text}"
+    point: Template = "{point}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Center(Tls):
+    name: Name
+    url: CenterUrl
+    backup_urls: tuple[CenterUrl, ...] = ()
+    dialect: Literal["extended", "standard"] = "extended"
+    upload: Literal["auto", "crt", "printer", "status"] = "auto"
+    heartbeat: Seconds = 60
+    heartbeat_timeout: Seconds = 180
+    ack_timeout: Annotated[float, Range(0.01, 600)] = 5
+    retries: Annotated[int, Range(0, 20)] = 3
+    control: bool = False
+    max_objects: Annotated[int, Range(1, 255)] = 255
+    component_address: Literal["auto", "loop_high", "loop_low", "decimal"] = "auto"
+    time: Literal["panel", "gateway"] = "panel"
+    reading_type: Literal[3, 132, 140, 142] = 3
+    module: Annotated[int, Range(0, 255)] = 4
+    templates: Templates = Templates()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.dialect == "standard" and self.upload in ("crt", "printer"):
+            raise SettingError("upload", "the standard dialect has no types 9 and 10; use status or auto")
+        if self.dialect == "standard" and self.reading_type != 3:
+            raise SettingError("reading_type", "the standard dialect has only type 3")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mqtt(Login):
+    url: Annotated[Endpoint, Parsed(values.endpoint_parser("mqtt", "mqtts"))]
+    topic: Annotated[str, Parsed(values.parse_topic)]
+    commands: bool = False
+    ack_timeout: Seconds = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ota:
+    public_keys: tuple[Path, ...] = ()
+    confirm_timeout: Seconds = 300
+    stall_timeout: Seconds = 120
+    max_size: Annotated[int, Range(1024, 256 * 2**20)] = 32 * 2**20
+    allow_downgrade: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Journal:
+    max_events: Annotated[int, Range(10, 100_000_000)] = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Readings:
+    period: Annotated[float, Range(0.1, 86_400)] = 900
+    dead_band: Annotated[float, Range(0, 100)] = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remote:
+    confirm_timeout: Seconds = 300
+
+
+@dataclass(frozen=True, kw_only=True)
+class Console(Password):
+    host: str = "127.0.0.1"
+    port: Annotated[int, Range(0, 65_535)] = 8080
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    device: Device
+    data_dir: Path
+    sources: tuple[Source, ...]
+    centers: tuple[Center, ...] = ()
+    mqtt: Mqtt | None = None
+    ota: Ota = Ota()
+    journal: Journal = Journal()
+    readings: Readings = Readings()
+    remote: Remote = Remote()
+    console: Console = Console()
+
+    @property
+    def uplink_names(self) -> list[str]:
+        return [center.name for center in self.centers] + (["mqtt"] if self.mqtt else [])
+
+    def source(self, name: str) -> Source | None:
+        return next((source for source in self.sources if source.name == name), None)
+
+    def to_json(self) -> dict[str, Any]:
+        """In the file's own structure, with secrets hidden."""
+        form: dict[str, Any] = plain(self)
+        for source in form["sources"]:
+            source.update(source.pop("options") or {})
+        return form

@@ -1,0 +1,41 @@
+"""Everything a driver needs from the gateway besides events and wire formats. See docs/drivers.md."""
+
+from gateway.config.schema import Included, Parsed, Range, SettingError, load_yaml
+from gateway.driver.actions import (
+    Action,
+    Alive,
+    Answer,
+    Corrupt,
+    Disconnect,
+    Notice,
+    Remember,
+    Send,
+    Verdict,
+)
+from gateway.driver.interface import Context, Driver, FramedDriver, Line, NoOptions, Standing
+from gateway.driver.simulator import Simulator, Stimulus
+
+__all__ = [
+    "Action",
+    "Alive",
+    "Answer",
+    "Context",
+    "Corrupt",
+    "Disconnect",
+    "Driver",
+    "FramedDriver",
+    "Included",
+    "Line",
+    "NoOptions",
+    "Notice",
+    "Parsed",
+    "Range",
+    "Remember",
+    "Send",
+    "SettingError",
+    "Simulator",
+    "Standing",
+    "Stimulus",
+    "Verdict",
+    "load_yaml",
+]
