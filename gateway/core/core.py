@@ -1,0 +1,85 @@
+"""The one way by which anything becomes a record."""
+
+import logging
+import math
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from gateway.config.settings import Settings
+from gateway.core.clock import Clock
+from gateway.core.maintenance import Maintenance
+from gateway.events import GATEWAY, Event, Kind, Record
+from gateway.events.states import Slot
+from gateway.journal.journal import Journal
+from gateway.wire.codes import CARD_COMPONENT, CARD_SYSTEM
+
+log = logging.getLogger(__name__)
+
+MAX_TEXT = 1024
+MAX_RAW = 4096
+_TEXT_FIELDS = ("point", "text", "device", "location", "panel", "condition", "code", "unit", "quantity")
+
+
+class Core:
+    def __init__(self, settings: Settings, clock: Clock | None = None) -> None:
+        self.settings = settings
+        self.clock = clock or Clock(settings.device.timezone)
+        self.journal = Journal(settings.data_dir, settings.journal.max_events, partial(self.own_fault, "journal"))
+        self.maintenance = Maintenance(
+            partial(self.note, "maintenance"),
+            partial(self.journal.remember, GATEWAY, "maintenance"),
+            self.clock.monotonic,
+        )
+
+    async def open(self) -> None:
+        await self.journal.open(self.settings.uplink_names)
+        memory = await self.journal.memory(GATEWAY)
+        self.clock.restore(memory.get("clock"))
+        self.maintenance.restore(memory.get("maintenance"))
+
+    def record(self, source: str, event: Event) -> Record:
+        received = self.clock.now()
+        event = _storable(event)
+        if source != GATEWAY and self.maintenance.seconds_left:
+            event = replace(event, test=True)
+        return self.journal.append(source, event, self.clock.localise(event.time) if event.time else received, received)
+
+    def set_clock(self, moment: datetime, center: str, commanded: bool) -> None:
+        if self.clock.set(moment, center, commanded):
+            self.journal.remember(GATEWAY, "clock", self.clock.save())
+
+    def set_fault(self, source: str, fault: Event) -> None:
+        """Record one of the gateway's own faults or its restore, unless that is how it stands already."""
+        if fault.active != (Slot.of(fault) in self.journal.states.slots(source, fault.point)):
+            log.log(logging.ERROR if fault.active else logging.INFO, "%s: %s: %s", source, fault.point, fault.text)
+            self.record(source, fault)
+
+    def own_fault(self, point: str, condition: str, active: bool, text: str) -> None:
+        if active or self.journal.states.slots(GATEWAY, point):
+            self.set_fault(
+                GATEWAY, replace(self._own_event(Kind.FAULT, point, text), condition=condition, active=active)
+            )
+
+    def note(self, point: str, text: str, **details: Any) -> Record:
+        """Record something that was done to the gateway."""
+        log.info("%s: %s", point, text)
+        return self.record(GATEWAY, replace(self._own_event(Kind.OPERATION, point, text), **details))
+
+    def _own_event(self, kind: Kind, point: str, text: str) -> Event:
+        return Event(
+            kind, point, text=text, device="解析卡", panel=GATEWAY, host=0, system_type=CARD_SYSTEM,
+            component_type=CARD_COMPONENT, component_address=self.settings.device.component_id,
+        )  # fmt: skip
+
+
+def _storable(event: Event) -> Event:
+    """One event that SQLite or JSON refused would hold up every commit behind it."""
+    text = "".join([getattr(event, name) for name in _TEXT_FIELDS])
+    if len(text) > MAX_TEXT or len(event.raw) > MAX_RAW or not text.isprintable():
+        tidy = {name: getattr(event, name)[:MAX_TEXT].encode(errors="replace").decode() for name in _TEXT_FIELDS}
+        event = replace(event, raw=event.raw[:MAX_RAW], **tidy)
+    if event.value is not None and not math.isfinite(event.value):
+        event = replace(event, kind=Kind.UNKNOWN, value=None, text=f"{event.quantity} {event.value}")
+    return event

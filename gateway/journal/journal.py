@@ -1,0 +1,325 @@
+"""The journal as the event loop sees it: appending is immediate, and commits follow in groups."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+from gateway.events import ALARM_KINDS, Event, Kind, Lane, Record
+from gateway.events.states import PointStates, Slot, System
+from gateway.journal.changes import Changes, Position, Receipt
+from gateway.journal.disk import DISK_ERRORS, Disk
+from gateway.journal.reader import Reader
+from gateway.journal.schema import FILE_NAME
+from gateway.journal.store import DROP_COUNTERS
+from gateway.util.tasks import Tasks, wait_for_event
+from gateway.util.text import describe_error
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+MAX_UNWRITTEN = 10_000
+"""Events held in memory while the disk takes none."""
+RECEIPT_DELAY = 0.05
+"""How long confirmations wait to share a commit. Losing them only repeats an upload."""
+RETRY_DELAY = 2.0
+STALL_LIMIT = 10.0
+CHECK_INTERVAL = 86_400.0
+CLOSE_WAIT = 10.0
+
+FaultReport = Callable[[str, bool, str], None]
+"""Takes a condition, whether it holds, and a text. It ignores a report that changes nothing."""
+
+
+class Journal:
+    def __init__(self, data_dir: Path, max_events: int, report: FaultReport) -> None:
+        self.max_events = max_events
+        self.states = PointStates()
+        self.last_id = 0
+        self.committed_id = 0
+        self.settled_id = 0
+        """Events up to here are on disk, or will not be waited for."""
+        self.dropped = dict.fromkeys(DROP_COUNTERS, 0)
+        self.failure = ""
+        self.on_append: list[Callable[[Record], None]] = []
+        self.on_settled: list[Callable[[], None]] = []
+        self._report = report
+        self._disk = Disk(data_dir / FILE_NAME, self._salvaged)
+        self._positions: dict[str, Position] = {}
+        self._uplinks: list[str] = []
+        self._writing = Changes()
+        self._pending = Changes()
+        self._waiters: list[asyncio.Future[bool]] = []
+        self._dirty = asyncio.Event()
+        self._urgent = asyncio.Event()
+        self._tasks = Tasks()
+        self._damage = ""
+        self._unread = ""
+        """Why stored events were passed over. Positions are then not saved, so the next start sends them."""
+
+    async def open(self, uplinks: list[str]) -> None:
+        """Never fails: without a disk, the journal works from memory and says so."""
+        try:
+            await self._disk.load(self._load)
+        except DISK_ERRORS as error:
+            self._unread = describe_error(error)
+            self.last_id = self._disk.highest_possible_id
+        self._disk.start_after(self.last_id)
+        self.committed_id = self.settled_id = self.last_id
+        self.use_uplinks(uplinks)
+        self._tasks.start(self._write_forever())
+        self._tasks.start(self._check_daily())
+
+    async def close(self) -> None:
+        try:
+            async with asyncio.timeout(CLOSE_WAIT):
+                await self.committed()
+                await self._tasks.stop()
+                await self._disk.close()
+        except (*DISK_ERRORS, TimeoutError) as error:
+            log.error("journal: not closed cleanly: %s", describe_error(error))
+
+    def append(self, source: str, event: Event, time: datetime, received: datetime) -> Record:
+        effect = self.states.apply(source, event)
+        self.last_id += 1
+        record = Record(
+            self.last_id,
+            source,
+            event,
+            time,
+            received,
+            effect.status,
+            effect.system_status,
+            effect.cleared_hosts,
+        )
+        pending = self._pending
+        pending.records.append(record)
+        if event.kind in ALARM_KINDS or event.kind is Kind.READING:
+            pending.set_state((source, event.point, Slot.of(event)), record)
+        pending.ended.update((source, point, slot) for point, slot in effect.ended)
+        if len(pending.records) > MAX_UNWRITTEN:
+            pending.shed(MAX_UNWRITTEN * 9 // 10, self._delivered)
+        if self.failure:
+            self.settled_id = self.last_id
+        for listener in self.on_append:
+            listener(record)
+        self._changed()
+        return record
+
+    def forget_source(self, source: str) -> None:
+        self._pending.ended.update((source, point, slot) for point, slot in self.states.forget(source))
+        self._changed()
+
+    def remember(self, owner: str, key: str, value: str | None) -> None:
+        self._pending.memory.pop((owner, key), None)  # to the end, which keeps them oldest first
+        self._pending.memory[owner, key] = value
+        self._changed()
+
+    def committed(self) -> "asyncio.Future[bool]":
+        """Whether everything so far reached the disk."""
+        waiter: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
+        if self.failure:
+            waiter.set_result(False)
+        else:
+            self._waiters.append(waiter)
+            self._changed()
+        return waiter
+
+    async def caught_up(self) -> None:
+        """Give a query the chance to see the latest events, without waiting out a slow disk."""
+        await asyncio.wait([self.committed()], timeout=1)
+
+    def use_uplinks(self, names: list[str]) -> None:
+        """A new uplink starts where the slowest known one stands, so that renaming one loses nothing."""
+        previous = [self._positions[name] for name in self._uplinks] or [Position()]
+        start = Position(*(min(ids) for ids in zip(*previous, strict=True)))
+        for name in set(names) ^ set(self._uplinks):
+            self.move(name, self._positions.get(name, start))
+        self._uplinks = names
+
+    def position(self, uplink: str) -> Position:
+        return self._positions[uplink]
+
+    def move(self, uplink: str, position: Position, receipt: Receipt | None = None) -> None:
+        self._positions[uplink] = position
+        if not self._unread:
+            self._pending.positions[uplink] = position
+        if receipt:
+            self._pending.receipts.append(receipt)
+        self._changed()
+
+    def mark_set_aside(self, uplink: str, record: Record, aside: bool) -> None:
+        self._pending.set_aside[uplink, record.id] = aside
+        self._changed()
+
+    async def query(self, read: Callable[[Reader], T], otherwise: T) -> T:
+        """Run `read` on what is committed. `otherwise` stands in when the disk cannot answer."""
+        try:
+            found = await self._disk.query(read)
+        except DISK_ERRORS as error:
+            log.warning("journal: cannot be read: %s", describe_error(error))
+            return otherwise
+        return otherwise if found is None else found
+
+    async def records(self, read: Callable[[Reader], list[Record]]) -> list[Record]:
+        return await self.query(read, [])
+
+    async def lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
+        """The next records of a lane, from disk and from memory, as far as the last id at the time of the call."""
+        last_id = self.last_id
+        found = {record.id: record for record in self._unwritten() if record.id > after and lane.carries(record.event)}
+        if after < self.committed_id:
+            found |= {record.id: record for record in await self._stored_lane(lane, after, limit)}
+        return [found[number] for number in sorted(found)[:limit] if number <= last_id]
+
+    async def set_aside(self, uplink: str, after: int, limit: int) -> list[Record]:
+        marks = self._writing.set_aside | self._pending.set_aside
+        found = [record for record in self._unwritten() if record.id > after and marks.get((uplink, record.id))]
+        found += await self.records(lambda reader: reader.set_aside(uplink, after, limit))
+        kept = {record.id: record for record in found if marks.get((uplink, record.id), True)}
+        return [kept[number] for number in sorted(kept)[:limit]]
+
+    async def backlog(self, uplink: str) -> int:
+        position = self._positions[uplink]
+        unwritten = list(self._unwritten())
+        stored_up_to = unwritten[0].id - 1 if unwritten else self.last_id
+        waiting = sum(record.id > position[record.event.lane] for record in unwritten)
+        return waiting + await self.query(lambda reader: reader.backlog(position, stored_up_to), 0)
+
+    async def standing(self, source: str | None = None, point: str | None = None, limit: int = 200) -> list[Record]:
+        """The alarms that stand now: fires first, then pre-alarms, faults and the rest."""
+        unwritten = [*(self._writing.states | self._pending.states).values()]
+        stored = await self.records(lambda reader: reader.standing(source, point, limit))
+        latest = {(record.source, record.event.point, Slot.of(record.event)): record for record in stored + unwritten}
+        standing = [
+            record
+            for (its_source, its_point, slot), record in latest.items()
+            if source in (None, its_source)
+            and point in (None, its_point)
+            and slot in self.states.slots(its_source, its_point)
+        ]
+        ranks = {Kind.FIRE: 0, Kind.PREALARM: 1, Kind.FAULT: 2}
+        return sorted(standing, key=lambda record: (ranks.get(record.event.kind, 3), record.id))[:limit]
+
+    async def memory(self, owner: str) -> dict[str, str]:
+        unwritten = [*self._writing.memory.items(), *self._pending.memory.items()]
+        notes: dict[str, str] = await self.query(lambda reader: reader.memory(owner), {})
+        for (its_owner, key), value in unwritten:
+            if its_owner == owner:
+                notes.pop(key, None)
+                notes |= {} if value is None else {key: value}
+        return notes
+
+    def _load(self, reader: Reader) -> None:
+        self.states = PointStates()
+        self.last_id = reader.last_id()
+        self._positions = reader.positions()
+        self._uplinks = list(reader.positions(in_use=True))
+        self.dropped |= {name: count for name, count in reader.counters().items() if name in self.dropped}
+        kinds = {kind.value: kind for kind in ALARM_KINDS}
+        for source, system_type, host, panel, point, kind, condition in reader.standing_slots():
+            if kind in kinds:
+                self.states.begin(System(source, system_type, host), panel, point, Slot(kinds[kind], condition))
+
+    async def _stored_lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
+        for _ in range(3):
+            try:
+                return await self._disk.query(lambda reader: reader.lane(lane, after, limit)) or []
+            except DISK_ERRORS as error:
+                reason = describe_error(error)
+        self._unread = reason
+        self._report_unread()
+        return []
+
+    def _unwritten(self) -> Iterator[Record]:
+        yield from self._writing.records
+        yield from self._pending.records
+
+    def _delivered(self, record: Record) -> bool:
+        return all(record.id <= self._positions[name][record.event.lane] for name in self._uplinks)
+
+    def _changed(self) -> None:
+        self._dirty.set()
+        if self._pending.urgent or self._waiters:
+            self._urgent.set()
+
+    async def _write_forever(self) -> None:
+        self._report_unread()
+        while True:
+            await self._dirty.wait()
+            if not self._urgent.is_set():
+                await wait_for_event(self._urgent, RECEIPT_DELAY)
+            self._dirty.clear()
+            self._urgent.clear()
+            waiters, self._waiters = self._waiters, []
+            saved = not self._pending or await self._commit()
+            for waiter in waiters if saved else waiters + self._waiters:
+                if not waiter.done():
+                    waiter.set_result(saved)
+            if not saved:
+                await asyncio.sleep(RETRY_DELAY)
+                self._dirty.set()
+
+    async def _commit(self) -> bool:
+        self._writing, self._pending = self._pending, Changes()
+        last_id = self.last_id
+        stall = asyncio.get_running_loop().call_later(STALL_LIMIT, self._failed, "the disk does not answer")
+        try:
+            outcome = await self._disk.commit(self._writing, self._uplinks, last_id, self.max_events)
+        except Exception as error:  # noqa: BLE001 - whatever the cause, the events must go on from memory
+            self._writing.absorb(self._pending)
+            self._writing, self._pending = Changes(), self._writing
+            self._failed(describe_error(error))
+            return False
+        finally:
+            stall.cancel()
+        self._writing = Changes()
+        self.failure, self.committed_id = "", last_id
+        self._settle(last_id)
+        self._report("disk", False, "存储故障恢复")
+        self._count_dropped(outcome.dropped, outcome.has_room)
+        return True
+
+    def _failed(self, reason: str) -> None:
+        self.failure = reason
+        self._report("disk", True, f"存储故障: {reason}")
+        self._settle(self.last_id)
+
+    def _settle(self, last_id: int) -> None:
+        self.settled_id = max(self.settled_id, last_id)
+        for listener in self.on_settled:
+            listener()
+
+    def _count_dropped(self, dropped: list[int], has_room: bool) -> None:
+        for name, count in zip(DROP_COUNTERS, dropped, strict=True):
+            self.dropped[name] += count
+        if any(dropped):
+            self._report("overflow", True, "日志已满，未送达的事件被丢弃")
+        elif has_room:
+            self._report("overflow", False, f"日志已满恢复，累计丢弃{sum(self.dropped.values())}条")
+
+    def _report_unread(self) -> None:
+        text = f"日志无法读取: {self._unread}" if self._unread else "日志读取恢复"
+        self._report("unread", bool(self._unread), text)
+
+    def _salvaged(self, reason: str) -> None:
+        self._damage = reason
+        if len(self._tasks):  # while loading, the first check reports it
+            self._report("corrupt", True, f"日志损坏: {reason}")
+
+    async def _check_daily(self) -> None:
+        """Damage in pages that nothing reads would otherwise show only when they are needed."""
+        while True:
+            if self._damage:
+                self._report("corrupt", True, f"日志损坏: {self._damage}")
+            try:
+                await self._disk.check()
+                if not self._damage:
+                    self._report("corrupt", False, "日志损坏恢复")
+            except DISK_ERRORS as error:
+                log.warning("journal: cannot be checked: %s", describe_error(error))
+            await asyncio.sleep(CHECK_INTERVAL)
+            self._damage = ""

@@ -1,0 +1,148 @@
+"""Writes the journal. One thread at a time uses it, and every call blocks."""
+
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from gateway.events import ALARM_KINDS, Lane
+from gateway.journal import eviction
+from gateway.journal.changes import Changes, Position
+from gateway.journal.ids import IdMark
+from gateway.journal.reader import Reader
+from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, to_row
+
+DROP_COUNTERS = ("dropped_fires", "dropped_events", "dropped_readings")
+"""By lane."""
+
+
+class Committed(NamedTuple):
+    dropped: list[int]
+    """Undelivered events given up, by lane."""
+    has_room: bool
+    """The next event will not push out an undelivered one."""
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+    try:
+        for pragma in (
+            "journal_mode = WAL",
+            "synchronous = FULL",
+            "cache_size = -512",
+            "journal_size_limit = 8388608",
+        ):
+            connection.execute(f"PRAGMA {pragma}")
+        migrate(connection)
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self._db = connect(path)
+        self._mark = IdMark(path)
+        self._size: int | None = None
+        self._sequence: int | None = None
+        self.reader = Reader(self._db)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def commit(self, changes: Changes, uplinks: list[str], last_id: int, max_events: int) -> Committed:
+        """All of it or, if this raises, none."""
+        self._mark.cover(last_id)
+        self._db.execute("BEGIN IMMEDIATE")
+        try:
+            size = self._write(changes, uplinks)
+            dropped = list(changes.dropped)
+            has_room = True
+            if size >= max_events:
+                done = self._done_by_all(uplinks)
+                size, evicted = eviction.evict(self._db, size, max_events, done, uplinks)
+                dropped = [a + b for a, b in zip(dropped, evicted, strict=True)]
+                has_room = size < max_events or eviction.any_delivered(self._db, done, uplinks)
+                self._db.execute("REPLACE INTO counters VALUES ('last_id', ?)", (last_id,))
+            self._count(dropped)
+            self._db.execute("COMMIT")
+        except BaseException:
+            if self._db.in_transaction:
+                self._db.execute("ROLLBACK")
+            raise
+        self._size = size
+        return Committed(dropped, has_room)
+
+    def _write(self, changes: Changes, uplinks: list[str]) -> int:
+        """Returns the number of events now held."""
+        db = self._db
+        if self._size is None:
+            self._size = db.execute("SELECT count(*) FROM events").fetchone()[0]
+        rows = {record.id: to_row(record) for record in changes.records}
+        added = self._many(
+            f"INSERT OR IGNORE INTO events ({COLUMNS}, lane) VALUES ({PLACEHOLDERS}, ?)",
+            [(*rows[record.id], record.event.lane.value) for record in changes.records],
+        )
+        self._many(
+            f"REPLACE INTO states ({COLUMNS}, slot, standing) VALUES ({PLACEHOLDERS}, ?, ?)",
+            [
+                (
+                    *(rows.get(record.id) or to_row(record)),
+                    slot.condition,
+                    record.event.active and slot.kind in ALARM_KINDS,
+                )
+                for (_, _, slot), record in changes.states.items()
+            ],
+        )
+        self._many(
+            "UPDATE states SET standing = 0 WHERE source = ? AND point = ? AND kind = ? AND slot = ?",
+            [(source, point, slot.kind.value, slot.condition) for source, point, slot in changes.ended],
+        )
+        self._write_memory(changes.memory)
+        self._many(
+            "REPLACE INTO positions (uplink, fire, ordinary, bulk, in_use) VALUES (?, ?, ?, ?, ?)",
+            [(name, *position, name in uplinks) for name, position in changes.positions.items()],
+        )
+        self._many(
+            "REPLACE INTO set_aside (uplink, id) VALUES (?, ?)",
+            [k for k, v in changes.set_aside.items() if v],
+        )
+        self._many(
+            "DELETE FROM set_aside WHERE uplink = ? AND id = ?",
+            [k for k, v in changes.set_aside.items() if not v],
+        )
+        self._many(
+            "INSERT OR IGNORE INTO receipts (uplink, lane, last, first, at) VALUES (?, ?, ?, ?, ?)",
+            [
+                (r.uplink, r.lane.value, r.last, r.first, r.at.isoformat(timespec="milliseconds"))
+                for r in changes.receipts
+            ],
+        )
+        return self._size + added
+
+    def _write_memory(self, memory: dict[tuple[str, str], str | None]) -> None:
+        if not memory:
+            return
+        if self._sequence is None:
+            self._sequence = self._db.execute("SELECT coalesce(max(sequence), 0) FROM memory").fetchone()[0]
+        kept = [
+            (*key, value, n) for n, (key, value) in enumerate(memory.items(), self._sequence + 1) if value is not None
+        ]
+        self._sequence += len(memory)
+        self._many("REPLACE INTO memory (owner, key, value, sequence) VALUES (?, ?, ?, ?)", kept)
+        self._many("DELETE FROM memory WHERE owner = ? AND key = ?", [k for k, v in memory.items() if v is None])
+
+    def _done_by_all(self, uplinks: list[str]) -> Position:
+        known = self.reader.positions()
+        positions = [known.get(name, Position()) for name in uplinks] or [Position()]
+        return Position(*(min(position[lane] for position in positions) for lane in Lane))
+
+    def _count(self, dropped: list[int]) -> None:
+        self._many(
+            "INSERT INTO counters VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = value + ?2",
+            [(name, count) for name, count in zip(DROP_COUNTERS, dropped, strict=True) if count],
+        )
+
+    def _many(self, statement: str, rows: Sequence[tuple[object, ...]]) -> int:
+        return self._db.executemany(statement, rows).rowcount if rows else 0
