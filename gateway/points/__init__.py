@@ -1,0 +1,1 @@
+"""Point tables (点位表): places for panels that send only numbers."""

@@ -1,0 +1,102 @@
+"""A point table inside the gateway. Another process parses the file, so its size costs no deadline."""
+
+import asyncio
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from gateway.config.settings import Source
+from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind
+from gateway.wire.codes import component_type_for
+
+LOAD_TIMEOUT = 120.0
+_LINE_LIMIT = 1 << 20
+
+
+def uploaded_table(data_dir: Path, source: str) -> Path:
+    return data_dir / "points" / source
+
+
+def table_path(source: Source, data_dir: Path) -> Path | None:
+    """A table uploaded through the console takes the place of the one that the settings name."""
+    uploaded = uploaded_table(data_dir, source.name)
+    try:
+        return uploaded if uploaded.is_file() else source.points
+    except OSError:
+        return source.points
+
+
+def point_key(point: str) -> str:
+    return f"={point}"
+
+
+def code_key(code: str, host: int | None) -> str:
+    """Excel strips leading zeros, so they do not count."""
+    return f"{'' if host is None else host}#{code.lstrip('0')}"
+
+
+def place_key(host: int | None, loop: int | None, address: int) -> str:
+    return f"{'' if host is None else host}/{'' if loop is None else loop}/{address}"
+
+
+class PointTable:
+    def __init__(self) -> None:
+        self._entries: dict[str, str] = {}
+        self.size = 0
+        self.problems: list[str] = []
+
+    def add(self, keys: list[str], location: str, device: str) -> None:
+        self.size += 1
+        self._entries |= dict.fromkeys(keys, f"{device}\0{location}")
+
+    def enrich(self, event: Event) -> Event:
+        of_a_point = event.kind in ALARM_KINDS or event.kind in (Kind.READING, Kind.UNKNOWN)
+        if not self._entries or not of_a_point or event.panel == GATEWAY:
+            return event
+        keys = [point_key(event.point)] + (
+            [code_key(event.code, host) for host in (event.host, None)] if event.code else []
+        )
+        if event.address is not None:
+            keys += [place_key(host, loop, event.address) for loop in (event.loop, None) for host in (event.host, None)]
+        entry = next((self._entries[key] for key in keys if key in self._entries), None)
+        if entry is None:
+            return event
+        device, location = entry.split("\0", 1)
+        return replace(
+            event,
+            location=location or event.location,
+            device=device or event.device,
+            component_type=component_type_for(device) or event.component_type,
+        )
+
+
+async def load_table(path: Path) -> PointTable:
+    """Never fails: what went wrong is in the table's `problems`."""
+    table = PointTable()
+    try:
+        async with asyncio.timeout(LOAD_TIMEOUT):
+            await _fill(table, path)
+    except (OSError, ValueError) as error:
+        table.problems.append(f"could not be loaded: {error!r}")
+    return table
+
+
+async def _fill(table: PointTable, path: Path) -> None:
+    parser = await asyncio.create_subprocess_exec(
+        sys.executable, "-P", "-m", "gateway.points.worker", path,
+        stdin=asyncio.subprocess.DEVNULL, stdout=asyncio.subprocess.PIPE, limit=_LINE_LIMIT,
+    )  # fmt: skip
+    assert parser.stdout
+    try:
+        async for line in parser.stdout:
+            rows, problems = json.loads(line)
+            for row in rows:
+                table.add(*row)
+            table.problems += problems
+            await asyncio.sleep(0)
+        if await parser.wait():
+            table.problems.append("could not be loaded: the parser failed")
+    finally:
+        if parser.returncode is None:
+            parser.kill()

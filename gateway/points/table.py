@@ -1,0 +1,128 @@
+"""Reads a point table into rows, naming every row that it cannot use."""
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from gateway.points.columns import find_columns
+from gateway.points.lookup import code_key, place_key, point_key
+from gateway.points.sheets import HEADER_SEARCH, Sheet, read_sheets
+from gateway.util.files import UnreadableError
+
+MAX_CELL = 200
+_MAX_PROBLEMS = 1000
+_PLACE = re.compile(r"(?:(?P<host>\d{1,3}) ?[-/] ?)?(?P<loop>\d{1,3}) ?- ?(?P<address>\d{1,4})")
+_NUMBER = re.compile(r"(?:L|第|回路|地址)?(\d{1,12}|\d{1,3}(?:[,']\d{3})+)(?:[.,]0{1,2})?(?:号机|回路|号|#)?")
+_MANGLED = re.compile(r"\d[eE]\+?\d|月|\d[-/]\d+[-/]\d")
+
+
+class Point(NamedTuple):
+    location: str
+    device: str
+    host: int | None = None
+    loop: int | None = None
+    address: int | None = None
+    code: str = ""
+    """Without leading zeros."""
+    exact: str = ""
+    """The gateway's own name for the point, as in an exported table."""
+
+    @property
+    def label(self) -> str:
+        if self.exact or self.address is None:
+            return self.exact or self.code
+        place = str(self.address) if self.loop is None else f"{self.loop}-{self.address}"
+        return place if self.host is None else f"{self.host}/{place}"
+
+    @property
+    def keys(self) -> list[str]:
+        if self.exact:
+            return [point_key(self.exact)]
+        places = [] if self.address is None else [place_key(self.host, self.loop, self.address)]
+        return places + ([code_key(self.code, self.host)] if self.code else [])
+
+
+class Table(NamedTuple):
+    points: list[Point]
+    problems: list[str]
+
+
+def read_table(path: Path) -> Table:
+    """Never raises. Of two rows in conflict, the first is used."""
+    table = Table([], [])
+    try:
+        sheets = read_sheets(path, lambda cells: len(find_columns(cells)))
+    except UnreadableError as error:
+        return Table([], [str(error) if str(error).startswith("row") else f"the file {error}"])
+    owners: dict[str, tuple[str, Point]] = {}
+    headed = [sheet for sheet in sheets if any(find_columns(cells) for _, cells in sheet.rows[:HEADER_SEARCH])]
+    for sheet in headed:
+        _read_sheet(sheet if len(headed) > 1 else sheet._replace(name=""), table, owners)
+    if not headed:
+        table.problems.append(
+            "no header row: it needs 地址 (address) or 二次码 (code), and 安装位置 (location) or 设备类型"
+        )
+    return Table(table.points, table.problems[:_MAX_PROBLEMS])
+
+
+def _read_sheet(sheet: Sheet, table: Table, owners: dict[str, tuple[str, Point]]) -> None:
+    columns: dict[str, int] = {}
+    header: list[str] = []
+    for number, cells in sheet.rows:
+        if not columns or cells == header:  # printed tables repeat their header on each page
+            columns, header = find_columns(cells), cells
+            continue
+        row = f"{sheet.name} row {number}".strip()
+        try:
+            if any(cell.strip() for cell in cells[len(header) :]):
+                raise ValueError("it has more cells than the header; put quotes around text with a comma")
+            point = _point({column: _clean(cells[at]) if at < len(cells) else "" for column, at in columns.items()})
+        except ValueError as error:
+            table.problems.append(f"{row}: {error}")
+            continue
+        earlier = next((owners[key] for key in point.keys if key in owners), None)
+        if earlier and earlier[1][:2] != point[:2]:
+            table.problems.append(f"{row}: {point.label} conflicts with {earlier[0]}, which is used")
+        elif not earlier:
+            owners |= dict.fromkeys(point.keys, (row, point))
+            table.points.append(point)
+
+
+def _clean(cell: str) -> str:
+    if "\n" in cell and len(cell) > MAX_CELL:
+        raise ValueError("a quote is never closed, so the rows after it were swallowed")
+    text = " ".join(re.sub("[\u200b\ufeff\0]", "", cell).split())
+    if len(text) > MAX_CELL:
+        raise ValueError(f"a cell has more than {MAX_CELL} characters")
+    # Both are ways of keeping Excel from reading text as a number or a formula.
+    return re.sub(r"""^="(.*)"$|^'(?=[\d=+@-])(.*)""", lambda match: match[1] or match[2] or "", text)
+
+
+def _point(cells: dict[str, str]) -> Point:
+    described = Point(cells.get("location", ""), cells.get("device", ""))
+    named = unicodedata.normalize("NFKC", cells.get("point") or cells.get("place", ""))
+    if cells.get("point") and not (_PLACE.fullmatch(named) or named.isdigit()):
+        return described._replace(exact=cells["point"])
+    address_text = unicodedata.normalize("NFKC", cells.get("address", ""))
+    numbers = {name: cells.get(name, "") for name in ("host", "loop", "address", "code")}
+    if place := _PLACE.fullmatch(address_text or named):
+        numbers |= {name: digits for name, digits in place.groupdict().items() if digits}
+    elif not address_text and not numbers["code"]:
+        numbers["address" if numbers["loop"] else "code"] = named
+    host, loop, address, code = (_number(text, name) for name, text in numbers.items())
+    if address is None and code is None:
+        raise ValueError("it has no address or code")
+    if loop is None and address is not None and "loop" in cells and code is None:
+        raise ValueError("it has no loop; fill in merged or empty cells")
+    return described._replace(host=host, loop=loop, address=address, code="" if code is None else str(code))
+
+
+def _number(text: str, name: str) -> int | None:
+    word = unicodedata.normalize("NFKC", text).replace(" ", "")
+    if not word:
+        return None
+    if not (match := _NUMBER.fullmatch(word)):
+        hint = "; Excel has changed it, so format the column as text" if _MANGLED.search(word) else ""
+        raise ValueError(f"the {name} '{text[:24]}' is not a whole number{hint}")
+    return int(re.sub(r"\D", "", match[1]))

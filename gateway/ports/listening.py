@@ -1,0 +1,137 @@
+"""Ports that devices connect to, by TCP or UDP, with a list of allowed addresses and a cap on peers."""
+
+import asyncio
+import ipaddress
+import logging
+from typing import Any
+
+from gateway.config.settings import Source
+from gateway.config.values import Endpoint
+from gateway.ports.base import MAX_UNSENT, READ_SIZE, Port, PortError, Receiver
+from gateway.ports.tcp_port import keep_alive
+from gateway.util.text import describe_error
+
+log = logging.getLogger(__name__)
+
+
+class _Listener(Port):
+    def __init__(self, source: Source, receiver: Receiver) -> None:
+        super().__init__()
+        self.receiver = receiver
+        self._source = source
+        self._allowed = [ipaddress.ip_network(network) for network in source.allow]
+
+    def allows(self, host: str) -> bool:
+        if not self._allowed or any(ipaddress.ip_address(host) in network for network in self._allowed):
+            return True
+        log.warning("%s: refused %s, which is not in allow", self._source.name, host)
+        return False
+
+
+class _Connection(asyncio.BufferedProtocol):
+    def __init__(self, listener: "TcpListener") -> None:
+        self._listener = listener
+        self._buffer = bytearray(READ_SIZE)
+        self._peer = ""
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        assert isinstance(transport, asyncio.Transport)
+        self._peer = self._listener.admit(transport)
+
+    def get_buffer(self, sizehint: int) -> bytearray:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        if self._peer:
+            self._listener.receiver.received(self._peer, bytes(self._buffer[:nbytes]))
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._listener.connections.pop(self._peer, None):
+            self._listener.receiver.peer_left(self._peer)
+
+
+class TcpListener(_Listener):
+    server: asyncio.Server
+
+    def __init__(self, source: Source, receiver: Receiver) -> None:
+        super().__init__(source, receiver)
+        self.connections: dict[str, asyncio.Transport] = {}
+
+    def admit(self, transport: asyncio.Transport) -> str:
+        """The new peer's name, or nothing if it was turned away."""
+        address = transport.get_extra_info("peername")
+        full = len(self.connections) >= self._source.max_connections
+        if full:
+            log.warning("%s: refused a connection beyond max_connections", self._source.name)
+        if full or not address or not self.allows(address[0]):
+            transport.abort()
+            return ""
+        keep_alive(transport)
+        peer = f"{address[0]}:{address[1]}"
+        self.connections[peer] = transport
+        return peer
+
+    def write(self, data: bytes, peer: str = "") -> None:
+        if transport := self.connections.get(peer):
+            if transport.get_write_buffer_size() > MAX_UNSENT:
+                transport.abort()
+            elif not transport.is_closing():
+                transport.write(data)
+
+    def disconnect(self, peer: str) -> None:
+        if transport := self.connections.get(peer):
+            transport.abort()
+
+    async def close(self) -> None:
+        self.server.close()
+        while self.connections:
+            peer, transport = self.connections.popitem()
+            transport.abort()
+            self.receiver.peer_left(peer)
+
+
+class UdpListener(_Listener, asyncio.DatagramProtocol):
+    """UDP has no connections to refuse, so beyond the cap the longest-silent peer is forgotten."""
+
+    transport: asyncio.DatagramTransport
+
+    def __init__(self, source: Source, receiver: Receiver) -> None:
+        super().__init__(source, receiver)
+        self._peers: dict[str, Any] = {}
+
+    def datagram_received(self, data: bytes, addr: Any) -> None:
+        if not self.allows(addr[0]):
+            return
+        peer = f"{addr[0]}:{addr[1]}"
+        self._peers.pop(peer, None)
+        self._peers[peer] = addr
+        if len(self._peers) > self._source.max_connections:
+            self.disconnect(next(iter(self._peers)))
+        self.receiver.received(peer, data[:READ_SIZE])
+
+    def write(self, data: bytes, peer: str = "") -> None:
+        if peer in self._peers:
+            self.transport.sendto(data, self._peers[peer])
+
+    def disconnect(self, peer: str) -> None:
+        if self._peers.pop(peer, None):
+            self.receiver.peer_left(peer)
+
+    async def close(self) -> None:
+        self.transport.abort()
+        for peer in list(self._peers):
+            self.disconnect(peer)
+
+
+async def listen(endpoint: Endpoint, source: Source, receiver: Receiver) -> Port:
+    loop = asyncio.get_running_loop()
+    try:
+        if endpoint.scheme == "udp-listen":
+            udp = UdpListener(source, receiver)
+            udp.transport, _ = await loop.create_datagram_endpoint(lambda: udp, (endpoint.host, endpoint.port))
+            return udp
+        tcp = TcpListener(source, receiver)
+        tcp.server = await loop.create_server(lambda: _Connection(tcp), endpoint.host, endpoint.port)
+    except OSError as error:
+        raise PortError(describe_error(error)) from error
+    return tcp

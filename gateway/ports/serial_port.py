@@ -1,0 +1,123 @@
+"""Local serial devices. Opening and closing can block on a wedged adapter, so both happen on threads."""
+
+import asyncio
+import contextlib
+import errno
+import fcntl
+import os
+import termios
+
+import serial
+import serial.rs485
+from serial_asyncio import SerialTransport
+
+from gateway.driver import Line
+from gateway.ports.base import PortError, Receiver, StreamPort
+from gateway.util.tasks import wait_for_event
+from gateway.util.threads import in_thread
+
+_FAILURES = (OSError, termios.error, ValueError)
+_CLOSE_WAIT = 2.0
+
+
+class _Device(serial.Serial):
+    keep_waiting_bytes = False
+    _configured = False
+
+    def _reset_input_buffer(self) -> None:
+        if not self.keep_waiting_bytes:
+            super()._reset_input_buffer()  # type: ignore[misc]
+
+    def _reconfigure_port(self, force_update: bool = False) -> None:
+        # The transport sets its timeouts on the event loop, and each would reach the adapter again.
+        if not self._configured:
+            super()._reconfigure_port(force_update)  # type: ignore[misc]
+            self._configured = True
+
+
+class _Transport(SerialTransport):  # type: ignore[misc]
+    def _call_connection_lost(self, exc: Exception | None) -> None:
+        """The original drains and closes the device on the event loop; `SerialPort.close` does it instead."""
+        self._protocol.connection_lost(exc)
+
+    def _fatal_error(self, exc: Exception, message: str = "") -> None:
+        self._abort(exc)
+
+
+class SerialPort(StreamPort):
+    def __init__(self, device: _Device, receiver: Receiver) -> None:
+        super().__init__(receiver, device.fileno)
+        self._device = device
+        self.transport = _Transport(asyncio.get_running_loop(), self, device)
+
+    async def close(self) -> None:
+        self.transport.abort()
+        closed = asyncio.Event()
+        in_thread(_close, self._device, not self._detached).add_done_callback(lambda _: closed.set())
+        await wait_for_event(closed, _CLOSE_WAIT)
+
+
+async def open_serial(
+    path: str,
+    line: Line,
+    receiver: Receiver,
+    *,
+    rs485: bool = False,
+    keep: bool = False,
+    inherited: int | None = None,
+) -> SerialPort:
+    """`keep` spares the bytes already waiting. `inherited` is a predecessor's descriptor, which this closes."""
+    return SerialPort(await in_thread(_open, path, line, rs485, keep, inherited), receiver)
+
+
+def _open(path: str, line: Line, rs485: bool, keep: bool, inherited: int | None) -> _Device:
+    device = _Device(
+        baudrate=line.baud,
+        bytesize=line.data_bits,
+        parity=line.parity[0].upper(),
+        stopbits=line.stop_bits,
+        timeout=0,
+        write_timeout=0,
+        exclusive=True,
+    )
+    device.port = path
+    device.keep_waiting_bytes = keep or inherited is not None
+    if rs485:
+        device.rs485_mode = serial.rs485.RS485Settings()
+    try:
+        if inherited is not None:
+            # While it stays open the kernel keeps the bytes that arrive; only its lock must go.
+            fcntl.flock(inherited, fcntl.LOCK_UN)
+        device.open()
+    except _FAILURES as error:
+        raise PortError(_explain(error, line)) from error
+    finally:
+        if inherited is not None:
+            os.close(inherited)
+    with contextlib.suppress(*_FAILURES):
+        device.set_low_latency_mode(True)
+    return device
+
+
+def _explain(error: Exception, line: Line) -> str:
+    number = error.args[0] if error.args else None
+    if number == errno.EWOULDBLOCK:
+        return "another program has it open"
+    if number == errno.EACCES:
+        return "permission denied; add this user to the dialout group"
+    if "RS485" in str(error):
+        return "it has no kernel RS485 mode; set rs485: false"
+    if number == errno.EINVAL:
+        return f"it refuses the line settings {line}"
+    return os.strerror(number) if isinstance(number, int) else str(error)
+
+
+def _close(device: _Device, unlock: bool) -> None:
+    if unlock:
+        # An upgrade's guard may hold a copy of the descriptor, which would keep the lock alive.
+        with contextlib.suppress(*_FAILURES):
+            fcntl.flock(device.fileno(), fcntl.LOCK_UN)
+        with contextlib.suppress(*_FAILURES):
+            device.reset_output_buffer()
+    with contextlib.suppress(*_FAILURES):
+        device.close()

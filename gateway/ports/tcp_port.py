@@ -1,0 +1,49 @@
+"""Serial device servers, reached with asyncio's own TCP."""
+
+import asyncio
+import contextlib
+import socket
+
+from gateway.config.values import Endpoint
+from gateway.ports.base import READ_SIZE, PortError, Receiver, StreamPort
+from gateway.util.text import describe_error
+
+CONNECT_TIMEOUT = 1.5
+# A printer port can be quiet for months, so only TCP keep-alive notices a server that lost power.
+_KEEPALIVE = ((socket.TCP_KEEPIDLE, 20), (socket.TCP_KEEPINTVL, 5), (socket.TCP_KEEPCNT, 3))
+
+
+def keep_alive(transport: asyncio.BaseTransport) -> None:
+    connection = transport.get_extra_info("socket")
+    with contextlib.suppress(OSError):
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option, value in _KEEPALIVE:
+            connection.setsockopt(socket.IPPROTO_TCP, option, value)
+
+
+class TcpPort(StreamPort):
+    def __init__(self, receiver: Receiver) -> None:
+        super().__init__(receiver, lambda: self.transport.get_extra_info("socket").fileno())
+
+    async def close(self) -> None:
+        if not self._detached:
+            # An upgrade's guard may hold a copy of the descriptor, and many servers take one client only.
+            with contextlib.suppress(OSError):
+                self.transport.get_extra_info("socket").shutdown(socket.SHUT_RDWR)
+        self.transport.abort()
+
+
+async def open_tcp(endpoint: Endpoint, receiver: Receiver, inherited: int | None = None) -> TcpPort:
+    loop = asyncio.get_running_loop()
+    port = TcpPort(receiver)
+    try:
+        async with asyncio.timeout(CONNECT_TIMEOUT):
+            if inherited is None:
+                await loop.create_connection(lambda: port, endpoint.host, endpoint.port)
+            else:
+                await loop.create_connection(lambda: port, sock=socket.socket(fileno=inherited))
+    except OSError as error:
+        raise PortError(describe_error(error)) from error
+    port.transport.max_size = READ_SIZE  # type: ignore[attr-defined]
+    keep_alive(port.transport)
+    return port

@@ -1,0 +1,1 @@
+"""Runs each source: its port, its driver, and what they report about the line."""

@@ -1,0 +1,94 @@
+"""Takes one source's events and notes into the journal, by way of its point table and the dead band."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+from gateway.config.settings import Source
+from gateway.core import Core
+from gateway.driver import Remember
+from gateway.events import Event, Kind
+from gateway.points.lookup import PointTable, load_table
+from gateway.sources.readings import ReadingFilter
+from gateway.util.tasks import Tasks
+
+log = logging.getLogger(__name__)
+
+TABLE_WAIT = 3.0
+"""At the start, events wait this long at most for their point table. The panel is answered meanwhile."""
+_MAX_HELD = 1000
+
+_Item = Event | Remember | Callable[[bool], None]
+
+
+class Intake:
+    def __init__(self, core: Core, name: str) -> None:
+        self._core = core
+        self._name = name
+        self._readings = ReadingFilter()
+        self._held: list[_Item] | None = None
+        self._tasks = Tasks()
+        self._loading: asyncio.Task[None] | None = None
+        self.table = PointTable()
+        self.memory: dict[str, str] = {}
+        self.events = 0
+        self.host: int | None = None
+
+    def take(self, item: _Item) -> None:
+        """A callable is told whether everything before it was committed."""
+        if self._held is not None:
+            self._held.append(item)
+            if len(self._held) > _MAX_HELD:
+                self.release()
+        elif isinstance(item, Event):
+            self._record(item)
+        elif isinstance(item, Remember):
+            self.memory.pop(item.key, None)
+            if item.value is not None:
+                self.memory[item.key] = item.value
+            self._core.journal.remember(self._name, item.key, item.value)
+        else:
+            self._core.journal.committed().add_done_callback(lambda saved: item(saved.result()))
+
+    def load_table(self, source: Source, path: Path | None) -> None:
+        if self._loading:
+            self._loading.cancel()
+        if path is None:
+            self.table = PointTable()
+            self.release()
+            return
+        if self._loading is None and not self.events:
+            self._held = []
+            asyncio.get_running_loop().call_later(TABLE_WAIT, self.release)
+        self._loading = self._tasks.start(self._load(source, path))
+
+    def release(self) -> None:
+        held, self._held = self._held or [], None
+        for item in held:
+            self.take(item)
+
+    async def stop(self) -> None:
+        self.release()
+        await self._tasks.stop()
+
+    async def _load(self, source: Source, path: Path) -> None:
+        table = await load_table(path)
+        for problem in table.problems[:10]:
+            log.warning("%s: %s: %s", source.name, path.name, problem)
+        if table.size or not self.table.size:
+            self.table = table
+        else:  # a table that became unreadable does not take the known places away
+            self.table.problems = table.problems
+        self.release()
+
+    def _record(self, event: Event) -> None:
+        core = self._core
+        if event.kind is Kind.READING and not self._readings.wants(
+            event, core.settings.readings, core.clock.monotonic()
+        ):
+            return
+        self.events += 1
+        if event.host is not None:
+            self.host = event.host
+        core.record(self._name, self.table.enrich(event))

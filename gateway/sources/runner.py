@@ -1,0 +1,275 @@
+"""Ties one driver to its port and to the event loop's timers."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from gateway.boot.handover import Handed
+from gateway.config.settings import Source
+from gateway.core import Core
+from gateway.driver import Action, Alive, Answer, Context, Corrupt, Disconnect, Driver, Notice, Send, Verdict
+from gateway.driver.registry import load_driver
+from gateway.events import GATEWAY, LINK, Event, Kind
+from gateway.points.lookup import table_path
+from gateway.ports import Port, PortError, Receiver, open_port
+from gateway.sources.health import LineHealth
+from gateway.sources.intake import Intake
+from gateway.sources.traffic import Traffic
+from gateway.sources.tunnel import Tunnel
+from gateway.util.tasks import Tasks, Timer
+from gateway.util.threads import in_thread
+
+log = logging.getLogger(__name__)
+
+REOPEN_DELAY = 0.5
+_CRASH_PAUSE = 1.0
+# A change to any of these needs the port, or the driver, to start afresh.
+_LINE_KEYS = ("driver", "port", "line", "rs485", "allow", "max_connections", "broker", "options")
+
+
+class SourceRunner:
+    def __init__(self, core: Core, source: Source, relayed: Callable[[Verdict | Answer | Notice], None]) -> None:
+        self.source = source
+        self.kind = load_driver(source.driver)
+        self.traffic = Traffic()
+        self.intake = Intake(core, source.name)
+        self.health = LineHealth(partial(core.set_fault, source.name), self.kind.listen_only, source.silence_timeout)
+        self.drift: float | None = None
+        """The panel's clock less the gateway's, in seconds."""
+        self._core = core
+        self._relayed = relayed
+        self._now = core.clock.monotonic
+        self._driver: Driver | None = None
+        self._port: Port | None = None
+        self._tunnel = Tunnel()
+        self._timer = Timer(self._tick)
+        self._tasks = Tasks()
+        self._reopening = False
+        self._paused_until = 0.0
+        self._replies = {"count": 0, "last_ms": 0.0, "max_ms": 0.0}
+
+    @property
+    def alive(self) -> bool:
+        return bool(len(self._tasks))
+
+    def start(self, handed: Handed | None = None) -> None:
+        self._tasks.start(self._run(handed))
+
+    async def stop(self, hand_over: bool = False) -> Handed | None:
+        port, driver, handed = self._port, self._driver, None
+        if hand_over and port and driver and (descriptor := port.detach()) is not None:
+            handed = Handed(descriptor, str(self.source.port), driver.pending)
+            self._driver = None  # what it holds back is now its successor's to report
+        await self._tasks.stop()
+        await self.intake.stop()
+        return handed
+
+    def can_adopt(self, source: Source) -> bool:
+        return all(getattr(source, key) == getattr(self.source, key) for key in _LINE_KEYS)
+
+    async def adopt(self, source: Source) -> None:
+        """Take new settings, and read the point table again, with the port left open."""
+        self.source = source
+        self.health.silence_timeout = source.silence_timeout
+        self.intake.load_table(source, await in_thread(table_path, source, self._core.settings.data_dir))
+        self._arm()
+
+    def reopen(self) -> None:
+        if self._port:
+            self._reopening = True
+            self._port.fail("reopening")
+
+    def request_replay(self) -> bool:
+        return bool(self._driver and self._driver.request_replay(self._now()))
+
+    def relay(self, token: int, unit: bytes) -> bool:
+        """Whether the driver took the downlink as one for its devices."""
+        taken = False
+
+        def offer(driver: Driver, now: float) -> Iterable[Action]:
+            nonlocal taken
+            actions = driver.relay(token, unit, now)
+            taken = actions is not None
+            return actions or ()
+
+        if self._port:
+            self._drive(offer)
+        return taken
+
+    def write(self, data: bytes, peer: str = "") -> bool:
+        if self._port is None or self._port.lost.done():
+            return False
+        self._port.write(data, peer)
+        self.traffic.add("out", peer, data, self._now())
+        return True
+
+    def describe(self) -> dict[str, Any]:
+        source, health = self.source, self.health
+        return {
+            "name": source.name,
+            "driver": source.driver,
+            "port": str(source.port),
+            "line": str(source.line) if isinstance(source.port, str) else "",
+            "state": health.state,
+            "detail": health.detail,
+            "last_heard": None if health.heard_at is None else round(self._now() - health.heard_at, 1),
+            "frames": health.frames,
+            "corrupt": health.corruptions,
+            "events": self.intake.events,
+            "bytes": self.traffic.bytes,
+            "replies": self._replies,
+            "drift": self.drift,
+            "counters": dict(self._driver.counters) if self._driver else {},
+            "points": {"rows": self.intake.table.size, "problems": self.intake.table.problems[:20]},
+        }
+
+    async def _run(self, handed: Handed | None) -> None:
+        self.intake.memory = await self._core.journal.memory(self.source.name)
+        await self.adopt(self.source)
+        while True:
+            started = self._now()
+            try:
+                await self._serve(handed)
+            except PortError as error:
+                self.health.failed(f"{self.source.port}: {error}")
+            except Exception as error:  # a source must never end, or the gateway would be deaf and look well
+                log.exception("%s: the source failed", self.source.name)
+                self.health.failed(f"the driver failed: {error!r}")
+            handed = None
+            await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), 0))
+
+    async def _serve(self, handed: Handed | None) -> None:
+        self._driver = self._driver or await in_thread(self._new_driver)
+        early: list[tuple[str, bytes]] = [("", handed.pending)] if handed and handed.pending else []
+        port = await open_port(
+            self.source,
+            Receiver(
+                lambda peer, data: self._received(peer, data) if self._port else early.append((peer, data)),
+                lambda peer: self._drive(lambda driver, now: driver.peer_left(peer, now)),
+            ),
+            subscriptions=self._driver.subscriptions,
+            keep_waiting_bytes=self.kind.listen_only,
+            inherited=handed and handed.descriptor,
+        )
+        self._port, self._reopening = port, False
+        try:
+            log.info("%s: opened %s", self.source.name, self.source.port)
+            self.health.opened(self._now())
+            self._drive(lambda driver, now: driver.opened(now))
+            for peer, data in early:
+                self._received(peer, data)
+            reason = await port.lost
+        finally:
+            self._port = None
+            self._timer.cancel()
+            self._drive(lambda driver, now: driver.flush(now))
+            self._drain_tunnel()
+            await port.close()
+        if not self._reopening:
+            raise PortError(reason)
+
+    def _new_driver(self) -> Driver:
+        name, journal = self.source.name, self._core.journal
+        return self.kind(
+            Context(
+                self.source.options,
+                self.source.line,
+                self.intake.memory,
+                lambda point: journal.states.slots(name, point),
+                self._core.clock.now,
+            )
+        )
+
+    def _received(self, peer: str, data: bytes) -> None:
+        now = self._now()
+        self.traffic.add("in", peer, data, now)
+        if self.source.passthrough or self.kind.tunnels:
+            self._tunnel.add(data, now)
+        sent = self.traffic.bytes["out"]
+        self._drive(lambda driver, now: driver.received_from(peer, data, now), data)
+        if self.traffic.bytes["out"] > sent:
+            took = round((self._now() - now) * 1000, 2)
+            replies = self._replies
+            replies.update(count=replies["count"] + 1, last_ms=took, max_ms=max(replies["max_ms"], took))
+
+    def _tick(self) -> None:
+        now = self._now()
+        if self._tunnel.deadline is not None and self._tunnel.deadline <= now:
+            self._drain_tunnel()
+        if self._port and self.health.deadline is not None and self.health.deadline <= now:
+            self._port.fail(f"no valid frame for {self.health.silence_timeout:g} s")
+        elif (deadline := self._driver_deadline()) is not None and deadline <= now:
+            self._drive(lambda driver, now: driver.expired(now))
+        else:
+            self._arm()
+
+    def _driver_deadline(self) -> float | None:
+        deadline = self._driver.deadline if self._driver else None
+        return None if deadline is None else max(deadline, self._paused_until)
+
+    def _arm(self) -> None:
+        if self._port:
+            self._timer.by(self._driver_deadline(), self.health.deadline, self._tunnel.deadline)
+
+    def _drain_tunnel(self) -> None:
+        for event in self._tunnel.drain():
+            self.intake.take(event)
+
+    def _drive(self, call: Callable[[Driver, float], Iterable[Action]], data: bytes = b"") -> None:
+        if self._driver is None:
+            return
+        now = self._now()
+        try:
+            for action in call(self._driver, now):
+                self._carry_out(action, now)
+            self._arm()
+        except Exception as error:  # a driver may be anyone's code; its bug must not leave the line unread
+            log.exception("%s: the driver failed", self.source.name)
+            self._replace_driver(error, data, now)
+
+    def _replace_driver(self, error: Exception, data: bytes, now: float) -> None:
+        """The port stays open, unless failures come so fast that the reopening delay must pace them."""
+        self.health.failed(f"the driver failed: {error!r}")
+        if data:
+            self.intake.take(Event(Kind.UNKNOWN, LINK, text="未能解析的数据", raw=data, panel=GATEWAY))
+        again = now < self._paused_until
+        self._paused_until, self._driver = now + _CRASH_PAUSE, None
+        if self._port and again:
+            self._port.fail("the driver keeps failing")
+        elif self._port:
+            self._driver = self._new_driver()
+            self._drive(lambda driver, now: driver.opened(now))
+
+    def _carry_out(self, action: Action, now: float) -> None:
+        match action:
+            case Send(data, peer, after_commit=False):
+                self.write(data, peer)
+            case Send(data, peer):
+                self.intake.take(partial(self._write_if, self._port, data, peer))
+            case Alive(meaning, panel_time, host):
+                self.health.heard(now)
+                self.traffic.explain(meaning)
+                if host is not None:
+                    self.intake.host = host
+                if panel_time:
+                    clock = self._core.clock
+                    self.drift = round(clock.localise(panel_time).timestamp() - clock.now().timestamp())
+            case Corrupt(data):
+                log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))
+                self.traffic.explain("校验错误")
+                self.health.corrupted(data, now)
+            case Disconnect(peer):
+                if self._port:
+                    self._port.disconnect(peer)
+            case Verdict() | Answer() | Notice():
+                self._relayed(action)
+            case _:
+                if isinstance(action, Event):
+                    self.traffic.explain(f"{action.point} {action.text}")
+                self.intake.take(action)
+
+    def _write_if(self, port: Port | None, data: bytes, peer: str, saved: bool) -> None:
+        if saved and port is self._port:
+            self.write(data, peer)

@@ -1,0 +1,50 @@
+"""A line's recent traffic, for the live view and for captures."""
+
+from collections import deque
+from typing import Any, NamedTuple
+
+KEPT_CHUNKS = 500
+_KEPT_MEANINGS = 8
+
+
+class _Chunk(NamedTuple):
+    number: int
+    at: float
+    direction: str
+    peer: str
+    data: bytes
+    meanings: list[str]
+
+
+class Traffic:
+    def __init__(self) -> None:
+        self._chunks: deque[_Chunk] = deque(maxlen=KEPT_CHUNKS)
+        self._count = 0
+        self._meanings: list[str] = []
+        self.bytes = {"in": 0, "out": 0}
+
+    def add(self, direction: str, peer: str, data: bytes, now: float) -> None:
+        self._count += 1
+        self.bytes[direction] += len(data)
+        self._chunks.append(_Chunk(self._count, now, direction, peer, data[:4096], []))
+        if direction == "in":
+            self._meanings = self._chunks[-1].meanings
+
+    def explain(self, meaning: str) -> None:
+        """Attach a meaning to the bytes that came in last."""
+        if meaning and len(self._meanings) < _KEPT_MEANINGS:
+            self._meanings.append(meaning)
+
+    def since(self, after: int) -> list[dict[str, Any]]:
+        return [
+            {
+                "number": number,
+                "at": at,
+                "direction": direction,
+                "peer": peer,
+                "hex": data.hex(),
+                "meaning": "; ".join(meanings),
+            }
+            for number, at, direction, peer, data, meanings in self._chunks
+            if number > after or after > self._count
+        ]
