@@ -1,0 +1,140 @@
+"""What every uplink shares: its outbox, and staying connected for ever with jittered back-off."""
+
+import asyncio
+import logging
+from abc import ABC, abstractmethod
+from typing import Any
+
+from tenacity import AsyncRetrying, RetryCallState, retry_if_result, wait_exponential, wait_random_exponential
+
+from gateway.core import Core
+from gateway.uplinks.outbox import Outbox
+from gateway.util.tasks import Tasks, wait_for_event
+
+log = logging.getLogger(__name__)
+
+BACK_OFF = wait_exponential(multiplier=0.25, max=3) + wait_random_exponential(multiplier=0.5, max=6)
+"""From 0.25 to 0.75 s at first, up to 3 to 9 s: an alarm must arrive within 10 s (GB 26875.1, 4.1.2)."""
+_SHORTEST_WAIT = 0.25
+_STEADY = 5.0
+
+
+def back_off(failures: int) -> float:
+    """One draw of the wait after this many failures in a row."""
+    state = RetryCallState(AsyncRetrying(), None, (), {})
+    state.attempt_number = failures
+    return BACK_OFF(state)
+
+
+class LinkError(Exception):
+    """The link could not be made, or broke."""
+
+
+class Uplink(ABC):
+    def __init__(self, core: Core, name: str, committed_only: bool = False) -> None:
+        self.core = core
+        self.name = name
+        self.outbox = Outbox(core, name, self.wake, committed_only)
+        self.state = "connecting"
+        self.detail = ""
+        self.connections = 0
+        self.heard_at: float | None = None
+        """When the other end last showed that it speaks the protocol."""
+        self.tasks = Tasks()
+        self._main: asyncio.Task[None] | None = None
+        self._woken = False
+        self._rewind_to: int | None = None
+
+    @property
+    @abstractmethod
+    def url(self) -> str: ...
+
+    @abstractmethod
+    async def serve(self) -> None:
+        """Connect, call `connected`, and work until the link breaks. Ends by raising LinkError."""
+
+    @abstractmethod
+    def pump(self) -> None:
+        """Send whatever can be sent now."""
+
+    @abstractmethod
+    def reconnect(self, reason: str) -> None: ...
+
+    @property
+    def alive(self) -> bool:
+        return self._main is not None and not self._main.done()
+
+    def start(self) -> None:
+        self._main = self.tasks.start(self._stay_connected())
+
+    async def stop(self) -> None:
+        await self.tasks.stop()
+        self.outbox.discard()
+
+    def wake(self) -> None:
+        """On the loop's next turn, so that the events of one read share a frame and its fires lead."""
+        if not self._woken:
+            self._woken = True
+            asyncio.get_running_loop().call_soon(self._awake)
+
+    def resend_after(self, last_id: int) -> None:
+        self._rewind_to = last_id
+        self.reconnect("sending history again")
+
+    async def describe(self) -> dict[str, Any]:
+        journal = self.core.journal
+        aside = await journal.query(lambda reader: reader.count_set_aside(self.name), 0)
+        return {
+            "name": self.name,
+            "url": self.url,
+            "state": self.state,
+            "detail": self.detail,
+            "backlog": await journal.backlog(self.name),
+            "set_aside": aside,
+            "delivered": self.outbox.delivered_count,
+            "connections": self.connections,
+            "last_heard": None if self.heard_at is None else round(self.core.clock.monotonic() - self.heard_at, 1),
+        }
+
+    def connected(self) -> None:
+        log.info("%s: connected to %s", self.name, self.url)
+        self.state, self.detail = "connected", ""
+        self.connections += 1
+        if self._rewind_to is not None:
+            self.outbox.rewind(self._rewind_to)
+            self._rewind_to = None
+        self.outbox.open()
+
+    def _awake(self) -> None:
+        self._woken = False
+        self.pump()
+
+    async def _stay_connected(self) -> None:
+        retrying = AsyncRetrying(retry=retry_if_result(lambda worked: not worked), wait=BACK_OFF, sleep=self._wait)
+        while True:
+            await retrying(self._attempt)
+            self.outbox.fire_arrived.clear()
+            await self._wait(back_off(1))
+
+    async def _attempt(self) -> bool:
+        """Whether the link did some good. One that is accepted and closed at once must not reset the back-off."""
+        started, delivered = self.core.clock.monotonic(), self.outbox.delivered_count
+        try:
+            await self.serve()
+        except LinkError as error:
+            self.detail = str(error)
+            log.warning("%s: %s: %s", self.name, self.url, error)
+        except Exception as error:  # a bug in one exchange must not end delivery for good
+            self.detail = repr(error)
+            log.exception("%s: the uplink failed", self.name)
+        finally:
+            self.state = "down"
+            await self.outbox.close()
+        steady = (self.heard_at or 0) > started and self.core.clock.monotonic() > started + _STEADY
+        return steady or self.outbox.delivered_count > delivered
+
+    async def _wait(self, seconds: float) -> None:
+        """A new fire cuts the wait short."""
+        await asyncio.sleep(_SHORTEST_WAIT)
+        await wait_for_event(self.outbox.fire_arrived, seconds - _SHORTEST_WAIT)
+        self.outbox.fire_arrived.clear()
