@@ -1,0 +1,3 @@
+from gateway.boot import main
+
+raise SystemExit(main())

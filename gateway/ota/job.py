@@ -1,0 +1,57 @@
+"""A request to the staging process, and the call that runs it."""
+
+import asyncio
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gateway.boot import handover
+from gateway.config.settings import Settings
+from gateway.ota.errors import UpgradeError
+from gateway.ota.versions import version_text
+from gateway.wire.objects import Upgrade
+
+SPARE_ROOM = 8 * 2**20
+"""What an upgrade must leave on the disk for the journal."""
+_TIMEOUT = 600.0
+
+
+class Job(NamedTuple):
+    config: str
+    data_dir: str
+    public_keys: list[str]
+    allow_downgrade: bool
+    max_size: int
+    confirm_timeout: float
+    file: str = ""
+    """By default, the download."""
+    offered: dict[str, Any] | None = None
+    slot: str = ""
+    """Without one, the bundle is only verified."""
+
+    @classmethod
+    def of(cls, settings: Settings, config: Path, bundle: Path | Upgrade) -> "Job":
+        ota = settings.ota
+        keys = [str(key) for key in ota.public_keys]
+        job = cls(str(config), str(settings.data_dir), keys, ota.allow_downgrade, ota.max_size, ota.confirm_timeout)
+        if isinstance(bundle, Path):
+            return job._replace(file=str(bundle))
+        return job._replace(
+            offered={"length": bundle.length, "crc": bundle.crc, "version": version_text(bundle.version)}
+        )
+
+    async def run(self) -> str:
+        """Returns the bundle's version. Raises UpgradeError."""
+        command = handover.python_module("gateway.ota.staging", json.dumps(self))
+        try:
+            worker = await asyncio.create_subprocess_exec(*command, stdout=asyncio.subprocess.PIPE)
+            try:
+                answer = json.loads((await asyncio.wait_for(worker.communicate(), _TIMEOUT))[0])
+            finally:
+                if worker.returncode is None:
+                    worker.kill()
+        except (OSError, ValueError) as error:
+            raise UpgradeError(f"it could not be checked: {error!r}") from None
+        if "error" in answer:
+            raise UpgradeError(answer["error"])
+        return str(answer["version"])

@@ -1,0 +1,59 @@
+"""Run from a freshly unpacked slot: can this release serve this site, and be upgraded in its turn?
+
+`python -m gateway.ota.selftest CONFIG`, ending with the word "passed", is how every older release will call it.
+It leaves the ports and the journal alone, since the old release is still using them.
+"""
+
+import asyncio
+import importlib
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from gateway.config.settings import Settings
+from gateway.config.site import load_site
+from gateway.core import Core
+from gateway.driver import Context
+from gateway.driver.registry import load_driver
+from gateway.events import Event, Kind
+from gateway.uplinks.center.encoder import Encoder
+from gateway.uplinks.center.packer import Packer
+
+_NEEDED = (
+    "gateway.cli.main",
+    "gateway.cli.run",
+    "gateway.runtime.daemon",
+    "gateway.ports.serial_port",
+    "gateway.ota.staging",
+)
+
+
+async def carry_a_fire(settings: Settings) -> None:
+    with tempfile.TemporaryDirectory(dir=settings.data_dir) as scratch:
+        core = Core(replace(settings, data_dir=Path(scratch)))
+        await core.open()
+        record = core.record(settings.sources[0].name, Event(Kind.FIRE, "self-test", text="火警"))
+        saved = await core.journal.committed()
+        await core.journal.close()
+    if not saved:
+        raise SystemExit("the journal cannot be written")
+    for center in settings.centers:
+        packer = Packer(center.max_objects)
+        packer.add(Encoder(settings, center).uploads(record))
+        if not packer.finish():
+            raise SystemExit(f"a fire makes no upload for {center.name}")
+
+
+def main(config: Path) -> None:
+    settings = load_site(config).settings
+    for module in (*_NEEDED, *(["gateway.uplinks.mqtt.uplink"] if settings.mqtt else [])):
+        importlib.import_module(module)
+    for source in settings.sources:
+        list(load_driver(source.driver)(Context(source.options, source.line)).opened(0))
+    asyncio.run(carry_a_fire(settings))
+    print("passed")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,220 @@
+"""An upgrade from a verified bundle on: staging, the wait for a quiet moment, the switch, and the report."""
+
+import asyncio
+import contextlib
+import os
+from collections.abc import Awaitable, Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gateway.boot import handover
+from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_slots
+from gateway.core import Core
+from gateway.events import Kind
+from gateway.ota.errors import UpgradeError
+from gateway.ota.trial import SETTLING_TIME, stand_trial, terms_of_trial
+from gateway.ota.versions import version_object, version_text
+from gateway.runtime.control import ControlError
+from gateway.runtime.links import Links
+from gateway.uplinks.center.uplink import CenterUplink
+from gateway.util.tasks import Tasks, wait_for_event
+from gateway.util.threads import in_thread
+from gateway.version import __version__
+from gateway.wire.codes import Type
+from gateway.wire.objects import Upgrade
+from gateway.wire.units import encode_unit
+
+if TYPE_CHECKING:
+    from gateway.ota.job import Job
+    from gateway.ota.receiver import Receiver
+
+INCOMING = "incoming.bundle"
+"""Where `firegate ota install` puts its file, since the gateway's user may not be able to read a USB stick."""
+_ANNOUNCE_TRIES = 20
+
+
+async def stage(job: "Job", slots: Slots) -> Slots:
+    """Verify, unpack and self-test a bundle, and record that it is ready. Raises UpgradeError or OSError."""
+    data_dir = Path(job.data_dir)
+    await job.run()  # before the way back to the previous version is given up for it
+    installed = os.environ.get(handover.INSTALLED_VERSION, __version__)
+    slots = slots._replace(
+        staged=None, previous=None if slots.previous == slots.spare else slots.previous, installed=installed
+    )
+    await in_thread(write_slots, data_dir, slots)
+    slots = slots._replace(staged={"slot": slots.spare, "version": await job._replace(slot=slots.spare).run()})
+    await in_thread(write_slots, data_dir, slots)
+    return slots
+
+
+class Upgrader:
+    def __init__(self, core: Core, links: Links, config: Path, start_again: Callable[[str], None]) -> None:
+        self._core = core
+        self._links = links
+        self._config = config
+        self._start_again = start_again
+        self._data_dir = core.settings.data_dir
+        self._slots = Slots()
+        self._staging = False
+        self._receiver: Receiver | None = None
+        self._forced = asyncio.Event()
+        self._tasks = Tasks()
+
+    async def start(self) -> None:
+        self._slots = slots = await in_thread(read_slots, self._data_dir)
+        if handover.guarded() and slots.trial:
+            self._announce()
+            self._tasks.start(self._stand_trial(slots.trial))
+        elif slots.staged:
+            self._tasks.start(self._switch_when_quiet(SETTLING_TIME))
+        elif not slots.reported:
+            self._core.note("ota", f"升级: {slots.last}; running {__version__}")
+            self._announce()
+        if slots.active:
+            self._tasks.start(self._mark_start_good(SETTLING_TIME))
+
+    async def stop(self) -> None:
+        await self._tasks.stop()
+        if self._receiver:
+            await self._receiver.stop()
+        if self._slots.active:
+            await self._mark_start_good(0)
+
+    def describe(self) -> dict[str, Any]:
+        transfer = self._receiver.transfer if self._receiver else None
+        coming = self._slots.staged or self._slots.trial
+        state, version, received, size = self._state(), coming and coming["version"], None, None
+        if transfer and transfer.state.name in ("RECEIVING", "VERIFYING"):
+            state, version = transfer.state.name.lower(), version_text(transfer.image.version)
+            received, size = transfer.held, transfer.image.length
+        progress = {"version": version, "received": received, "size": size}
+        return {"state": state, "running": __version__, **progress, "last": self._slots.last or None}
+
+    async def downlink(self, uplink: CenterUplink, flag: int, item: Upgrade, reply: Callable[[bool], None]) -> None:
+        if flag == Type.UPGRADE_OFFER and self._state() != "idle":
+            return reply(False)
+        if self._receiver is None:
+            from gateway.ota.receiver import Receiver
+
+            self._receiver = Receiver(self._core, self._config, self._install_download, self._failed)
+        return await self._receiver.downlink(uplink, flag, item, reply)
+
+    async def install(self) -> str:
+        """The bundle that `firegate ota install` has left. Returns its version once it is ready."""
+        from gateway.ota.job import Job
+
+        if (state := self.describe()["state"]) != "idle":
+            raise ControlError(f"another upgrade is under way ({state})")
+        self._staging = True
+        if problem := await self._install(
+            Job.of(self._core.settings, self._config, ota_dir(self._data_dir) / INCOMING)
+        ):
+            raise ControlError(problem)
+        return str(self.describe()["version"])
+
+    def force(self) -> Callable[[], Awaitable[None]]:
+        async def switch() -> None:
+            self._forced.set()
+
+        if not self._slots.staged:
+            raise UpgradeError("no upgrade is waiting to be switched to")
+        return switch
+
+    def roll_back(self, origin: str) -> Callable[[], Awaitable[None]]:
+        """Checks now; what it returns acts, once the answer has gone."""
+
+        async def go_back() -> None:
+            if self._slots.staged:
+                await self._tasks.stop()
+                self._failed(f"{self._slots.staged['version']} was withdrawn by {origin}")
+                return
+            if not handover.guarded():
+                await self._save(self._slots.rolled_back(f"{origin} asked to leave {__version__}"))
+            self._start_again(f"{origin} asked for it")
+
+        if self._staging or not (
+            self._slots.staged or handover.guarded() or self._slots.active or self._slots.previous
+        ):
+            raise UpgradeError("there is no earlier version to go back to")
+        return go_back
+
+    def _state(self) -> str:
+        if self._staging:
+            return "testing"
+        if self._slots.staged:
+            return "waiting for the fire to be reset" if self._fire_stands() else "switching"
+        return "on trial" if self._slots.trial else "idle"
+
+    def _fire_stands(self) -> bool:
+        return self._core.journal.states.totals[Kind.FIRE] > 0
+
+    def _install_download(self, job: "Job") -> None:
+        self._staging = True
+        self._tasks.start(self._install(job))
+
+    async def _install(self, job: "Job") -> str:
+        """Returns what went wrong, if anything did."""
+        from gateway.ota.download import Download
+
+        try:
+            self._slots = await stage(job, self._slots)
+        except (UpgradeError, OSError) as error:
+            self._slots = await in_thread(read_slots, self._data_dir)
+            self._failed(f"the bundle was not installed: {error}")
+            self._announce()
+            return str(error)
+        finally:
+            self._staging = False
+            with contextlib.suppress(OSError):
+                await in_thread((Path(job.file) if job.file else Download(self._data_dir).path).unlink)
+        self._tasks.start(self._switch_when_quiet(0.3))
+        return ""
+
+    def _failed(self, outcome: str) -> None:
+        self._core.note("ota", f"升级失败: {outcome}")
+        self._tasks.start(self._save(self._slots.ended(outcome)._replace(reported=True)))
+
+    async def _switch_when_quiet(self, delay: float) -> None:
+        """The delay lets an answer leave or, after a restart, the links come up that the trial will ask for."""
+        self._forced.clear()
+        while not await wait_for_event(self._forced, delay) and self._fire_stands():
+            delay = 1
+        assert self._slots.staged
+        trial = self._slots.staged | terms_of_trial(self._links, self._core.settings.ota.confirm_timeout)
+        try:
+            await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
+        except OSError as error:
+            return self._failed(f"the switch could not be recorded: {error.strerror}")
+        self._core.note("ota", f"升级: switching from {__version__} to {trial['version']}")
+        return self._start_again("upgrade")
+
+    async def _stand_trial(self, trial: dict[str, Any]) -> None:
+        self._start_again(await stand_trial(self._links, trial))
+
+    def _announce(self) -> None:
+        for center in self._links.centers.values():
+            self._announce_to(center, _ANNOUNCE_TRIES, confirmed=False)
+        if not self._links.centers:
+            self._mark_reported()
+
+    def _announce_to(self, center: CenterUplink, tries: int, confirmed: bool) -> None:
+        if confirmed or not tries:
+            self._mark_reported()
+        else:
+            unit = encode_unit(Type.TRANSMITTER_VERSION, [version_object()])
+            center.notify(unit, partial(self._announce_to, center, tries - 1))
+
+    def _mark_reported(self) -> None:
+        if not self._slots.reported and not handover.guarded():
+            self._tasks.start(self._save(self._slots._replace(reported=True)))
+
+    async def _save(self, slots: Slots) -> None:
+        self._slots = slots
+        with contextlib.suppress(OSError):  # the journal reports a failing disk
+            await in_thread(write_slots, self._data_dir, slots)
+
+    async def _mark_start_good(self, delay: float) -> None:
+        await asyncio.sleep(delay)
+        with contextlib.suppress(OSError):
+            await in_thread(starts_file(self._data_dir).unlink)

@@ -1,0 +1,59 @@
+"""Settings by path, such as `centers.city.heartbeat`, and which of them may be written from afar."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gateway.config.settings import Settings
+
+CONNECTION_KEYS = (
+    "url",
+    "backup_urls",
+    "dialect",
+    "heartbeat",
+    "heartbeat_timeout",
+    "ack_timeout",
+    "retries",
+)
+"""A centre's keys whose change is undone unless the centre is reached again."""
+
+_WRITABLE = {
+    "device": ("timezone",),
+    "readings": ("period", "dead_band"),
+    "sources": ("baud", "data_bits", "parity", "stop_bits", "channel", "host_number", "silence_timeout", "passthrough"),
+    "centers": (
+        *CONNECTION_KEYS, "upload", "max_objects", "component_address", "time", "reading_type",
+        "templates.device", "templates.location", "templates.text", "templates.point",
+    ),
+}  # fmt: skip
+_NAMED_SECTIONS = ("sources", "centers")
+
+
+def is_writable(path: str) -> bool:
+    section, _, key = path.partition(".")
+    return (key.partition(".")[2] if section in _NAMED_SECTIONS else key) in _WRITABLE.get(section, ())
+
+
+def flatten(settings: Settings) -> dict[str, str]:
+    """Every setting as text, with secrets hidden."""
+    form = settings.to_json()
+    for section in _NAMED_SECTIONS:
+        form[section] = {entry["name"]: entry for entry in form[section]}
+    return dict(_leaves("", form))
+
+
+def _leaves(path: str, value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _leaves(f"{path}.{key}" if path else key, item)
+    else:
+        yield path, _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else str(value)

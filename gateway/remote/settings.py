@@ -1,0 +1,171 @@
+"""Changes of settings while running: from afar, on trial where they could cut a centre off, and by SIGHUP."""
+
+import asyncio
+import logging
+from dataclasses import replace
+
+from gateway.config.document import ConfigError
+from gateway.config.overrides import Overrides, write_overrides
+from gateway.config.settings import Settings
+from gateway.config.site import Site, load_site
+from gateway.core import Core
+from gateway.core.clock import restore_moment, save_moment
+from gateway.events import GATEWAY
+from gateway.remote.paths import CONNECTION_KEYS, flatten, is_writable
+from gateway.runtime.links import Links
+from gateway.util.tasks import Tasks, wait_for_event
+from gateway.util.text import describe_error, suggestion
+from gateway.util.threads import in_thread
+
+log = logging.getLogger(__name__)
+
+
+class RemoteSettings:
+    def __init__(self, core: Core, links: Links, site: Site) -> None:
+        self.site = site
+        self._core = core
+        self._links = links
+        self._lock = asyncio.Lock()
+        self._tasks = Tasks()
+        self._trials: dict[str, asyncio.Task[None]] = {}
+        self._reached: dict[str, asyncio.Event] = {}
+        self._untried: set[str] = set()
+
+    @property
+    def on_trial(self) -> list[str]:
+        return list(self.site.overrides.fallbacks)
+
+    async def start(self) -> None:
+        self._report_problems()
+        if self.on_trial:
+            memory = await self._core.journal.memory(GATEWAY)
+            for center in self.on_trial:
+                self._begin_trial(center, restore_moment(memory.get(f"trial {center}")))
+
+    async def stop(self) -> None:
+        await self._tasks.stop()
+
+    def center_heard(self, center: str) -> None:
+        if center in self._reached:
+            self._reached[center].set()
+
+    def resolve(self, path: str) -> str:
+        """The path as the settings spell it. Raises ConfigError."""
+        known = flatten(self.site.settings)
+        found = path if path in known else next((key for key in known if key.lower() == path.lower()), None)
+        if found is None:
+            advice = suggestion(path, known)
+            raise ConfigError(f"no such setting; {advice if advice.endswith('?') else 'AT+SHOW lists them'}", key=path)
+        return found
+
+    async def change(self, path: str, text: str, origin: str) -> bool:
+        """Validate and store one value; `apply` puts it into effect. Returns whether that may drop a link."""
+        path = self.resolve(path)
+        if not is_writable(path):
+            raise ConfigError("can be changed only in the file on the box", key=path)
+        async with self._lock:
+            risky = await self._store(self.site.overrides.values | {path: text})
+        self._core.note("settings", f"设置变更 {path}={text} ({origin})")
+        return risky
+
+    async def drop_all(self, origin: str) -> bool:
+        async with self._lock:
+            risky = await self._store({})
+        self._core.note("settings", f"恢复安装设置 ({origin})")
+        return risky
+
+    async def apply(self) -> None:
+        await self._links.apply(self.site.settings)
+        self._report_problems()
+        while self._untried:
+            self._begin_trial(self._untried.pop(), None)
+
+    async def reload(self) -> None:
+        """A file with a mistake changes nothing."""
+        async with self._lock:
+            try:
+                site = await in_thread(load_site, self.site.path)
+                if site.settings.data_dir != self.site.settings.data_dir:
+                    raise ConfigError("takes a restart to change", site.path, key="data_dir")
+            except ConfigError as error:
+                log.error("not reloaded, so the old settings stay: %s", error)
+                return
+            self.site = site
+        await self.apply()
+        log.info("reloaded %s", site.path)
+
+    async def _store(self, values: dict[str, str]) -> bool:
+        old = self.site
+        site = await in_thread(old.with_overrides, replace(old.overrides, values=values))
+        affected = _affected_centers(old.settings, site.settings)
+        fallbacks = {center: _under(center, old.overrides.values) for center in affected} | old.overrides.fallbacks
+        await self._save(replace(site, overrides=Overrides(values, fallbacks)))
+        for center in affected:  # what the old link hears before the change is applied proves nothing
+            self._cancel_trial(center)
+        self._untried |= affected
+        return bool(affected)
+
+    async def _save(self, site: Site) -> None:
+        try:
+            await in_thread(write_overrides, site.settings.data_dir, site.overrides)
+        except OSError as error:
+            raise ConfigError(f"could not be stored: {describe_error(error)}") from error
+        self.site = site
+
+    def _begin_trial(self, center: str, deadline: float | None) -> None:
+        now = self._core.clock.monotonic()
+        deadline = deadline or now + self.site.settings.remote.confirm_timeout
+        self._core.journal.remember(GATEWAY, f"trial {center}", save_moment(deadline))
+        self._cancel_trial(center)
+        self._reached[center] = asyncio.Event()
+        self._trials[center] = self._tasks.start(self._try(center, self._reached[center], deadline - now))
+
+    def _cancel_trial(self, center: str) -> None:
+        if trial := self._trials.pop(center, None):
+            trial.cancel()
+
+    async def _try(self, center: str, reached: asyncio.Event, seconds: float) -> None:
+        kept = await wait_for_event(reached, seconds)
+        async with self._lock:
+            del self._trials[center]
+            values, fallbacks = dict(self.site.overrides.values), dict(self.site.overrides.fallbacks)
+            fallback = fallbacks.pop(center, {})
+            if not kept:
+                values = {path: text for path, text in values.items() if path not in _under(center, values)} | fallback
+                self._core.note("settings", f"设置已回退: 未能连接 {center}")
+            try:
+                self.site = await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
+            except ConfigError:  # the file has changed under the old values, so it alone speaks for this centre
+                values = {path: text for path, text in values.items() if path not in fallback}
+                self.site = await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
+            try:
+                await self._save(self.site)
+            except ConfigError as error:  # the next start will run the trial again
+                log.error("%s: the end of the trial %s", center, error)
+            self._core.journal.remember(GATEWAY, f"trial {center}", None)
+        if not kept:
+            await self.apply()
+
+    def _report_problems(self) -> None:
+        problems = "; ".join(self.site.problems)
+        self._core.own_fault(
+            "settings", "", bool(problems), f"远程设置故障: {problems}" if problems else "远程设置故障恢复"
+        )
+
+
+def _under(center: str, values: dict[str, str]) -> dict[str, str]:
+    return {path: text for path, text in values.items() if path.startswith(f"centers.{center}.")}
+
+
+def _affected_centers(old: Settings, new: Settings) -> set[str]:
+    affected = set()
+    for before, after in zip(old.centers, new.centers, strict=True):
+        urls = (after.url, *after.backup_urls)
+        known = (before.url, *before.backup_urls)
+        if before.url.scheme == "tls" and any(url.scheme != "tls" and url not in known for url in urls):
+            raise ConfigError("TLS can be given up only in the file on the box", key=f"centers.{after.name}")
+        if after.heartbeat_timeout <= after.heartbeat and before.heartbeat_timeout > before.heartbeat:
+            raise ConfigError("heartbeat_timeout must stay above heartbeat", key=f"centers.{after.name}")
+        if any(getattr(before, key) != getattr(after, key) for key in CONNECTION_KEYS):
+            affected.add(after.name)
+    return affected

@@ -1,0 +1,47 @@
+"""Everything that `firegate status` shows."""
+
+from typing import Any
+
+from gateway.core import Core
+from gateway.events import ALARM_KINDS, Kind
+from gateway.ota.upgrader import Upgrader
+from gateway.remote.duty import DutyChecks
+from gateway.remote.settings import RemoteSettings
+from gateway.runtime.links import Links
+from gateway.version import __version__
+
+
+class Status:
+    def __init__(
+        self, core: Core, links: Links, settings: RemoteSettings, duty: DutyChecks, upgrader: Upgrader
+    ) -> None:
+        self._core = core
+        self._links = links
+        self._settings = settings
+        self._duty = duty
+        self._upgrader = upgrader
+        self._started = core.clock.monotonic()
+
+    async def report(self) -> dict[str, Any]:
+        core, journal = self._core, self._core.journal
+        return {
+            "version": __version__,
+            "address": core.settings.device.address,
+            "uptime": round(core.clock.monotonic() - self._started),
+            "time": core.clock.describe(),
+            "sources": [source.describe() for source in self._links.sources.values()],
+            "uplinks": [await uplink.describe() for uplink in self._links.uplinks],
+            "alarms": [record.to_json() for record in await journal.standing()],
+            "alarm_counts": {kind.value: journal.states.totals[kind] for kind in Kind if kind in ALARM_KINDS},
+            "journal": {
+                "state": "fault" if journal.failure else "ok",
+                "detail": journal.failure,
+                "last_id": journal.last_id,
+                "committed_id": journal.committed_id,
+                **journal.dropped,
+            },
+            "duty_checks": self._duty.describe(),
+            "maintenance_seconds_left": round(core.maintenance.seconds_left),
+            "settings_on_trial": self._settings.on_trial,
+            "ota": self._upgrader.describe(),
+        }

@@ -1,0 +1,59 @@
+"""Status and events as lines for people, in AT answers and on the command line."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gateway.util.text import printable
+
+
+def event_line(event: dict[str, Any]) -> str:
+    kind = event["kind"].upper() if event["active"] else f"{event['kind']} over"
+    reading = f"{event['quantity']} {event['value']} {event['unit']}" if "value" in event else ""
+    parts = (
+        f"#{event['id']}" if "id" in event else "",
+        event["time"][:19].replace("T", " "),
+        event["source"],
+        kind + " (test)" * event.get("test", False),
+        *(event[key] for key in ("point", "device", "location", "text")),
+        reading.strip(),
+    )
+    return printable("  ".join(part for part in parts if part))
+
+
+def status_lines(status: dict[str, Any]) -> Iterator[str]:
+    time, journal, ota = status["time"], status["journal"], status["ota"]
+    yield f"firegate {status['version']}, address {status['address']}, up {status['uptime']} s"
+    unsure = time["source"] == "system" and not time["system_synchronised"]
+    yield f"time {time['now']} from {time['source']}{' (not synchronised)' * unsure}"
+    for source in status["sources"]:
+        yield f"source {source['name']} ({source['driver']}): " + ", ".join(_source_facts(source))
+    for uplink in status["uplinks"]:
+        counts = f"backlog {uplink['backlog']}, set aside {uplink['set_aside']}, delivered {uplink['delivered']}"
+        yield f"uplink {uplink['name']} ({uplink['url']}): {_state(uplink)}, {counts}"
+    dropped = sum(count for name, count in journal.items() if name.startswith("dropped_"))
+    yield f"journal: {_state(journal)}, last event {journal['last_id']}, dropped {dropped}"
+    yield "alarms: " + (", ".join(f"{n} {kind}" for kind, n in status["alarm_counts"].items() if n) or "none")
+    for check in status["duty_checks"]:
+        yield f"duty check from {check['center']} is pending, {check['seconds_left']} s left; confirm with AT+DUTY"
+    if status["maintenance_seconds_left"]:
+        yield f"maintenance mode: {status['maintenance_seconds_left']} s left"
+    for center in status["settings_on_trial"]:
+        yield f"settings of {center} are on trial"
+    if ota["state"] != "idle" or ota["last"]:
+        yield f"upgrade: {ota['state']}" + (f"; last: {ota['last']}" if ota["last"] else "")
+
+
+def _state(part: dict[str, Any]) -> str:
+    return f"{part['state']} ({part['detail']})" if part["detail"] else str(part["state"])
+
+
+def _source_facts(source: dict[str, Any]) -> Iterator[str]:
+    yield _state(source)
+    yield f"{source['port']} {source['line']}".strip()
+    yield f"{source['frames']} frames, {source['corrupt']} corrupt, {source['events']} events"
+    if source["replies"]["count"]:
+        yield f"slowest reply {source['replies']['max_ms']} ms"
+    if source["drift"] is not None:
+        yield f"clock drift {source['drift']:+} s"
+    if source["points"]["problems"]:
+        yield f"point table: {source['points']['problems'][0]}"
