@@ -1,0 +1,1 @@
+"""The `firegate` command, one module a subcommand."""

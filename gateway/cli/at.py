@@ -1,0 +1,24 @@
+import argparse
+
+from gateway.cli.common import add_config, add_json, print_json
+from gateway.config.site import site_data_dir
+from gateway.runtime.control import ask
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    add_json(parser)
+    parser.add_argument("command", help="such as AT+HELP")
+
+
+def execute(options: argparse.Namespace) -> int:
+    return run_command(options, options.command)
+
+
+def run_command(options: argparse.Namespace, command: str) -> int:
+    reply = ask(site_data_dir(options.config), "at", timeout=30, command=command)
+    if options.json:
+        print_json(reply)
+    else:
+        print(reply["text"].strip().replace("\r\n", "\n"))
+    return 0 if reply["ok"] else 1

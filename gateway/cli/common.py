@@ -1,0 +1,64 @@
+"""What the subcommands share."""
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from gateway.boot.launcher import DEFAULT_CONFIG
+from gateway.remote.summary import event_line
+from gateway.util.text import printable
+
+
+class CommandError(Exception):
+    """A failure at run time."""
+
+    status = 1
+
+
+class UsageError(CommandError):
+    status = 2
+
+
+def add_config(parser: argparse.ArgumentParser, default: str | None = DEFAULT_CONFIG) -> None:
+    hint = f" (default: {default})" if default else ""
+    parser.add_argument("-c", "--config", type=Path, default=default, metavar="FILE", help=f"the configuration{hint}")
+
+
+def add_json(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a key of the source, as in gateway.yaml",
+    )
+
+
+def positive(text: str) -> float:
+    if not 0 < (number := float(text)) < math.inf:
+        raise argparse.ArgumentTypeError("must be above 0")
+    return number
+
+
+def print_json(value: Any) -> None:
+    # Outside ASCII's own controls, which json escapes, these could still steer a terminal or split a line.
+    text = json.dumps(value, ensure_ascii=False)
+    print(text if text.isprintable() else json.dumps(value))
+
+
+def print_event(event: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print_json(event)
+    else:
+        print(event_line(event))
+
+
+def warn(text: str) -> None:
+    print(f"warning: {printable(text)}", file=sys.stderr)

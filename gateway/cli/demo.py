@@ -1,0 +1,17 @@
+import argparse
+import tempfile
+from pathlib import Path
+
+from gateway.cli.common import positive
+from gateway.cli.script import run_until_stopped
+from gateway.tools.demo import Demo
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds", type=positive, default=20, help="about how long it takes (default: 20)")
+    parser.add_argument("--console", action="store_true", help="serve the web console, and keep running")
+
+
+def execute(options: argparse.Namespace) -> int:
+    with tempfile.TemporaryDirectory(prefix="firegate-demo-") as folder:
+        return run_until_stopped(Demo(Path(folder), options.seconds).run(options.console))

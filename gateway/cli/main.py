@@ -1,0 +1,63 @@
+"""Finds the subcommand, imports only its module, and turns errors into messages and exit statuses."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+
+from gateway.cli.common import CommandError
+from gateway.config.document import ConfigError
+from gateway.runtime.control import ControlError
+from gateway.util.text import printable
+from gateway.version import __version__
+
+COMMANDS = {
+    "run": "run the gateway",
+    "demo": "show simulated alarms reaching a test centre",
+    "check": "validate the configuration and print the effective settings",
+    "status": "show lines, uplinks, backlog and active alarms",
+    "events": "list the journal",
+    "at": "run an AT command on the running gateway",
+    "maintenance": "begin or end maintenance mode",
+    "decode": "explain hex text from a panel or a centre",
+    "simulate": "play a panel on a pty or a real port",
+    "center": "run a test centre for the bench",
+    "detect": "find the protocol and baud rate on a port",
+    "device": "read or set a device on a bus, such as a sensor's address",
+    "points": "show how a point table is read, or export one",
+    "capture": "record a line with its timing",
+    "replay": "play a capture into a driver or a port",
+    "support": "make a support bundle",
+    "console": "serve the web console",
+    "ota": "make keys, and build or install upgrades",
+    "adopt": "take over a gateway.yaml from the boot partition",
+}
+
+
+def main(arguments: list[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    parser = argparse.ArgumentParser(
+        prog="firegate", description="A gateway from fire alarm panels to monitoring centres."
+    )
+    parser.add_argument("--version", action="version", version=f"firegate {__version__}")
+    commands = parser.add_subparsers(dest="command_name", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if arguments[:1] == [name]:
+            module = importlib.import_module(f"gateway.cli.{name}")
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    options = parser.parse_args(arguments)
+    try:
+        return int(options.execute(options) or 0)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 0
+    except (ConfigError, CommandError, ControlError, OSError) as error:
+        print(f"firegate: {printable(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, ConfigError) else getattr(error, "status", 1)

@@ -1,0 +1,97 @@
+import argparse
+import asyncio
+import os
+from pathlib import Path
+
+from gateway.boot.slots import ota_dir, read_slots
+from gateway.cli.common import CommandError, UsageError, add_config
+from gateway.config.site import Site, load_site
+from gateway.ota.build import build_bundle
+from gateway.ota.bundle import new_key_pair
+from gateway.ota.errors import UpgradeError
+from gateway.ota.job import Job
+from gateway.ota.transfer import PACKET_SIZE
+from gateway.ota.upgrader import INCOMING, stage
+from gateway.runtime.control import NotRunningError, ask
+from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
+from gateway.util.files import UnreadableError, read_limited, write_atomically
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True)
+    keygen = actions.add_parser("keygen", help="write ota.key and ota.pub")
+    keygen.add_argument("--out", type=Path, required=True, metavar="DIR")
+    build = actions.add_parser("build", help="build a signed bundle from a source tree")
+    build.add_argument("source", type=Path, metavar="SRC")
+    build.add_argument("--key", type=Path, required=True, metavar="FILE")
+    build.add_argument("--version", required=True, metavar="X.Y.Z")
+    build.add_argument("--out", type=Path, required=True, metavar="FILE")
+    build.add_argument("--wheel", type=Path, action="append", default=[], metavar="FILE", help="carry this dependency")
+    install = actions.add_parser("install", help="install a bundle from a file")
+    install.add_argument("file", type=Path)
+    add_config(install)
+
+
+def execute(options: argparse.Namespace) -> None:
+    {"keygen": _keygen, "build": _build, "install": _install}[options.action](options)
+
+
+def _keygen(options: argparse.Namespace) -> None:
+    private, public = options.out / "ota.key", options.out / "ota.pub"
+    if private.exists() or public.exists():
+        raise UsageError(f"{options.out} already has a key; replacing it would lock out the sites that trust it")
+    options.out.mkdir(parents=True, exist_ok=True)
+    for path, pem, mode in zip((private, public), new_key_pair(), (0o600, 0o644), strict=True):
+        write_atomically(path, pem, mode)
+    print(f"Keep {private} off the sites. List {public} in each site's ota.public_keys.")
+
+
+def _build(options: argparse.Namespace) -> None:
+    try:
+        data = build_bundle(options.source, options.key, options.version, options.wheel)
+    except UpgradeError as error:
+        raise UsageError(str(error)) from None
+    write_atomically(options.out, data, 0o644)
+    print(f"{options.out}: version {options.version}, {len(data)} bytes, {-(-len(data) // PACKET_SIZE)} packets")
+
+
+def _install(options: argparse.Namespace) -> None:
+    site = load_site(options.config, read_secrets=False)
+    data_dir = site.settings.data_dir
+    try:
+        data = read_limited(options.file, site.settings.ota.max_size)
+    except UnreadableError as error:
+        raise UsageError(f"{options.file} {error}") from None
+    data_dir.mkdir(parents=True, exist_ok=True)
+    _become_owner_of(data_dir)
+    ota_dir(data_dir).mkdir(exist_ok=True)
+    write_atomically(ota_dir(data_dir) / INCOMING, data)
+    try:
+        print(f"{ask(data_dir, 'install', timeout=900)} passed its self-test; AT+OTA shows the switch")
+    except NotRunningError:
+        print(f"{_stage_while_stopped(site)} passed its self-test; the gateway will switch after its next start")
+
+
+def _become_owner_of(data_dir: Path) -> None:
+    """Root may read the USB stick, but what it wrote here the gateway could not replace."""
+    owner = data_dir.stat()
+    if os.geteuid() == 0 and owner.st_uid != 0:
+        os.setgroups([])
+        os.setgid(owner.st_gid)
+        os.setuid(owner.st_uid)
+
+
+def _stage_while_stopped(site: Site) -> str:
+    data_dir = site.settings.data_dir
+    incoming = ota_dir(data_dir) / INCOMING
+    try:
+        lock_data_dir(data_dir)
+        slots = asyncio.run(
+            stage(Job.of(site.settings, site.path, incoming), read_slots(data_dir)._replace(trial=None))
+        )
+    except (UpgradeError, AlreadyRunningError) as error:
+        raise CommandError(str(error)) from None
+    finally:
+        incoming.unlink()
+    assert slots.staged
+    return str(slots.staged["version"])

@@ -1,0 +1,35 @@
+import argparse
+import asyncio
+import logging
+import sys
+
+from gateway.boot import handover
+from gateway.cli.common import CommandError, add_config
+from gateway.config.site import Site, load_site
+from gateway.runtime.daemon import Daemon
+from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
+from gateway.runtime.logs import start_logging
+
+# How long another thread may keep the interpreter from the event loop. Python's own default is 5 ms.
+_SWITCH_INTERVAL = 0.001
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+
+
+def execute(options: argparse.Namespace) -> None:
+    site = load_site(options.config)
+    start_logging()
+    try:
+        lock_data_dir(site.settings.data_dir)
+    except AlreadyRunningError as error:
+        raise CommandError(str(error)) from None
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    asyncio.run(_run(site))
+
+
+async def _run(site: Site) -> None:
+    if again := await Daemon(site).run(handover.collect()):
+        logging.shutdown()
+        handover.start_again(*again, ["run", "-c", str(site.path)])

@@ -1,0 +1,105 @@
+"""The set of running sources and uplinks, kept in step with the settings."""
+
+import asyncio
+import os
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from gateway.boot.handover import Handed
+from gateway.config.settings import Settings
+from gateway.core import Core
+from gateway.driver import Answer, Notice, Verdict
+from gateway.events import GATEWAY
+from gateway.sources.runner import SourceRunner
+from gateway.uplinks.center.uplink import CenterUplink
+from gateway.uplinks.uplink import Uplink
+from gateway.wire.frame import Frame
+
+
+class Handlers(NamedTuple):
+    """Where what comes in from outside goes."""
+
+    downlink: Callable[[CenterUplink, Frame], Awaitable[None]]
+    relayed: Callable[[Verdict | Answer | Notice], None]
+    mqtt_command: Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
+    center_heard: Callable[[str], None]
+
+
+class Links:
+    _handlers: Handlers
+
+    def __init__(self, core: Core) -> None:
+        self.sources: dict[str, SourceRunner] = {}
+        self.centers: dict[str, CenterUplink] = {}
+        self.mqtt: Uplink | None = None
+        self._core = core
+        self._changing = asyncio.Lock()
+
+    @property
+    def uplinks(self) -> list[Uplink]:
+        return [*self.centers.values(), *([self.mqtt] if self.mqtt else [])]
+
+    @property
+    def alive(self) -> bool:
+        return all(source.alive for source in self.sources.values()) and all(uplink.alive for uplink in self.uplinks)
+
+    def start(self, handlers: Handlers, handed: dict[str, Handed]) -> None:
+        self._handlers = handlers
+        self._start_missing(handed)
+        for unused in handed.values():
+            os.close(unused.descriptor)
+
+    async def apply(self, settings: Settings) -> None:
+        """Touch only what the new settings change."""
+        async with self._changing:
+            core, old = self._core, self._core.settings
+            for name, runner in list(self.sources.items()):
+                source = settings.source(name)
+                if source and runner.can_adopt(source):
+                    await runner.adopt(source)
+                else:
+                    await self.sources.pop(name).stop()
+            for name in self.centers.keys() - {center.name for center in settings.centers}:
+                await self.centers.pop(name).stop()
+            if self.mqtt and settings.mqtt != old.mqtt:
+                mqtt, self.mqtt = self.mqtt, None
+                await mqtt.stop()
+            core.settings = settings
+            core.clock.zone = settings.device.timezone
+            core.journal.max_events = settings.journal.max_events
+            core.journal.use_uplinks(settings.uplink_names)
+            for center in settings.centers:
+                if center.name in self.centers:
+                    self.centers[center.name].adopt(center)
+            self._start_missing({})
+
+    def reinitialise(self) -> None:
+        for source in self.sources.values():
+            source.reopen()
+        for uplink in self.uplinks:
+            uplink.reconnect("reinitialising")
+
+    async def stop(self, hand_over: bool) -> dict[str, Handed]:
+        async with self._changing:
+            stopped = await asyncio.gather(*(source.stop(hand_over) for source in self.sources.values()))
+            await asyncio.gather(*(uplink.stop() for uplink in self.uplinks))
+        return {name: handed for name, handed in zip(self.sources, stopped, strict=True) if handed}
+
+    def _start_missing(self, handed: dict[str, Handed]) -> None:
+        core, handlers = self._core, self._handlers
+        for source in core.settings.sources:
+            if source.name not in self.sources:
+                same_port = source.name in handed and handed[source.name].port == str(source.port)
+                self.sources[source.name] = SourceRunner(core, source, handlers.relayed)
+                self.sources[source.name].start(handed.pop(source.name) if same_port else None)
+        for gone in set(core.journal.states.sources()) - self.sources.keys() - {GATEWAY}:
+            core.journal.forget_source(gone)  # nothing could ever restore its alarms
+        for center in core.settings.centers:
+            if center.name not in self.centers:
+                self.centers[center.name] = CenterUplink(core, center, handlers.downlink, handlers.center_heard)
+                self.centers[center.name].start()
+        if core.settings.mqtt and not self.mqtt:
+            from gateway.uplinks.mqtt.uplink import MqttUplink  # paho costs 4 MiB
+
+            self.mqtt = MqttUplink(core, core.settings.mqtt, handlers.mqtt_command)
+            self.mqtt.start()
