@@ -1,0 +1,98 @@
+import subprocess
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.broker import MOSQUITTO, Broker
+from tests.support.center import Center
+from tests.support.gateway import FIREGATE, Gateway
+from tests.support.line import Line
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def gateway(tmp_path):
+    """Not yet configured or started."""
+    gateway = Gateway(tmp_path)
+    yield gateway
+    gateway.kill()
+    print(gateway.log[-6000:])
+
+
+@pytest.fixture
+def make_center():
+    made = []
+
+    def make(**options):
+        made.append(Center(**options))
+        return made[-1]
+
+    yield make
+    for center in made:
+        center.stop()
+
+
+@pytest.fixture
+def center(make_center):
+    return make_center().start()
+
+
+@pytest.fixture
+def make_line(tmp_path):
+    made = []
+
+    def make():
+        made.append(Line(tmp_path / f"tty{len(made)}"))
+        return made[-1].plug()
+
+    yield make
+    for line in made:
+        line.unplug()
+
+
+@pytest.fixture
+def line(make_line):
+    return make_line()
+
+
+@pytest.fixture
+def site(gateway, line, center):
+    """Starts the gateway with one source on `line` and one centre. Keyword arguments add to those sections."""
+
+    def start(driver="tanda", source=None, uplink=None, wait=True, **sections):
+        sources = [{"driver": driver, "port": line.path, "silence_timeout": 600, **(source or {})}]
+        return gateway.configure(sources=sources, centers=[{"url": center.url, **(uplink or {})}], **sections).start(
+            wait
+        )
+
+    return start
+
+
+@pytest.fixture
+def broker(tmp_path):
+    """Not yet started."""
+    if not MOSQUITTO:
+        pytest.skip("mosquitto is not installed")
+    broker = Broker(tmp_path)
+    yield broker
+    broker.close()
+
+
+@pytest.fixture
+def background():
+    """Starts `firegate` with these arguments, and ends it with the test."""
+    started = []
+
+    def start(*arguments):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        started.append(subprocess.Popen([FIREGATE, *map(str, arguments)], text=True, bufsize=1, **pipes))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.terminate()
+        process.wait(30)

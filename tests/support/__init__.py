@@ -1,0 +1,42 @@
+"""Real parts for tests. The centre and the frame builders share no code with the gateway."""
+
+import contextlib
+import itertools
+import json
+import os
+import socket
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def wait_until(condition, timeout=20, what=""):
+    """Returns the condition's first true value."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what or condition}"
+        time.sleep(0.02)
+    return value
+
+
+_ports = itertools.count()
+
+
+def free_port():
+    """From below the range that the kernel hands out, so that it stays free while a server is down."""
+    while True:
+        port = 10_000 + os.getpid() % 200 * 100 + next(_ports) % 100
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+
+
+def samples(name):
+    """The rows of a file of field captures, which are not part of this project."""
+    folder = os.environ.get("FIREGATE_SAMPLES")
+    if not folder:
+        pytest.skip("FIREGATE_SAMPLES does not name a folder of field captures")
+    return [json.loads(line) for line in (Path(folder) / name).read_text(encoding="utf-8").splitlines()]

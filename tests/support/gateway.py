@@ -1,0 +1,104 @@
+"""The installed `firegate` command, run as a user would run it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from gateway.runtime.control import ControlError, ask
+from tests.support import wait_until
+
+FIREGATE = Path(sys.executable).with_name("firegate")
+
+
+def firegate(*arguments, stdin="", command=FIREGATE, **options):
+    return subprocess.run(
+        [command, *map(str, arguments)], input=stdin, capture_output=True, text=True, timeout=100, **options
+    )
+
+
+def json_lines(result):
+    assert result.returncode == 0, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+class Gateway:
+    def __init__(self, folder, command=FIREGATE):
+        self.config = folder / "gateway.yaml"
+        self.data_dir = folder / "data"
+        self.command = command
+        self.environment = {}
+        self.process = None
+        self._log = folder / "gateway.log"
+
+    def configure(self, **settings):
+        settings = json.loads(json.dumps({"device": {"address": "FF1600000001"}, **settings}, default=str))
+        self.config.write_text(yaml.safe_dump(settings, allow_unicode=True), encoding="utf-8")
+        return self
+
+    def start(self, wait=True, **options):
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [self.command, "run", "-c", self.config], stderr=log, env=os.environ | self.environment, **options
+            )
+        if wait:
+            self.wait_for(lambda status: all(source["state"] != "starting" for source in status["sources"]))
+        return self
+
+    def stop(self, number=signal.SIGTERM):
+        """Returns the exit status."""
+        self.process.send_signal(number)
+        return self.process.wait(30)
+
+    def kill(self):
+        if self.process:
+            self.stop(signal.SIGKILL)
+
+    def reload(self):
+        self.process.send_signal(signal.SIGHUP)
+
+    @property
+    def log(self):
+        return self._log.read_text(errors="replace") if self._log.exists() else ""
+
+    def status(self):
+        """None while it is not answering."""
+        try:
+            return ask(self.data_dir, "status")
+        except ControlError:
+            return None
+
+    def wait_for(self, condition, timeout=30):
+        def check():
+            assert self.process.poll() is None, self.log
+            status = self.status()
+            return status if status and condition(status) else None
+
+        return wait_until(check, timeout, "the gateway's status")
+
+    def wait_committed(self, last_id):
+        return self.wait_for(lambda status: status["journal"]["committed_id"] >= last_id)
+
+    def wait_drained(self, timeout=30):
+        return self.wait_for(lambda status: not any(uplink["backlog"] for uplink in status["uplinks"]), timeout)
+
+    def at(self, command):
+        reply = ask(self.data_dir, "at", command=command)
+        return reply["ok"], reply["text"]
+
+    def cli(self, *arguments):
+        return firegate(*arguments, "-c", self.config, command=self.command)
+
+    def events(self, *filters):
+        return json_lines(self.cli("events", "--json", *filters))
+
+    def descriptors(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+    def cpu_seconds(self):
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
