@@ -1,6 +1,5 @@
 """Watches a new version on trial from the parent process, holding its ports in case it dies."""
 
-import ctypes
 import json
 import os
 import signal
@@ -17,7 +16,6 @@ MAX_ATTEMPTS = 2
 """A power cut during the trial earns one more."""
 HANG_LIMIT = 20.0
 _GRACE = 3.0
-_PR_SET_PDEATHSIG = 1
 
 
 def run_trial(data_dir: Path, slots: Slots, arguments: list[str]) -> Slots:
@@ -42,7 +40,6 @@ def run_trial(data_dir: Path, slots: Slots, arguments: list[str]) -> Slots:
 
 def _watch(slot: Path, arguments: list[str], ports: dict[str, Handed], timeout: float) -> tuple[str, dict[str, Handed]]:
     ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
-    prctl = ctypes.CDLL(None).prctl
     with ours:
         with theirs:
             child = subprocess.Popen(
@@ -50,7 +47,7 @@ def _watch(slot: Path, arguments: list[str], ports: dict[str, Handed], timeout: 
                 env=handover.environment_for(slot)
                 | {handover.GUARD: str(theirs.fileno()), handover.PORTS: handover.encode(ports)},
                 pass_fds=[theirs.fileno(), *(handed.descriptor for handed in ports.values())],
-                preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
+                preexec_fn=handover.parent_death_hook(),
             )
         stopping = []
 

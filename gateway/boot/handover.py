@@ -6,6 +6,8 @@ import os
 import signal
 import socket
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -18,6 +20,7 @@ SLOT = "FIREGATE_SLOT"
 
 PING = b"."
 CONFIRMED = "confirmed"
+_PR_SET_PDEATHSIG = 1
 
 
 class Handed(NamedTuple):
@@ -59,6 +62,13 @@ def environment_for(slot: Path | None) -> dict[str, str]:
 
 def python_module(module: str, *arguments: str) -> list[str]:
     return [sys.executable, "-P", "-m", module, *arguments]
+
+
+def parent_death_hook() -> Callable[[], object]:
+    """Call the result in a child process, and the kernel kills it when its parent dies."""
+    import ctypes
+
+    return partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def guarded() -> bool:

@@ -64,7 +64,7 @@ class Source:
     driver: str
     port: Annotated[str | Endpoint, Parsed(values.parse_port)]
     baud: Annotated[int, Range(50, 4_000_000)]
-    data_bits: Literal[7, 8]
+    data_bits: Annotated[int, Range(7, 8)]
     parity: Annotated[str, Parsed(values.parse_parity)]
     stop_bits: Literal[1, 2]
     rs485: bool = False

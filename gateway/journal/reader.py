@@ -115,8 +115,8 @@ class Reader:
         )
 
     def readings(self, limit: int) -> list[Record]:
-        """The latest of each quantity of each point."""
-        return self._records("states WHERE kind = 'reading' LIMIT ?", limit)
+        """Newest first."""
+        return self._records("events WHERE lane = ? AND kind = 'reading' ORDER BY id DESC LIMIT ?", Lane.BULK, limit)
 
     def seen(self, source: str | None = None) -> Iterator[Record]:
         """The latest event of each point that ever had an alarm or a reading."""

@@ -92,6 +92,7 @@ def _self_test(slot: Path, config: Path, timeout: float) -> None:
 
 
 if __name__ == "__main__":
+    handover.parent_death_hook()()  # an orphan would write the spare slot under the next gateway's feet
     os.nice(10)
     try:
         print(json.dumps({"version": carry_out(Job(*json.loads(sys.argv[1])))}))

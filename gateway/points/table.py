@@ -103,7 +103,7 @@ def _point(cells: dict[str, str]) -> Point:
     described = Point(cells.get("location", ""), cells.get("device", ""))
     named = unicodedata.normalize("NFKC", cells.get("point") or cells.get("place", ""))
     if cells.get("point") and not (_PLACE.fullmatch(named) or named.isdigit()):
-        return described._replace(exact=cells["point"])
+        return described._replace(exact=cells["point"].removeprefix("[").removesuffix("]"))
     address_text = unicodedata.normalize("NFKC", cells.get("address", ""))
     numbers = {name: cells.get(name, "") for name in ("host", "loop", "address", "code")}
     if place := _PLACE.fullmatch(address_text or named):

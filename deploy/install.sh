@@ -1,0 +1,129 @@
+#!/usr/bin/env bash
+# Installs, updates or removes firegate. Settings and data are kept unless --purge is given.
+set -euo pipefail
+
+usage() {
+    cat <<'EOF'
+Usage: install.sh [--root DIR] [--target ARCH-PYTHON] [--python PATH] [--uninstall [--purge]]
+  --root DIR     install into a mounted image instead of this system
+  --target T     such as aarch64-3.11 (default: found from the root's own Python)
+  --python PATH  the interpreter on the box (default: /usr/bin/python3)
+From a kit it needs no network. From a checkout it downloads the dependencies with pip.
+EOF
+}
+fail() { echo "install.sh: $1" >&2; exit "${2:-1}"; }
+
+here=$(dirname "$(readlink -f "$0")")
+root="" target="" python=/usr/bin/python3 action=install purge=false
+while (($#)); do
+    case $1 in
+        --root | --target | --python) (($# > 1)) || fail "$1 needs a value" 2 ;;&
+        --root) [[ -d $2 ]] || fail "$2 is not a folder" 2; root=$(realpath "$2"); root=${root%/}; shift ;;
+        --target) target=$2; shift ;;
+        --python) python=$2; shift ;;
+        --uninstall) action=uninstall ;;
+        --purge) purge=true ;;
+        -h | --help) usage; exit ;;
+        *) usage >&2; exit 2 ;;
+    esac
+    shift
+done
+[[ -n $root || $EUID -eq 0 ]] || fail "run it as root"
+
+home=$root/opt/firegate
+units=$root/etc/systemd/system
+services=(firegate.service firegate-console.service)
+live() { [[ -z $root && -d /run/systemd/system ]]; }
+
+# The image's Python cannot be run from here, so its name and its ELF header must tell.
+find_target() {
+    local binary=$root$python arch
+    [[ ! -L $binary ]] || binary=$(dirname "$binary")/$(basename "$(readlink "$binary")")
+    if [[ -z $root || ! -f $binary ]]; then
+        "$([[ -z $root ]] && echo "$python" || echo python3)" -c \
+            'import platform, sys; print("%s-%d.%d" % (platform.machine(), *sys.version_info[:2]))'
+        return
+    fi
+    case $(od -An -tx1 -j18 -N1 "$binary" | tr -d ' ') in
+        b7) arch=aarch64 ;;
+        3e) arch=x86_64 ;;
+        *) fail "only 64-bit ARM and x86 images are supported" ;;
+    esac
+    echo "$arch-${binary##*python}"
+}
+
+# The new copy is complete before it takes the old one's place.
+install_program() {
+    local wheel
+    [[ -f $kit/wheels/$target.txt ]] || fail "this kit has nothing for $target; build one with make-kit.sh OUT $target"
+    rm -rf "$home.new" "$home.old"
+    mkdir -p "$home.new/bin" "$root/usr/local/bin"
+    while read -r wheel; do
+        python3 -m zipfile -e "$kit/wheels/$wheel" "$home.new/lib"
+    done <"$kit/wheels/$target.txt"
+    sed "s|@PYTHON@|$python|" "$kit/firegate.in" >"$home.new/bin/firegate"
+    chmod 755 "$home.new/bin/firegate"
+    if [[ -z $root ]]; then
+        "$home.new/bin/firegate" --compile
+        "$home.new/bin/firegate" --version
+    fi
+    [[ ! -e $home ]] || mv "$home" "$home.old"
+    mv "$home.new" "$home"
+    rm -rf "$home.old"
+    ln -sfn ../../../opt/firegate/bin/firegate "$root/usr/local/bin/firegate"
+}
+
+install_system_files() {
+    local service
+    install -D -m 644 -t "$units" "$kit"/systemd/*.service
+    install -D -m 644 "$kit/70-firegate.rules" "$root/etc/udev/rules.d/70-firegate.rules"
+    install -D -m 644 "$kit/firegate.sysusers" "$root/etc/sysusers.d/firegate.conf"
+    install -D -m 644 "$kit/firegate.tmpfiles" "$root/etc/tmpfiles.d/firegate.conf"
+    mkdir -p "$units/multi-user.target.wants" "$root/etc/firegate" "$root/var/lib/firegate"
+    for service in "${services[@]}"; do
+        ln -sfn "../$service" "$units/multi-user.target.wants/$service"
+    done
+    [[ -e $root/etc/firegate/gateway.yaml ]] || install -m 640 "$kit/gateway.yaml" "$root/etc/firegate/"
+    # So that the default data_dir, beside the settings, is the one folder that the service may write.
+    [[ -e $root/etc/firegate/data ]] || ln -sfn ../../var/lib/firegate "$root/etc/firegate/data"
+    if [[ $EUID -eq 0 ]] && command -v systemd-sysusers >/dev/null; then
+        systemd-sysusers --root "${root:-/}" firegate.conf
+        systemd-tmpfiles --root "${root:-/}" --create firegate.conf
+    fi
+}
+
+do_install() {
+    umask 022
+    target=${target:-$(find_target)}
+    [[ $target =~ -3\.([0-9]+)$ && ${BASH_REMATCH[1]} -ge 11 ]] || fail "firegate needs Python 3.11 or newer, not $target"
+    kit=$here
+    if [[ ! -d $here/wheels ]]; then
+        kit=$(mktemp -d)
+        trap 'rm -rf "$kit"' EXIT
+        "$here/make-kit.sh" "$kit" "$target" >/dev/null
+    fi
+    install_program
+    install_system_files
+    if live; then
+        udevadm control --reload && udevadm trigger --subsystem-match tty --subsystem-match usb-serial
+        systemctl daemon-reload
+        systemctl restart "${services[@]}"
+    fi
+    echo "Installed. The settings are in $root/etc/firegate/gateway.yaml"
+}
+
+do_uninstall() {
+    if live; then systemctl stop "${services[@]}" firegate-setup.service || true; fi
+    rm -rf "$home" "$root/usr/local/bin/firegate" "$root/etc/udev/rules.d/70-firegate.rules" \
+        "$root"/etc/{sysusers.d,tmpfiles.d}/firegate.conf \
+        "$units"/{,multi-user.target.wants/}firegate{,-console,-setup}.service
+    if live; then systemctl daemon-reload; fi
+    if $purge; then
+        rm -rf "$root/etc/firegate" "$root/var/lib/firegate"
+        echo "Removed, with its settings and data."
+    else
+        echo "Removed. $root/etc/firegate and $root/var/lib/firegate are kept."
+    fi
+}
+
+"do_$action"

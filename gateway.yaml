@@ -1,0 +1,42 @@
+# firegate's settings. Only device.address, one source and one uplink are required.
+# Commented lines show the defaults. Durations are seconds. Relative paths start at this file's folder.
+# Check it with: firegate check -c gateway.yaml          Every key: docs/configuration.md
+
+device:
+  address: FF1600000001        # 12 hex digits, as on the label (设备地址)
+  # timezone: Asia/Shanghai    # of the panels and of time tags, whatever the system's zone
+
+# data_dir: data               # the journal, remote settings and upgrades
+
+sources:                       # one for each line; `firegate detect PORT` prints this block
+  - name: main
+    driver: fuan               # fuan, tanda, printer, jbf293k, gst-modbus, transparent, ...: docs/panels.md
+    port: /dev/ttyUSB0         # or tcp://127.0.0.1:4001 for a serial server
+    # baud: 9600               # baud, data_bits, parity and stop_bits default to the driver's
+    # rs485: false             # have the kernel switch direction, for a UART with an RTS-driven transceiver
+    # channel: 0               # 通道号; by default the source's place in this list
+    # host_number: 1           # 消控主机编号; by default the panel's own number
+    # silence_timeout: 30      # a line that is quiet for this long is a fault; 0 turns that off
+    # passthrough: false       # also upload the raw bytes, as type 141
+    # points: points.csv       # 点位表, in CSV or xlsx
+
+centers:                       # each gets every event, independently of the others
+  - name: city
+    url: tcp://127.0.0.1:7000  # or udp://, tls://
+    # dialect: extended        # types 9 and 10, as a 解析卡; or standard, for types 1, 2 and 4
+    # heartbeat: 60
+    # heartbeat_timeout: 180
+    # ack_timeout: 5
+    # retries: 3
+    # control: true            # may send AT commands and upgrades; by default only the first centre may
+
+# mqtt:
+#   url: mqtt://127.0.0.1:1883
+#   topic: firegate/FF1600000001
+
+# ota:
+#   public_keys: [ota.pub]     # with none, upgrades are refused
+
+# console:
+#   host: 127.0.0.1            # any other address needs a password
+#   port: 8080

@@ -1,0 +1,42 @@
+import argparse
+import os
+import signal
+
+from cheroot.wsgi import Server
+
+from gateway.cli.common import UsageError, add_config
+from gateway.config.loader import read_password
+from gateway.config.site import load_site
+from gateway.console.access import is_loopback
+from gateway.console.app import Console
+from gateway.points.sheets import MAX_SIZE
+from gateway.util.files import UnreadableError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    parser.add_argument("--host", help="the address to listen on (default: console.host, 127.0.0.1)")
+    parser.add_argument("--port", type=int, choices=range(65_536), metavar="PORT", help="default: console.port, 8080")
+
+
+def execute(options: argparse.Namespace) -> None:
+    settings = load_site(options.config, read_secrets=False).settings
+    host = options.host or settings.console.host
+    try:
+        password = read_password(settings.console)
+    except UnreadableError as error:
+        raise UsageError(f"console: {error}") from None
+    if not password and not is_loopback(host):
+        raise UsageError(f"the console listens on {host} only with a password; set console.password")
+    os.nice(10)
+    port = settings.console.port if options.port is None else options.port
+    server = Server((host, port), Console(settings, password).app, numthreads=8, server_name="firegate")
+    server.max_request_body_size = 2 * MAX_SIZE
+    server.max_request_header_size = 16 * 1024
+    server.prepare()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    print(f"The console is at http://{f'[{host}]' if ':' in host else host}:{server.bind_addr[1]}/")
+    try:
+        server.serve()
+    finally:
+        server.stop()

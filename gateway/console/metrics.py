@@ -1,0 +1,55 @@
+"""The gateway's status in Prometheus's text format."""
+
+from collections.abc import Iterator
+from typing import Any
+
+_Family = tuple[str, str, list[tuple[dict[str, str], float]]]
+
+
+def render_metrics(status: dict[str, Any] | None) -> str:
+    lines = []
+    for name, summary, samples in _families(status):
+        lines += [
+            f"# HELP firegate_{name} {summary}",
+            f"# TYPE firegate_{name} {'counter' if name.endswith('_total') else 'gauge'}",
+        ]
+        for labels, value in samples:
+            pairs = ",".join(f'{key}="{text}"' for key, text in labels.items())  # names cannot hold quotes
+            lines.append(f"firegate_{name}{f'{{{pairs}}}' if pairs else ''} {float(value):.15g}")
+    return "\n".join(lines) + "\n"
+
+
+def problems_in(status: dict[str, Any] | None) -> list[str]:
+    """What would keep an alarm from arriving. Alarms themselves are no fault of the gateway's."""
+    if status is None:
+        return ["the gateway is not running"]
+    return [
+        *(f"source {source['name']} is at fault" for source in status["sources"] if source["state"] == "fault"),
+        *(f"uplink {uplink['name']} is down" for uplink in status["uplinks"] if uplink["state"] != "connected"),
+        *(["the journal cannot be written"] if status["journal"]["state"] != "ok" else []),
+    ]
+
+
+def _families(status: dict[str, Any] | None) -> Iterator[_Family]:
+    yield "up", "Whether the gateway answers.", [({}, status is not None)]
+    if status is None:
+        return
+    sources = [({"source": source["name"]}, source) for source in status["sources"]]
+    uplinks = [({"uplink": uplink["name"]}, uplink) for uplink in status["uplinks"]]
+    journal = status["journal"]
+    yield "info", "The running version.", [({"version": status["version"], "address": status["address"]}, 1)]
+    yield "uptime_seconds", "Time since the start.", [({}, status["uptime"])]
+    yield "active_alarms", "Alarms that stand.", [({"kind": kind}, n) for kind, n in status["alarm_counts"].items()]
+    yield "source_up", "Whether the line is well.", [(labels, s["state"] == "ok") for labels, s in sources]
+    for key, summary in (("frames", "Valid frames."), ("corrupt", "Runs of bad bytes."), ("events", "Events.")):
+        yield f"source_{key}_total", summary, [(labels, source[key]) for labels, source in sources]
+    slowest = [(labels, source["replies"]["max_ms"] / 1000) for labels, source in sources]
+    yield "source_reply_max_seconds", "The slowest reply to the panel.", slowest
+    yield "uplink_up", "Whether it is connected.", [(labels, u["state"] == "connected") for labels, u in uplinks]
+    for key, summary in (("backlog", "Events waiting."), ("set_aside", "Events refused, to be tried again.")):
+        yield f"uplink_{key}", summary, [(labels, uplink[key]) for labels, uplink in uplinks]
+    yield "uplink_delivered_total", "Events confirmed.", [(labels, uplink["delivered"]) for labels, uplink in uplinks]
+    yield "journal_up", "Whether commits succeed.", [({}, journal["state"] == "ok")]
+    dropped = [({"class": key.removeprefix("dropped_")}, n) for key, n in journal.items() if key.startswith("dropped_")]
+    yield "journal_dropped_total", "Undelivered events given up for lack of room.", dropped
+    yield "maintenance_seconds", "Time left in maintenance mode.", [({}, status["maintenance_seconds_left"])]
