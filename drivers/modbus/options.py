@@ -1,0 +1,52 @@
+"""The keys of a Modbus source."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from drivers.modbus.frames import FRAMINGS, Read
+from drivers.modbus.registermap import RegisterMap, Slave
+from gateway.driver import Included, Line, Range, SettingError
+
+_RTU_GAP = 4  # characters; the standard asks for three and a half
+
+
+@dataclass(frozen=True, kw_only=True)
+class PollingOptions(ABC):
+    """What every driver that is built on Modbus has."""
+
+    framing: Literal["rtu", "tcp"] = "rtu"
+    interval: Annotated[float, Range(0.05, 20)] = 1
+    """From the start of one scan to the start of the next. The limit keeps it under the silence timeout."""
+    timeout: Annotated[float, Range(0.05, 10)] = 1
+    """For a reply, beyond the time that its bytes take."""
+    pause: Annotated[float, Range(0, 5)] = 0.02
+    """Between a reply and the next request."""
+
+    def __post_init__(self) -> None:
+        if self.framing == "rtu" and any(slave.slave == 0 for slave in self.slaves):
+            raise SettingError(
+                "framing", "in RTU, slave 0 is a broadcast that nobody answers; use the device's address"
+            )
+
+    @property
+    @abstractmethod
+    def slaves(self) -> tuple[Slave, ...]: ...
+
+    def gap(self, line: Line) -> float:
+        return max(self.pause, line.seconds_for(_RTU_GAP))
+
+    @staticmethod
+    def wire_time(read: Read, line: Line) -> float:
+        """Also for Modbus TCP, which so often is a converter in front of a serial line."""
+        return line.seconds_for(len(read.encode()) + read.reply_size + 2 * FRAMINGS["rtu"].overhead)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModbusOptions(PollingOptions):
+    map: Annotated[RegisterMap, Included()] | None = None
+    """Optional only for `decode` and `detect`."""
+
+    @property
+    def slaves(self) -> tuple[Slave, ...]:
+        return self.map.slaves if self.map else ()

@@ -1,0 +1,167 @@
+"""The register map, as it is written in YAML. See docs/modbus.md."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Annotated, Literal
+
+from drivers.modbus.frames import BIT_FUNCTIONS, FUNCTIONS
+from gateway.driver import Range, SettingError
+from gateway.events import ALARM_KINDS, Kind
+
+MAX_POINTS = 10_000
+OWN_POINT = "slave"
+"""The point of a slave's own fault."""
+
+Byte = Annotated[int, Range(0, 255)]
+Word = Annotated[int, Range(0, 0xFFFF)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alarm:
+    kind: Kind
+    text: str = ""
+    condition: str = ""
+    """`mains`, `battery` and `bus` faults have status bits of their own."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in ALARM_KINDS:
+            raise SettingError("kind", f"'{self.kind}' cannot stand on a point; use {', '.join(sorted(ALARM_KINDS))}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bit(Alarm):
+    invert: bool = False
+    """The alarm stands while the bit is 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class State(Alarm):
+    active: bool = True
+    """False for a code that says 'stopped' or 'restored'."""
+    keeps: tuple[Kind, ...] = ()
+    """The kinds that may still stand behind this code, as a start does behind its feedback."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Threshold(Alarm):
+    below: float | None = None
+    above: float | None = None
+    hysteresis: Annotated[float, Range(0, 1e9)] = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.below is None) == (self.above is None):
+            raise SettingError("below", "give either 'below' or 'above'; a band is two thresholds")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    quantity: str
+    unit: str
+    type: Literal["uint16", "int16", "uint32", "int32", "float32"] = "uint16"
+    word_order: Literal["big", "little"] = "big"
+    scale: float = 1
+    offset: float = 0
+    min: float | None = None
+    max: float | None = None
+    """Beyond these the sensor is at fault, and its value means nothing."""
+    analog_type: Byte | None = None
+    thresholds: tuple[Threshold, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.scale:
+            raise SettingError("scale", "cannot be 0; leave it out for 1")
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise SettingError("min", "must be less than max")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    register: Word
+    table: Literal["holding", "input", "coil", "discrete"] = "holding"
+    count: Annotated[int, Range(1, MAX_POINTS)] = 1
+    """That many points like this one, in successive registers and at successive addresses."""
+    name: str = ""
+    device: str = ""
+    location: str = ""
+    loop: Word | None = None
+    address: Word | None = None
+    code: str = ""
+    component_type: Byte | None = None
+    bits: dict[Annotated[int, Range(0, 15)], Bit] = field(default_factory=dict)
+    states: dict[Word, State] = field(default_factory=dict)
+    normal: tuple[Word, ...] = (0,)
+    """The codes that mean nothing stands, unless `states` lists them."""
+    reading: Reading | None = None
+
+    def __post_init__(self) -> None:
+        if sum(map(bool, (self.bits, self.states, self.reading))) != 1:
+            raise SettingError("register", "give exactly one of 'bits', 'states' and 'reading'")
+        if self.function in BIT_FUNCTIONS and (self.reading or any(self.bits) or max(self.states, default=0) > 1):
+            raise SettingError("table", f"a {self.table} is one bit; give it bit 0, or the states 0 and 1")
+        if self.register + self.count * self.width > 0x10000:
+            raise SettingError("register", "the point runs past register 65535")
+        if self.name == OWN_POINT:
+            raise SettingError("name", f"'{OWN_POINT}' is the point of the slave's own fault; choose another")
+        if self.count > 1 and (self.name or self.code):
+            raise SettingError("count", "several points cannot share a name or a code")
+
+    @property
+    def function(self) -> int:
+        return FUNCTIONS[self.table]
+
+    @property
+    def width(self) -> int:
+        return 2 if self.reading and self.reading.type.endswith("32") else 1
+
+    @property
+    def key(self) -> str:
+        return self.name or f"{self.table}/{self.register}"
+
+    def each(self) -> Iterator["Point"]:
+        yield self if self.count == 1 else replace(self, count=1)
+        for step in range(1, self.count):
+            address = None if self.address is None else self.address + step
+            yield replace(self, count=1, register=self.register + step * self.width, address=address)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slave:
+    slave: Byte
+    points: tuple[Point, ...]
+    device: str = ""
+    location: str = ""
+    """For the slave's own fault, and for points that give none."""
+    system_type: Byte = 1
+    max_read: Annotated[int, Range(2, 125)] = 100
+
+    def __post_init__(self) -> None:
+        if not 0 < self.size <= MAX_POINTS:
+            raise SettingError("points", f"list from 1 to {MAX_POINTS} points")
+        key, uses = Counter(point.key for point in self.each_point).most_common(1)[0]
+        if uses > 1:
+            raise SettingError("points", f"the point '{key}' is listed twice; give each a 'name' of its own")
+
+    @property
+    def size(self) -> int:
+        return sum(point.count for point in self.points)
+
+    @cached_property
+    def each_point(self) -> list[Point]:
+        """With every `count` spelled out, in the order of the registers."""
+        points = (one for point in self.points for one in point.each())
+        return sorted(points, key=lambda point: (point.function, point.register, -point.width))
+
+
+@dataclass(frozen=True)
+class RegisterMap:
+    slaves: tuple[Slave, ...]
+
+    def __post_init__(self) -> None:
+        for number, uses in Counter(slave.slave for slave in self.slaves).items():
+            if uses > 1:
+                raise SettingError("slaves", f"slave {number} is listed twice; put its points together")
+        if sum(slave.size for slave in self.slaves) > MAX_POINTS:
+            raise SettingError("slaves", f"a map holds at most {MAX_POINTS} points")

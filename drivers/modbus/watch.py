@@ -1,0 +1,162 @@
+"""Compares what a point's registers say with what stands on the point."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from drivers.modbus.numbers import value_of
+from drivers.modbus.registermap import Alarm, Point, Reading, Slave, State, Threshold
+from gateway.driver import Context, Remember
+from gateway.events import Event, Kind
+from gateway.wire.codes import component_type_for
+
+Slot = tuple[Kind, str]
+
+_WORDS = {
+    Kind.FIRE: ("火警", "火警恢复"),
+    Kind.PREALARM: ("预警", "预警恢复"),
+    Kind.FAULT: ("故障", "故障恢复"),
+    Kind.SUPERVISORY: ("监管", "监管撤销"),
+    Kind.START: ("启动", "停止"),
+    Kind.FEEDBACK: ("反馈", "反馈撤销"),
+    Kind.DELAY: ("延时", "延时结束"),
+    Kind.SHIELD: ("屏蔽", "屏蔽解除"),
+}
+_SENSOR_FAULT = Alarm(kind=Kind.FAULT, text="传感器故障", condition="sensor")
+
+
+class Watch:
+    """It sees only replies that were read whole, so a failed read can end nothing."""
+
+    __slots__ = ("_context", "_raw", "_slave", "_standing", "_unknown", "_words", "name", "point")
+
+    def __init__(self, slave: Slave, point: Point, context: Context) -> None:
+        self.point = point
+        self.name = f"{slave.slave}/{point.key}"
+        self._slave = slave
+        self._context = context
+        self._words: tuple[int, ...] | None = None
+        self._raw = b""
+        self._standing: frozenset[Slot] = frozenset()
+        """The journal's at first, and then our own: events may wait for a point table before they reach it."""
+        self._unknown = context.memory.get(self.name)
+        """A code that the map lacks stands nowhere in the journal, so a note keeps a restart from repeating it."""
+
+    def see(self, words: tuple[int, ...], raw: bytes) -> Iterator[Event | Remember]:
+        point, first = self.point, self._words is None
+        if words == self._words and not point.reading:
+            return
+        if first:
+            self._standing = self._context.standing(self.name)
+        self._words, self._raw = words, raw
+        if point.reading:
+            yield from self._see_reading(point.reading, value_of(point.reading, words))
+        elif point.bits:
+            yield from self._see_bits(words[0])
+        else:
+            yield from self._see_code(words[0], first)
+
+    def _see_bits(self, word: int) -> Iterator[Event]:
+        bits = self.point.bits
+        slots = {number: (bit.kind, bit.condition or f"bit {number}") for number, bit in bits.items()}
+        shown = {slots[number]: bit for number, bit in bits.items() if word >> number & 1 != bit.invert}
+        return self._settle(shown, {slots[number]: bit for number, bit in bits.items()})
+
+    def _see_code(self, code: int, first: bool) -> Iterator[Event | Remember]:
+        state = self.point.states.get(code)
+        unknown = None if state or code in self.point.normal else str(code)
+        if unknown != self._unknown:
+            self._unknown = unknown
+            if unknown:
+                yield self._event(Kind.UNKNOWN, f"未知状态{code}")
+            yield Remember(self.name, unknown)
+        if not unknown:
+            yield from self._see_state(state, first)
+
+    def _see_state(self, state: State | None, first: bool) -> Iterator[Event]:
+        known = {(alarm.kind, alarm.condition): alarm for alarm in self.point.states.values() if alarm.active}
+        if state is None:
+            yield from self._settle({}, known)
+            return
+        slot = state.kind, state.condition
+        # A code that we saw change is news, even if it had been hidden by another and so still stands.
+        news = not first or self._context.offline or (slot in self._standing) != state.active
+        self._standing -= {slot}
+        # A detector that burns out goes from fire to fault, and the fire is not over for that.
+        keeps = (*state.keeps, Kind.FIRE) if state.active else state.keeps
+        yield from self._settle({}, known, keeps)
+        if state.active:
+            self._standing |= {slot}
+        if news:
+            yield self._alarm(slot, state.text, state.active)
+
+    def _see_reading(self, reading: Reading, value: float | None) -> Iterator[Event]:
+        sensor = _SENSOR_FAULT.kind, _SENSOR_FAULT.condition
+        if value is None:
+            yield from self._begin({sensor: _SENSOR_FAULT})
+            return
+        slots = [(_slot_of(threshold), threshold) for threshold in reading.thresholds]
+        shown = {slot: limit for slot, limit in slots if _is_crossed(limit, value, slot in self._standing)}
+        yield from self._settle(shown, {sensor: _SENSOR_FAULT, **dict(slots)})
+        yield replace(
+            self._event(Kind.READING, "读数"),
+            value=value,
+            unit=reading.unit,
+            quantity=reading.quantity,
+            analog_type=reading.analog_type,
+        )
+
+    def _settle(
+        self, shown: Mapping[Slot, Alarm], known: Mapping[Slot, Alarm], keeps: tuple[Kind, ...] = ()
+    ) -> Iterator[Event]:
+        """Restores go first, since one with no condition ends every alarm of its kind."""
+        ended = sorted(slot for slot in self._standing if slot not in shown and slot[0] not in keeps)
+        self._standing -= set(ended)
+        for slot in ended:
+            text = known[slot].text if slot in known else ""
+            yield self._alarm(slot, text and f"{text}恢复", active=False)
+        yield from self._begin(shown)
+
+    def _begin(self, shown: Mapping[Slot, Alarm]) -> Iterator[Event]:
+        for slot, alarm in shown.items():
+            if slot not in self._standing:
+                self._standing |= {slot}
+                yield self._alarm(slot, alarm.text, active=True)
+
+    def _alarm(self, slot: Slot, text: str, active: bool) -> Event:
+        kind, condition = slot
+        return self._event(kind, text or _WORDS[kind][not active], active, condition)
+
+    def _event(self, kind: Kind, text: str, active: bool = True, condition: str = "") -> Event:
+        slave, point = self._slave, self.point
+        device = point.device or slave.device
+        numbered = point.code or point.address is not None
+        return Event(
+            kind,
+            self.name,
+            active=active,
+            text=text,
+            device=device,
+            location=point.location or slave.location,
+            loop=point.loop,
+            address=point.address,
+            code=point.code,
+            raw=self._raw,
+            panel=str(slave.slave),
+            host=slave.slave,
+            condition=condition,
+            system_type=slave.system_type,
+            component_type=component_type_for(device) if point.component_type is None else point.component_type,
+            component_address=None if numbered else point.function << 16 | point.register,
+        )
+
+
+def _slot_of(threshold: Threshold) -> Slot:
+    side = f"above {threshold.above:g}" if threshold.above is not None else f"below {threshold.below:g}"
+    return threshold.kind, threshold.condition or side
+
+
+def _is_crossed(threshold: Threshold, value: float, standing: bool) -> bool:
+    margin = threshold.hysteresis if standing else 0
+    if threshold.above is not None:
+        return value > round(threshold.above - margin, 9)
+    return threshold.below is not None and value < round(threshold.below + margin, 9)

@@ -1,0 +1,140 @@
+"""The running gateway against pymodbus's server, which shares no code with it."""
+
+import asyncio
+import os
+import re
+import threading
+
+import pytest
+from pymodbus import FramerType
+from pymodbus.server import ModbusSerialServer, ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from tests.support import ROOT, free_port, wait_until
+
+COILS, DISCRETE, HOLDING, INPUT = 1, 2, 3, 4
+
+
+class Peer:
+    """Slaves 1 and 2. Slave 2 has only a few registers, and refuses the rest."""
+
+    def __init__(self, transport, make_line):
+        self.framing = "tcp" if transport == "tcp" else "rtu"
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        self._thread.start()
+        self._server = self._call(self._serve(transport, make_line))
+
+    def set(self, slave, function, register, *values):
+        self._call(self._server.async_setValues(slave, function, register, list(values)))
+
+    def stop(self):
+        self._call(self._server.shutdown())
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+    def _call(self, work):
+        return asyncio.run_coroutine_threadsafe(work, self._loop).result(20)
+
+    async def _serve(self, transport, make_line):
+        devices = [_device(1, 5000), _device(2, 8)]
+        framer = FramerType.SOCKET if self.framing == "tcp" else FramerType.RTU
+        if transport == "serial":
+            ours, theirs = make_line(), make_line()
+            for source, sink in ((ours, theirs), (theirs, ours)):  # a null-modem cable
+                self._loop.add_reader(source.master, lambda a=source, b=sink: b.write(os.read(a.master, 4096)))
+            self.port, server = ours.path, ModbusSerialServer(devices, framer=framer, port=str(theirs.path))
+        else:
+            number = free_port()
+            self.port = f"tcp://127.0.0.1:{number}"
+            server = ModbusTcpServer(devices, framer=framer, address=("127.0.0.1", number))
+        await server.serve_forever(background=True)
+        return server
+
+
+def _device(number, size):
+    bits = [[SimData(0, count=32, values=False, datatype=DataType.BITS)] for _ in range(2)]
+    words = [[SimData(0, count=size, values=0, datatype=DataType.REGISTERS)] for _ in range(2)]
+    return SimDevice(number, (*bits, *words))
+
+
+@pytest.fixture(params=["serial", "rtu-over-tcp", "tcp"])
+def peer(request, make_line):
+    peer = Peer(request.param, make_line)
+    yield peer
+    peer.stop()
+
+
+def start(gateway, center, peer, driver, **keys):
+    source = {"driver": driver, "port": peer.port, "framing": peer.framing, "interval": 0.1, **keys}
+    return gateway.configure(sources=[source], centers=[{"url": center.url}]).start()
+
+
+def said(center):
+    return [(upload.number, upload.info) for upload in center.uploads(10)]
+
+
+def test_gst_alarms_go_up_once_across_a_restart(gateway, center, peer):
+    peer.set(1, HOLDING, 17, 1)
+    peer.set(1, HOLDING, 242, 2)
+    start(gateway, center, peer, "gst-modbus")
+    assert [(upload.alarm, upload.name) for upload in center.wait_for(2)] == [(3, "部件_018"), (5, "主电")]
+    gateway.wait_drained()
+    assert gateway.stop() == 0
+
+    peer.set(1, HOLDING, 242, 9)
+    gateway.start()
+    center.wait_for(3)
+    peer.set(1, HOLDING, 17, 0)
+    center.wait_for(4)
+    assert said(center) == [
+        ("1/018", "火警"),
+        ("1/mains", "主电故障"),
+        ("1/mains", "主电故障恢复"),
+        ("1/018", "火警恢复"),
+    ]
+
+
+def test_every_table_is_read_beside_a_slave_that_refuses(gateway, center, peer, tmp_path):
+    (tmp_path / "map.yaml").write_text(
+        """
+        slaves:
+          - {slave: 2, points: [{register: 100, bits: {0: {kind: fault}}}]}
+          - slave: 1
+            points:
+              - {table: coil, register: 3, count: 20, bits: {0: {kind: fire}}}
+              - {table: discrete, register: 9, states: {1: {kind: feedback}}}
+              - {register: 4, bits: {9: {kind: start}}}
+              - table: input
+                register: 6
+                reading: {quantity: pressure, unit: MPa, type: float32, thresholds: {below: 0.3, kind: supervisory}}
+        """
+    )
+    peer.set(1, COILS, 14, True)
+    peer.set(1, DISCRETE, 9, True)
+    peer.set(1, HOLDING, 4, 0x0200)
+    peer.set(1, INPUT, 6, 0x3E80, 0)
+    start(gateway, center, peer, "modbus", map="map.yaml")
+    center.wait_for(5, 10)
+    assert dict(said(center)) == {
+        "1/coil/14": "火警",
+        "1/discrete/9": "反馈",
+        "1/holding/4": "启动",
+        "1/input/6": "监管",
+        "2/slave": "通信故障: 读100起1个被拒绝(功能码3，异常码2)",
+    }
+    wait_until(lambda: [event["value"] for event in gateway.events() if event["kind"] == "reading"] == [0.25])
+
+
+def test_check_passes_the_manuals_examples_and_warns_of_a_slow_scan(gateway, line, center, tmp_path):
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/modbus.md").read_text(encoding="utf-8"), re.DOTALL)
+    (tmp_path / "pump-room.yaml").write_text(blocks[1], encoding="utf-8")
+    gateway.configure(centers=[{"url": center.url}])
+    gateway.config.write_text(gateway.config.read_text() + blocks[0], encoding="utf-8")
+    result = gateway.cli("check")
+    assert (result.returncode, "10 s" in result.stderr) == (0, False), result.stderr
+
+    sources = [{"driver": "gst-modbus", "port": line.path, "panel": "gst5000"}]
+    result = gateway.configure(sources=sources, centers=[{"url": center.url}]).cli("check")
+    assert (result.returncode, "beyond the 10 s" in result.stderr) == (0, True)
