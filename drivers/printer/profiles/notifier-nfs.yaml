@@ -1,0 +1,14 @@
+# Notifier NFS-320 and NFS-640, 9600 7E1: one line, which begins with the event.
+evidence: untried
+patterns:
+  - '(?P<event>ALARM:|PREALM|TROUBLE?|ACTIVE|DISABL(?:ED?)?|ENABLED?|CLR (?:TB|ACT|PAL|ALM)|CLEAR[ate]|ACKED \S+)(?: IN SYSTEM)? +(?P<rest>.*\d:\d\d ?[AP]M? +\d{6}.*)'
+  - '(?P<event>\S+(?: \S+){0,2}) {2,}(?P<rest>.*\d:\d\d ?[AP]M? +\d{6}.*)'
+ends_at_match: true
+date_order: mdy
+words:
+  supervisory: [ACTIVE]
+restores:
+  fire: [CLR ALM, CLEARa]
+  prealarm: [CLR PAL]
+  fault: [CLR TB, CLEARt]
+  supervisory: [CLR ACT, CLEARe]

@@ -1,0 +1,173 @@
+"""Reads one record's text: by a layout's pattern where one fits, and by the general rules for the rest."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from drivers.printer import vocabulary
+from drivers.printer.addresses import Address, cut_address
+from drivers.printer.phrases import Meaning, Phrase, Rank, device_in, likeliest, phrases_in, words_of
+from drivers.printer.profile import Profile
+from drivers.printer.segments import Label, Segment, segments_of
+from drivers.printer.stamps import Stamp, cut_stamp
+from drivers.printer.vocabulary import Role
+from gateway.events import ALARM_KINDS, Kind
+
+_FIRE_ANYWHERE = re.compile(
+    r"火警(?!输出|传输|按钮|电话|总?数)|\b(?:FIRE|ALARM|WATERFLOW)\b(?! PRESENT)", re.IGNORECASE
+)
+_SUPPLIES = {word for words in vocabulary.CONDITIONS.values() for word in words}
+
+
+class Reading(NamedTuple):
+    phrase: Phrase | None
+    stamp: Stamp
+    address: Address
+    device: str
+    location: str
+    mentions_fire: bool = False
+    """Some part of it says fire, even if that was taken for the place."""
+    listing: bool = False
+    """It carries the heading of a history printout."""
+
+    @property
+    def is_fire(self) -> bool:
+        return self.phrase is not None and self.phrase.meaning.kind is Kind.FIRE and self.phrase.meaning.active
+
+
+class Reader:
+    def __init__(self, profile: Profile) -> None:
+        self._patterns = [re.compile(pattern) for pattern in profile.patterns]
+        self._words = {
+            _key(word): Meaning(kind, active)
+            for active, table in ((True, profile.words), (False, profile.restores))
+            for kind, words in table.items()
+            for word in words
+        }
+        known = "|".join(re.escape(word).replace(r"\ ", " +") for word in sorted(self._words, key=len, reverse=True))
+        self._own_word = re.compile(rf"(?<![A-Z])(?:{known or '(?!)'})(?![A-Z])", re.IGNORECASE)
+
+    def by_pattern(self, text: str) -> Reading | None:
+        """The event field alone says what happened."""
+        found = next(filter(None, (pattern.fullmatch(text) for pattern in self._patterns)), None)
+        if found is None:
+            return None
+        fields = {name: value.strip() for name, value in found.groupdict().items() if value and value.strip()}
+        event = fields.get("event", "")
+        stamp, rest = cut_stamp(fields.get("rest", ""))
+        numbers, rest = cut_address(rest)
+        device, location = _describe(list(segments_of(rest)))
+        if meaning := self._words.get(_key(event)):
+            phrase = Phrase(event, meaning, Rank.LABELLED)
+        else:
+            phrase = self._event(list(segments_of(event)))[0] or Phrase(event, Meaning(Kind.UNKNOWN), Rank.INSIDE)
+        return Reading(
+            phrase._replace(text=event),
+            cut_stamp(fields["time"])[0] if "time" in fields else stamp,
+            Address.of(numbers | cut_address(fields.get("point", ""))[0] | fields),
+            fields.get("device", device),
+            " ".join(fields.get("location", location).split()),
+        )
+
+    def by_rules(self, text: str, guess: bool = True) -> Reading:
+        """With `guess`, a record that names no event is a fire if it mentions one at all."""
+        stamp, text = cut_stamp(text)
+        numbers, text = cut_address(text)
+        segments = list(segments_of(text))
+        found = [phrase for segment in segments for phrase in self._phrases(segment)]
+        phrase, rest = self._event(segments, guess)
+        listing = any(each.meaning.history and each.rank >= Rank.WITH_DEVICE and _is_heading(each) for each in found)
+        fire = any(each.meaning == Meaning(Kind.FIRE) for each in found)
+        return Reading(phrase, stamp, Address.of(numbers), *_describe(rest), fire, listing)
+
+    def _event(self, segments: Sequence[Segment], guess: bool = True) -> tuple[Phrase | None, list[Segment]]:
+        """The event, and the segments without it."""
+        found = {phrase: at for at, segment in enumerate(segments) for phrase in self._phrases(segment)}
+        rest = list(segments)
+        best = likeliest(list(found))
+        if guess and (best is None or best.rank is Rank.INSIDE) and not (best and best.meaning.history):
+            best = _suspected_fire(segments) or best
+        if best is None or best not in found:
+            return best, rest
+        rest[found[best]] = _without(segments[found[best]], best.text)
+        for other, at in found.items():
+            if other != best and (joined := _joined(best, other, segments[at].label is Label.EVENT)):
+                rest[at] = _without(rest[at], other.text)
+                return joined, rest
+        return best, rest
+
+    def _phrases(self, segment: Segment) -> Iterator[Phrase]:
+        if segment.label is Label.PLACE:
+            return
+        if meaning := self._words.get(_key(segment.text)):
+            yield Phrase(segment.text, meaning, Rank.LABELLED if segment.label is Label.EVENT else Rank.ALONE)
+            return
+        if own := self._own_word.search(segment.text):
+            yield Phrase(own[0], self._words.get(_key(own[0]), Meaning(Kind.UNKNOWN)), Rank.EDGE)
+        for phrase in phrases_in(segment.text):
+            # A field labelled 状态 may say no more than 正常 or 动作, beside a field that says 火警.
+            labelled = segment.label is Label.EVENT and phrase.rank >= Rank.EDGE and not phrase.meaning.vague
+            yield phrase._replace(rank=Rank.LABELLED) if labelled else phrase
+
+
+def _key(word: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", word).upper().split()).rstrip(":!")
+
+
+def _is_heading(phrase: Phrase) -> bool:
+    names_an_event = any(isinstance(word.part, Kind) or word.part is Role.ALARM for word in words_of(phrase.text))
+    return not names_an_event and phrase.text != vocabulary.PAST
+
+
+def _suspected_fire(segments: Sequence[Segment]) -> Phrase | None:
+    for segment in segments:
+        names = [range(word.start, word.end) for word in words_of(segment.text) if word.part is Role.NAME]
+        for found in _FIRE_ANYWHERE.finditer(segment.text):
+            if not any(found.start() in name for name in names):
+                return Phrase(found[0], Meaning(Kind.FIRE), Rank.INSIDE)
+    return None
+
+
+def _joined(event: Phrase, other: Phrase, labelled: bool) -> Phrase | None:
+    """An event printed as two fields, such as 故障 and 恢复."""
+    if other.rank < Rank.WITH_DEVICE or event.meaning.history:
+        return None
+    if other.meaning.history:
+        return Phrase(f"{other.text} {event.text}", other.meaning, event.rank)
+    kind, active, vague, _ = event.meaning
+    if other.meaning.active or not other.meaning.vague or kind not in ALARM_KINDS or not active or vague:
+        return None
+    word = other.text.upper()
+    sure = word in vocabulary.FIRM or (labelled and word not in vocabulary.VAGUE)
+    if kind is Kind.FIRE and not sure:
+        return None
+    return Phrase(f"{event.text} {other.text}", Meaning(kind, False), event.rank)
+
+
+def _without(segment: Segment, words: str) -> Segment:
+    before, _, after = segment.text.rpartition(words) if segment.text.endswith(words) else segment.text.partition(words)
+    return segment._replace(text=f"{before.strip()} {after.strip()}".strip(" -_/()"))
+
+
+def _describe(segments: Sequence[Segment]) -> tuple[str, str]:
+    """The device and the place. A bare number is a serial number, which a restore would not repeat."""
+    kept = [each for each in segments if each.text and (each.label is Label.PLACE or not _is_serial(each.text))]
+    texts = [segment.text for segment in kept]
+    choices = []
+    for at, (text, label) in enumerate(kept):
+        span = (0, len(text)) if label is Label.DEVICE or text.upper() in _SUPPLIES else device_in(text)
+        if span:
+            choices.append((label is Label.DEVICE, label is not Label.PLACE, span == (0, len(text)), -at, span))
+    device = ""
+    if choices:
+        _, unplaced, _, at, (start, end) = max(choices)
+        text = texts[-at]
+        device = text[start:end]
+        if unplaced:
+            texts[-at] = (text[:start] + text[end:]).strip(" -_/")
+    return device, " ".join(filter(None, texts))
+
+
+def _is_serial(text: str) -> bool:
+    return bool(re.fullmatch(r"(?:NO\.? ?|#|第)?\d+[条次]?", text, re.IGNORECASE))
