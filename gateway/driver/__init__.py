@@ -14,15 +14,20 @@ from gateway.driver.actions import (
 )
 from gateway.driver.interface import Context, Driver, FramedDriver, Line, NoOptions, Standing
 from gateway.driver.simulator import Simulator, Stimulus
+from gateway.driver.tool import Ask, DeviceError, Dialogue, Finding
 
 __all__ = [
     "Action",
     "Alive",
     "Answer",
+    "Ask",
     "Context",
     "Corrupt",
+    "DeviceError",
+    "Dialogue",
     "Disconnect",
     "Driver",
+    "Finding",
     "FramedDriver",
     "Included",
     "Line",

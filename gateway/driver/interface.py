@@ -1,13 +1,14 @@
 """The base class of every driver. Bytes and the time go in; actions and the next deadline come out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from gateway.driver.actions import Action, Corrupt
 from gateway.driver.simulator import Simulator
+from gateway.driver.tool import Dialogue
 from gateway.events import Kind
 from gateway.wire.scanner import Scanner
 
@@ -130,6 +131,11 @@ class Driver(ABC):
     @classmethod
     def simulator(cls, context: Context) -> Simulator | None:
         """The other end of the line. Import it here, so that a running gateway never loads it."""
+        return None
+
+    @classmethod
+    def tool(cls, context: Context, words: Sequence[str]) -> Dialogue | None:
+        """What `firegate device` does for these words. Raises ValueError, at once and with advice, for bad ones."""
         return None
 
 
