@@ -22,7 +22,9 @@ class _Listener(Port):
         self._allowed = [ipaddress.ip_network(network) for network in source.allow]
 
     def allows(self, host: str) -> bool:
-        if not self._allowed or any(ipaddress.ip_address(host) in network for network in self._allowed):
+        address = ipaddress.ip_address(host)
+        address = getattr(address, "ipv4_mapped", None) or address  # as a socket on [::] names an IPv4 peer
+        if not self._allowed or any(address in network for network in self._allowed):
             return True
         log.warning("%s: refused %s, which is not in allow", self._source.name, host)
         return False
@@ -43,11 +45,11 @@ class _Connection(asyncio.BufferedProtocol):
 
     def buffer_updated(self, nbytes: int) -> None:
         if self._peer:
+            self._listener.mute.pop(self._peer, None)
             self._listener.receiver.received(self._peer, bytes(self._buffer[:nbytes]))
 
     def connection_lost(self, exc: Exception | None) -> None:
-        if self._listener.connections.pop(self._peer, None):
-            self._listener.receiver.peer_left(self._peer)
+        self._listener.disconnect(self._peer)
 
 
 class TcpListener(_Listener):
@@ -55,39 +57,49 @@ class TcpListener(_Listener):
 
     def __init__(self, source: Source, receiver: Receiver) -> None:
         super().__init__(source, receiver)
-        self.connections: dict[str, asyncio.Transport] = {}
+        self._connections: dict[str, asyncio.Transport] = {}
+        self.mute: dict[str, None] = {}
+        """The peers that have sent nothing yet, oldest first."""
 
     def admit(self, transport: asyncio.Transport) -> str:
         """The new peer's name, or nothing if it was turned away."""
         address = transport.get_extra_info("peername")
-        full = len(self.connections) >= self._source.max_connections
-        if full:
-            log.warning("%s: refused a connection beyond max_connections", self._source.name)
-        if full or not address or not self.allows(address[0]):
+        if not address or not self.allows(address[0]) or not self._make_room():
             transport.abort()
             return ""
         keep_alive(transport)
         peer = f"{address[0]}:{address[1]}"
-        self.connections[peer] = transport
+        self._connections[peer] = transport
+        self.mute[peer] = None
         return peer
 
     def write(self, data: bytes, peer: str = "") -> None:
-        if transport := self.connections.get(peer):
+        if transport := self._connections.get(peer):
             if transport.get_write_buffer_size() > MAX_UNSENT:
                 transport.abort()
             elif not transport.is_closing():
                 transport.write(data)
 
     def disconnect(self, peer: str) -> None:
-        if transport := self.connections.get(peer):
+        if transport := self._connections.pop(peer, None):
+            self.mute.pop(peer, None)
             transport.abort()
+            self.receiver.peer_left(peer)
 
     async def close(self) -> None:
         self.server.close()
-        while self.connections:
-            peer, transport = self.connections.popitem()
-            transport.abort()
-            self.receiver.peer_left(peer)
+        for peer in list(self._connections):
+            self.disconnect(peer)
+
+    def _make_room(self) -> bool:
+        """A connection that never spoke must not keep out a device with an alarm."""
+        if len(self._connections) < self._source.max_connections:
+            return True
+        if not self.mute:
+            log.warning("%s: refused a connection beyond max_connections", self._source.name)
+            return False
+        self.disconnect(next(iter(self.mute)))
+        return True
 
 
 class UdpListener(_Listener, asyncio.DatagramProtocol):

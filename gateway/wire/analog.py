@@ -67,13 +67,17 @@ ANALOG_TYPES: dict[int, AnalogType] = {
     REPORTING_PERIOD: AnalogType("reporting_period", "s"),
 }
 
-# For a reading that names only its unit: the types to try, finest first, and the factor into each.
-_BY_UNIT: dict[str, tuple[tuple[int, float], ...]] = {
-    "MPa": ((5, 1000), (4, 1)), "kPa": ((5, 1), (4, 0.001)), "Pa": ((5, 0.001), (4, 1e-6)),
-    "bar": ((5, 100), (4, 0.1)), "m": ((2, 1),), "cm": ((154, 1),), "mm": ((154, 0.1),),
-    "℃": ((3, 1),), "°C": ((3, 1),), "%LEL": ((6, 1),), "s": ((7, 1),), "V": ((8, 1),), "mV": ((136, 1),),
-    "A": ((9, 1),), "mA": ((130, 1),), "L/s": ((10, 1),), "m³/min": ((11, 1),), "m/s": ((12, 1),),
-    "dBm": ((128, 1),), "mAh": ((129, 1),), "件": ((1, 1),),
+# For a reading that names only its unit: the types to try, finest first.
+_BY_UNIT: dict[str, tuple[int, ...]] = {
+    "MPa": (5, 4), "kPa": (5, 4), "Pa": (5, 4), "bar": (5, 4), "m": (2,), "cm": (154,), "mm": (154,),
+    "℃": (3,), "°C": (3,), "%LEL": (6,), "s": (7,), "V": (8,), "mV": (136,), "A": (9,), "mA": (130,),
+    "L/s": (10,), "m³/min": (11,), "m/s": (12,), "dBm": (128,), "mAh": (129,), "件": (1,),
+}  # fmt: skip
+
+# A unit as a multiple of another.
+_MULTIPLES: dict[str, tuple[str, float]] = {
+    "MPa": ("kPa", 1000), "Pa": ("kPa", 0.001), "bar": ("kPa", 100), "m": ("cm", 100), "mm": ("cm", 0.1),
+    "°C": ("℃", 1), "V": ("mV", 1000), "A": ("mA", 1000),
 }  # fmt: skip
 
 
@@ -90,16 +94,23 @@ def decode_analog(number: int, raw: int) -> float:
 
 def encode_analog(value: float, unit: str, number: int | None = None) -> tuple[int, int]:
     """The analog type and the raw word. A value that does not fit is refused, never wrapped."""
-    choices = _BY_UNIT.get(unit, ())
-    if number is not None:
-        wanted = analog_type(number).unit
-        choices = ((number, next((factor for n, factor in choices if analog_type(n).unit == wanted), 1)),)
+    choices = _BY_UNIT.get(unit, ()) if number is None else (number,)
     if not choices:
         raise AnalogRangeError(f"no analog type has the unit {unit!r}")
-    for choice, factor in choices:
+    for choice in choices:
         kind = analog_type(choice)
-        counts = value * factor / kind.step
+        counts = value * _factor(unit, kind.unit) / kind.step
         low = -0x8000 if kind.signed else 0
         if math.isfinite(counts) and low <= round(counts) <= low + 0xFFFF:
             return choice, round(counts) & 0xFFFF
-    raise AnalogRangeError(f"{value} {unit} does not fit analog type {choices[-1][0]}")
+    raise AnalogRangeError(f"{value} {unit} does not fit analog type {choices[-1]}")
+
+
+def _factor(unit: str, wanted: str) -> float:
+    """A unit that we do not know is taken to be the wanted one."""
+    if unit not in _BY_UNIT or not wanted:
+        return 1
+    (base, size), (wanted_base, wanted_size) = (_MULTIPLES.get(name, (name, 1)) for name in (unit, wanted))
+    if base != wanted_base:
+        raise AnalogRangeError(f"{unit} cannot be said in {wanted}")
+    return size / wanted_size

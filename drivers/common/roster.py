@@ -1,0 +1,121 @@
+"""The devices behind one source: who they are, what they last said, and who has fallen silent."""
+
+import contextlib
+import json
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from drivers.common.bounded import keep_newest
+from drivers.common.status import component_name
+from drivers.common.tables import table_for
+from gateway.driver import Action, Context, Remember
+from gateway.events import Event, Kind
+
+MAX_DEVICES = 2000
+RESEND_WINDOW = 60.0
+"""The standard allows three resends, ten seconds apart."""
+
+_SILENT = "silent"
+_NOTE = "device "
+_BATCH = 20  # faults in one call, which must stay short
+
+
+class Device(NamedTuple):
+    name: str
+    point: str
+    address: int
+    """Its component address, by which the centre names it."""
+    system_type: int
+    component_type: int = 0
+    host: int | None = None
+    route: str = ""
+    """What its driver needs in order to reach it."""
+    heartbeats: bool = False
+
+    def origin(self, raw: bytes = b"") -> Event:
+        return Event(
+            Kind.UNKNOWN, self.point, device=component_name(self.component_type), raw=raw, panel=self.name,
+            host=self.host, system_type=self.system_type, component_type=self.component_type,
+            component_address=self.address,
+        )  # fmt: skip
+
+    def remark(self, text: str, raw: bytes = b"") -> Event:
+        """An event without the device's own status word. Its type must then not call for its own bit table."""
+        component_type = 0 if table_for(self.component_type).own else self.component_type
+        return replace(self.origin(raw), text=text, component_type=component_type)
+
+
+class Roster:
+    """Every device once heard is watched, across restarts. If some are listed, those are watched and no others."""
+
+    def __init__(self, context: Context, listed: Iterable[Device], patience: Callable[[Device], float]) -> None:
+        """`patience` is how long a device may be silent; 0 is for ever."""
+        self._standing = context.standing
+        self._patience = patience
+        self.devices = {device.name: device for device in listed}
+        self._listed = frozenset(self.devices)
+        for key, note in context.memory.items():
+            if key.startswith(_NOTE):
+                with contextlib.suppress(ValueError, TypeError):  # a note of another driver that had this source
+                    device = Device(*json.loads(note))
+                    self.devices[device.name] = device
+        self._due: dict[str, float] = {}
+        self._last_uploads: dict[str, tuple[int, float]] = {}
+        self.repeats = 0
+
+    def opened(self, now: float) -> Iterator[Action]:
+        """While the port was closed, no device could be heard."""
+        self._due.clear()
+        for device in self.devices.values():
+            if not self._watch(device, now):
+                yield from self._set_silent(device, False)
+
+    def heard(self, device: Device, now: float) -> Iterator[Action]:
+        known = self.devices.get(device.name)
+        yield from self._set_silent(known or device, False)
+        if (dropped := keep_newest(self.devices, device.name, device, MAX_DEVICES)) is not None:
+            self._due.pop(dropped, None)
+            yield Remember(_NOTE + dropped, None)
+        if device != known:
+            yield Remember(_NOTE + device.name, json.dumps(device))
+        self._watch(device, now)
+
+    def is_resend(self, name: str, upload: Hashable, now: float) -> bool:
+        """Only the latest upload counts: an older one that comes again may be a new fire from a restarted device."""
+        last, at = self._last_uploads.get(name, (None, now))
+        if last == hash(upload) and now - at < RESEND_WINDOW:
+            self.repeats += 1
+            return True
+        keep_newest(self._last_uploads, name, (hash(upload), now), MAX_DEVICES)
+        return False
+
+    @property
+    def counters(self) -> dict[str, int]:
+        return {"devices": len(self.devices), "repeats": self.repeats}
+
+    @property
+    def deadline(self) -> float | None:
+        return min(self._due.values(), default=None)
+
+    def expired(self, now: float) -> Iterator[Action]:
+        for name in [name for name, due in self._due.items() if due <= now][:_BATCH]:
+            del self._due[name]
+            yield from self._set_silent(self.devices[name], True)
+
+    def _watch(self, device: Device, now: float) -> bool:
+        patience = self._patience(device) if device.name in self._listed or not self._listed else 0
+        if patience:
+            self._due[device.name] = now + patience
+        else:
+            self._due.pop(device.name, None)
+        return bool(patience)
+
+    def _set_silent(self, device: Device, silent: bool) -> Iterator[Event]:
+        if silent != ((Kind.FAULT, _SILENT) in self._standing(device.point)):
+            event = device.remark("设备失联" if silent else "设备失联恢复")
+            yield replace(event, kind=Kind.FAULT, active=silent, condition=_SILENT)
+
+
+def earliest(*deadlines: float | None) -> float | None:
+    return min((deadline for deadline in deadlines if deadline is not None), default=None)
