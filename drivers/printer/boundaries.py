@@ -11,7 +11,7 @@ from drivers.printer.paper import Printed
 from drivers.printer.phrases import Rank
 from drivers.printer.reading import Reading
 from drivers.printer.stamps import PRINT_TIME
-from gateway.events import ALARM_KINDS
+from gateway.events import Kind
 
 RULE = re.compile(r"\s*(?:[-*=_#~.+─━—] ?){7,}\s*")
 _STAMP = rb"(?:(?:20)?\d\d[-/.])?\d\d[-/.]\d\d +\d\d:\d\d"
@@ -46,8 +46,8 @@ class Row(NamedTuple):
         return self.reading.address.address is not None or bool(self.reading.address.code)
 
     @property
-    def names_an_alarm(self) -> bool:
-        return self.reading.phrase is None or self.reading.phrase.meaning.kind in ALARM_KINDS
+    def kind(self) -> Kind:
+        return self.reading.phrase.meaning.kind if self.reading.phrase else Kind.UNKNOWN
 
     @property
     def featureless(self) -> bool:
@@ -60,7 +60,7 @@ def is_whole(rows: Sequence[Row]) -> bool:
     event = max(rows, key=lambda row: row.rank)
     if event.rank < Rank.EDGE:
         return False
-    pointless = not (event.names_an_alarm or event.reading.listing)
+    pointless = event.kind in (Kind.RESET, Kind.OPERATION) and not event.reading.listing
     described = any(row.reading.location or row.reading.device for row in rows)
     return any(row.timed for row in rows) + any(row.pointed for row in rows) + (described or pointless) >= 2
 
@@ -102,10 +102,12 @@ def _beginning(rows: Sequence[Row], repeated: list[int], times: list[int], point
     earliest = max([repeated[0], *events[:1]]) + 1
     fields = [each for each in (times, dates, hosts, loops, points, events) if each[1:] and each[0] <= repeated[0]]
     cut = min([each[-1] for each in fields if each[-1] >= earliest], default=repeated[-1])
-    if len(events) > 1 and points == [cut - 1] and cut > earliest and not rows[events[0]].names_an_alarm:
-        cut -= 1  # a reset has no point, so this one is the next record's
+    # Records differ in shape. A second fire is never left behind, nor is a point to spare: a reset has none.
+    fires = [at for at in events[1:] if rows[at].reading.is_fire and rows[at].rank == Rank.ALONE]
+    spare = points if events[1:] and (repeated is events or rows[events[0]].kind is Kind.RESET) else []
+    cut = min([cut, *(at for at in fires[-1:] + spare[-1:] if at >= earliest)])
     marked = [at for at in range(earliest, repeated[-1] + 1) if rows[at].printed.opened or rows[at].gap > rows[1].gap]
-    if len(marked) == 1:
+    if len(marked) == 1 and marked[0] <= cut:
         return marked[0]
     for heading in rows:
         if not (heading.featureless and cut > earliest and rows[cut - 1].featureless):
