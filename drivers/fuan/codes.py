@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from drivers.common.meaning import Meaning, alike
 from gateway.events import BATTERY, BUS, MAINS, Kind
 from gateway.wire.bits import Operation
 
@@ -45,35 +46,22 @@ PARTS = {
 }
 
 
-class State(NamedTuple):
-    """A device state (设备状态)."""
-
-    text: str
-    kind: Kind
-    active: bool = True
-    operation: int = 0
-
-
 NORMAL = 0x00
 """It ends whatever kind the attribute names."""
 
 
-def _states(kind: Kind, active: bool, texts: dict[int, str]) -> dict[int, State]:
-    return {code: State(text, kind, active) for code, text in texts.items()}
-
-
 STATES = {
-    0x05: State("火警", Kind.FIRE),
-    0x41: State("预警", Kind.PREALARM),
-    0x22: State("复位", Kind.RESET),
-    0x2F: State("联动延时", Kind.DELAY),
-    0x21: State("开机", Kind.OPERATION),
-    0x23: State("手动转自动", Kind.OPERATION),
-    0x24: State("火警确认", Kind.OPERATION, operation=Operation.CONFIRM),
-    0x25: State("预警确认", Kind.OPERATION, operation=Operation.CONFIRM),
-    0x26: State("预警复位", Kind.OPERATION, operation=Operation.ALARM_CLEARED),
-    0x8C: State("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
-    **_states(Kind.FAULT, True, {
+    0x05: Meaning("火警", Kind.FIRE),
+    0x41: Meaning("预警", Kind.PREALARM),
+    0x22: Meaning("复位", Kind.RESET),
+    0x2F: Meaning("联动延时", Kind.DELAY),
+    0x21: Meaning("开机", Kind.OPERATION),
+    0x23: Meaning("手动转自动", Kind.OPERATION),
+    0x24: Meaning("火警确认", Kind.OPERATION, operation=Operation.CONFIRM),
+    0x25: Meaning("预警确认", Kind.OPERATION, operation=Operation.CONFIRM),
+    0x26: Meaning("预警复位", Kind.OPERATION, operation=Operation.ALARM_CLEARED),
+    0x8C: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
+    **alike(Kind.FAULT, True, {
         0x01: "地址丢失", 0x02: "设备错误", 0x03: "重码", 0x04: "动作失败", 0x08: "开路", 0x09: "故障",
         0x0B: "短路", 0x0E: "多线短路", 0x0F: "多线开路", 0x10: "多线故障", 0x12: "自诊断故障", 0x13: "污染",
         0x14: "通信故障", 0x16: "flash故障", 0x1E: "多线启失败", 0x1F: "多线停失败", 0x30: "总线短路",
@@ -87,25 +75,25 @@ STATES = {
         0x9F: "中继器电池低电压", 0xA0: "主电故障", 0xA1: "备电故障", 0xA7: "底座分离", 0xBB: "开门未到位",
         0xBC: "关门未到位", 0xEC: "气体反馈失败",
     }),
-    **_states(Kind.FAULT, False, {
+    **alike(Kind.FAULT, False, {
         NORMAL: "正常", 0x0A: "故障恢复", 0x11: "多线正常", 0x15: "通信正常", 0x17: "flash故障恢复",
         0x40: "总线正常", 0xA2: "中继器正常",
     }),
-    **_states(Kind.START, True, {
+    **alike(Kind.START, True, {
         0x18: "多线启动", 0x2C: "手动启动", 0x2E: "联动启动", 0x43: "多线启动", 0x55: "气体启动",
         0x9B: "疏散启动", 0xB0: "手动关门", 0xB1: "联动关门",
     }),
-    **_states(Kind.START, False, {0x19: "多线停止", 0x2D: "手动停止", 0x44: "多线停止", 0x56: "气体停止"}),
-    **_states(Kind.FEEDBACK, True, {
+    **alike(Kind.START, False, {0x19: "多线停止", 0x2D: "手动停止", 0x44: "多线停止", 0x56: "气体停止"}),
+    **alike(Kind.FEEDBACK, True, {
         0x06: "现场动作", 0x07: "动作成功", 0x1A: "多线启成功", 0x1C: "多线现场启", 0x45: "多线启成功",
         0xB2: "现场关门", 0xB3: "关门到位", 0xB4: "关门到位(左)", 0xB5: "关门到位(右)", 0xED: "气体现场动作",
     }),
-    **_states(Kind.FEEDBACK, False, {
+    **alike(Kind.FEEDBACK, False, {
         0x1B: "多线停成功", 0x1D: "多线现场停", 0x47: "多线停成功", 0xB6: "现场开门", 0xB7: "开门到位",
         0xB8: "现场开门(左)", 0xB9: "现场开门(右)", 0xBA: "现场开门(双)",
     }),
-    **_states(Kind.SHIELD, True, {0x28: "屏蔽", 0x2A: "屏蔽"}),
-    **_states(Kind.SHIELD, False, {0x29: "屏蔽解除", 0x2B: "屏蔽解除"}),
+    **alike(Kind.SHIELD, True, {0x28: "屏蔽", 0x2A: "屏蔽"}),
+    **alike(Kind.SHIELD, False, {0x29: "屏蔽解除", 0x2B: "屏蔽解除"}),
 }  # fmt: skip
 
 _DEVICES_FROM_0 = """

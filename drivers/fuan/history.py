@@ -4,6 +4,7 @@ The panel marks neither, and its clock counts whole seconds. So the events since
 with a count, beside the latest of each point and kind. Both notes are committed with their event.
 """
 
+from binascii import crc32
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -111,7 +112,8 @@ def _latest_key(event: Event) -> str:
 
 
 def _copy_key(report: Report, event: Event) -> str:
-    return f"{_latest_key(event)}{report.stamp.hex()}{report.attribute:02x}{report.state:02x}"
+    """Reports that differ in anything at all are different events."""
+    return f"{_latest_key(event)}{report.stamp.hex()}{crc32(report.encode()):08x}"
 
 
 def _sign(event: Event) -> str:

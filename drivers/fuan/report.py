@@ -3,8 +3,9 @@
 import struct
 from typing import NamedTuple
 
+from drivers.common.meaning import Meaning
 from drivers.fuan import codes
-from drivers.fuan.codes import Part, State
+from drivers.fuan.codes import Part
 from gateway.events import ALARM_KINDS, Event, Kind
 from gateway.wire.codes import component_type_for
 from gateway.wire.text import decode_padded, encode_text
@@ -80,12 +81,12 @@ class Report(NamedTuple):
             operation=int(state.operation),
         )
 
-    def _state(self) -> State:
+    def _state(self) -> Meaning:
         """By the state first, since a restore keeps the attribute of its alarm."""
         marked, word = codes.ATTRIBUTES.get(self.attribute, (Kind.UNKNOWN, f"属性{self.attribute:02X}"))
-        state = codes.STATES.get(self.state) or State(f"{word}(状态{self.state:02X})", marked)
+        state = codes.STATES.get(self.state) or Meaning(f"{word}(状态{self.state:02X})", marked)
         if marked is Kind.FIRE and state.kind not in (Kind.FIRE, Kind.PREALARM, Kind.OPERATION, Kind.RESET):
-            return State(f"火警({state.text})", Kind.FIRE)
+            return Meaning(f"火警({state.text})", Kind.FIRE)
         if self.state == codes.NORMAL and marked in ALARM_KINDS:
             return state._replace(kind=marked)
         if marked is Kind.SUPERVISORY and state.kind is Kind.FEEDBACK:  # a valve or flow switch that acted

@@ -37,7 +37,7 @@ class Gst5000Driver(FramedDriver):
     Options = Gst5000Options
     line = Line(2400)
     silence_timeout = 60
-    listen_only = True
+    lossy = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())

@@ -8,4 +8,5 @@ from gateway.driver import Line
 class GstModbusDriver(ModbusDriver):
     Options = GstOptions
     line = Line(4800)
+    short_codes = True
     other_lines = (Line(9600),)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from drivers.common.meaning import Meaning
 from gateway.events import BATTERY, BUS, MAINS, Kind
 from gateway.wire.bits import Operation
 
@@ -12,14 +13,6 @@ ELECTRICAL = 0xFC
 POWER_MONITOR = 0xFD
 LONG = 0xFF
 """D5 of an electrical-fire frame that carries a measurement."""
-
-
-class Meaning(NamedTuple):
-    text: str
-    kind: Kind
-    active: bool = True
-    condition: str = ""
-    operation: int = 0
 
 
 def _pair(kind: Kind, begins: int, text: str, ends: int, restore: str, condition: str = "") -> dict[int, Meaning]:

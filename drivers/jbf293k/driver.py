@@ -24,7 +24,7 @@ class Jbf293kDriver(FramedDriver):
     Options = Jbf293kOptions
     other_lines = (Line(4800), Line(2400), Line(115200))
     silence_timeout = 30
-    listen_only = True  # it polls, but the card never says anything twice
+    lossy = True  # it polls, but the card never says anything twice
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())

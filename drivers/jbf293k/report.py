@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from drivers.common.meaning import Meaning
 from drivers.jbf293k import codes
-from drivers.jbf293k.codes import Meaning
 from drivers.jbf293k.frames import Frame, Measurement
 from gateway.events import Event, Kind
 from gateway.wire.codes import CONTROLLER_COMPONENT, component_type_for

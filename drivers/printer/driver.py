@@ -33,7 +33,7 @@ class PrinterDriver(Driver):
     Options = PrinterOptions
     other_lines = (Line(1200), Line(2400), Line(4800), Line(19200), Line(9600, 7, "even"), Line(2400, 7, "even"))
     upload = "printer"
-    listen_only = True
+    lossy = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

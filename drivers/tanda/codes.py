@@ -1,7 +1,6 @@
 """The document's tables 4, 5, 6 and 8, with GB/T 26875.3's numbers for the same things."""
 
-from typing import NamedTuple
-
+from drivers.common.meaning import Meaning, alike
 from gateway.events import BATTERY, BUS, MAINS, Kind
 from gateway.wire.bits import Operation
 
@@ -43,18 +42,6 @@ COMPONENTS = {
 }  # fmt: skip
 
 
-class Meaning(NamedTuple):
-    text: str
-    kind: Kind
-    active: bool = True
-    condition: str = ""
-    operation: int = 0
-
-
-def _alike(kind: Kind, active: bool, texts: dict[int, str]) -> dict[int, Meaning]:
-    return {code: Meaning(text, kind, active) for code, text in texts.items()}
-
-
 # A fault's code, its restore's code, its word and its condition.
 _FAULTS = (
     (20, 40, "故障", ""), (21, 41, "通讯故障", "comms"), (22, 42, "主电故障", MAINS), (23, 43, "备电故障", BATTERY),
@@ -66,7 +53,7 @@ _FAULTS = (
 )  # fmt: skip
 
 STATES = {
-    **_alike(Kind.FIRE, True, {
+    **alike(Kind.FIRE, True, {
         1: "火警", 2: "低限报警", 3: "高限报警", 4: "超量程报警", 5: "剩余电流报警", 6: "温度报警", 7: "电弧报警",
         8: "感烟探测器报警", 9: "感温探测器报警", 10: "手动报警按钮报警", 11: "火焰探测器报警",
     }),
@@ -76,15 +63,15 @@ STATES = {
     31: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
     32: Meaning("自检失败", Kind.FAULT),
     33: Meaning("通讯失败", Kind.FAULT, condition="comms"),
-    **_alike(Kind.START, True, {60: "启动", 61: "自动启动", 62: "手动启动", 63: "气体喷洒", 64: "现场急启"}),
-    **_alike(Kind.START, False, {70: "停止", 71: "自动停止", 72: "手动停止", 73: "现场急停"}),
-    **_alike(Kind.FEEDBACK, True, {80: "反馈", 81: "喷洒反馈"}),
+    **alike(Kind.START, True, {60: "启动", 61: "自动启动", 62: "手动启动", 63: "气体喷洒", 64: "现场急启"}),
+    **alike(Kind.START, False, {70: "停止", 71: "自动停止", 72: "手动停止", 73: "现场急停"}),
+    **alike(Kind.FEEDBACK, True, {80: "反馈", 81: "喷洒反馈"}),
     82: Meaning("反馈撤销", Kind.FEEDBACK, False),
     83: Meaning("屏蔽", Kind.SHIELD),
     84: Meaning("屏蔽撤销", Kind.SHIELD, False),
     85: Meaning("监管", Kind.SUPERVISORY),
     86: Meaning("监管撤销", Kind.SUPERVISORY, False),
-    **_alike(Kind.OPERATION, True, {
+    **alike(Kind.OPERATION, True, {
         90: "引导", 91: "应急", 92: "月检", 93: "年检",
         100: "呼叫", 101: "通话", 134: "新注册",
     }),
@@ -98,7 +85,7 @@ OPERATIONS = {
     8: Meaning("测试", Kind.OPERATION, operation=Operation.TEST),
     10: Meaning("确认", Kind.OPERATION, operation=Operation.CONFIRM),
     11: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
-    **_alike(Kind.OPERATION, True, {
+    **alike(Kind.OPERATION, True, {
         0: "无操作", 4: "屏蔽", 5: "屏蔽解除", 6: "隔离", 7: "隔离解除", 9: "巡检", 12: "启动", 13: "延时启动",
     }),
 }  # fmt: skip

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated
 
+from drivers.common.meaning import Meaning
 from drivers.tanda import codes, frames
-from drivers.tanda.codes import Meaning
 from gateway.driver import Action, Alive, Context, FramedDriver, Range, Simulator
 from gateway.events import Event, Kind
 from gateway.wire import frame as envelope
@@ -34,7 +34,7 @@ class TandaOptions:
 class TandaDriver(FramedDriver):
     Options = TandaOptions
     silence_timeout = 10
-    listen_only = True
+    lossy = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, Scanner(envelope.START, envelope.measure_frame))

@@ -50,7 +50,7 @@ def positive(text: str) -> float:
 def print_json(value: Any) -> None:
     # Outside ASCII's own controls, which json escapes, these could still steer a terminal or split a line.
     text = json.dumps(value, ensure_ascii=False)
-    print(text if text.isprintable() else json.dumps(value))
+    print(text if text.isprintable() and sys.stdout.encoding.lower() == "utf-8" else json.dumps(value))
 
 
 def print_event(event: dict[str, Any], as_json: bool) -> None:

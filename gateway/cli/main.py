@@ -1,6 +1,7 @@
 """Finds the subcommand, imports only its module, and turns errors into messages and exit statuses."""
 
 import argparse
+import codecs
 import importlib
 import io
 import os
@@ -38,7 +39,9 @@ COMMANDS = {
 def main(arguments: list[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+            # A service or a bare SSH login may have no locale, and its reader almost surely takes UTF-8.
+            encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace", line_buffering=True)
     parser = argparse.ArgumentParser(
         prog="firegate", description="A gateway from fire alarm panels to monitoring centres."
     )

@@ -46,6 +46,7 @@ class _Loader:
         nothing = document._replace(value=None)
         device = self._converter.convert(Device, top.get("device", nothing), "device")
         sources = self._each(top.get("sources", nothing), "sources", MAX_SOURCES, self.source)
+        sources = tuple(_with_client_id(source, device) for source in sources)
         centers = self._each(top.get("centers", nothing), "centers", MAX_CENTERS, self._center)
         mqtt = self._mqtt(top["mqtt"], device) if top.get("mqtt", nothing).value is not None else None
         console = self._converter.convert(Console, top.get("console", nothing), "console")
@@ -133,6 +134,13 @@ class _Loader:
             name = "password_file" if holder.password_file else "password_env"
             place = self._converter.mapping(node, key).get(name, node)
             raise place.error(f"{key}.{name}", str(error)) from None
+
+
+def _with_client_id(source: Source, device: Device) -> Source:
+    """The broker knows a returning client, and what it has kept for it, by this."""
+    if source.broker is None or source.broker.client_id:
+        return source
+    return replace(source, broker=replace(source.broker, client_id=f"firegate-{device.address}-{source.name}"))
 
 
 def read_password(holder: Password) -> Secret | None:

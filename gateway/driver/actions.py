@@ -1,4 +1,4 @@
-"""What a driver can ask for. The actions of one call are carried out in order, and committed together."""
+"""What a driver can ask for. The actions of one call are carried out in order."""
 
 from datetime import datetime
 from typing import NamedTuple

@@ -62,8 +62,10 @@ class Driver(ABC):
     silence_timeout: ClassVar[float | None] = None
     upload: ClassVar[Literal["crt", "printer", "status"]] = "crt"
     """What `upload: auto` means in the extended dialect."""
-    listen_only: ClassVar[bool] = False
-    """It never transmits, so what it misses is lost: corruption is reported as a fault."""
+    lossy: ClassVar[bool] = False
+    """The panel says nothing twice. So corruption is a fault, and bytes waiting at an opening are kept."""
+    short_codes: ClassVar[bool] = False
+    """`Event.code` is only the last three or four digits of the code in a point table."""
     tunnels: ClassVar[bool] = False
     """Raw bytes go both ways as type 141 without being asked for."""
 

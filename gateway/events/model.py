@@ -1,6 +1,6 @@
 """An `Event` is what a driver saw; a `Record` is an event with its place in the journal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import IntEnum, StrEnum
 from typing import Any
@@ -23,6 +23,17 @@ class Kind(StrEnum):
 
 ALARM_KINDS = frozenset(Kind) - {Kind.RESET, Kind.OPERATION, Kind.READING, Kind.UNKNOWN}
 """The kinds that stand until a restore or a reset ends them."""
+
+_RESTORE_WORDS = {
+    Kind.FIRE: "报警恢复",
+    Kind.PREALARM: "预警恢复",
+    Kind.FAULT: "故障恢复",
+    Kind.SUPERVISORY: "监管解除",
+    Kind.START: "停止",
+    Kind.FEEDBACK: "反馈撤销",
+    Kind.DELAY: "延时结束",
+    Kind.SHIELD: "屏蔽解除",
+}
 
 # Fault conditions that have status bits of their own.
 MAINS = "mains"
@@ -90,6 +101,11 @@ class Event:
     test: bool = False
     tunnel: bool = False
     """`raw` is all there is, and goes up as type 141."""
+
+    def restored(self) -> "Event":
+        """The gateway's own word that this alarm is over."""
+        word = None if self.status_word is None else 0
+        return replace(self, active=False, text=_RESTORE_WORDS[self.kind], time=None, raw=b"", status_word=word)
 
     @property
     def lane(self) -> Lane:

@@ -58,14 +58,16 @@ class Changes:
         self.states[key] = record
         self.ended.discard(key)
 
-    def shed(self, keep: int, delivered: Callable[[Record], bool]) -> None:
-        """Give up all but `keep` records, in the journal's order of eviction, while the disk takes none."""
+    def shed(self, keep: int, delivered: Callable[[Record], bool]) -> list[int]:
+        """Give up all but `keep` records, in the order of eviction. Returns the undelivered ones' counts by lane."""
         ranked = sorted(self.records, key=lambda record: (not delivered(record), -record.event.lane, record.id))
-        for record in ranked[:-keep]:
-            self.dropped[record.event.lane] += not delivered(record)
+        lost = [record.event.lane for record in ranked[:-keep] if not delivered(record)]
+        dropped = [lost.count(lane) for lane in Lane]
+        self._add_dropped(dropped)
         self.records = sorted(ranked[-keep:], key=lambda record: record.id)
         self.receipts = self.receipts[-keep:]
         self.memory = dict(list(self.memory.items())[-2 * keep :])
+        return dropped
 
     def absorb(self, later: "Changes") -> None:
         self.records += later.records
@@ -75,4 +77,7 @@ class Changes:
         self.positions |= later.positions
         self.set_aside |= later.set_aside
         self.receipts += later.receipts
-        self.dropped = [ours + theirs for ours, theirs in zip(self.dropped, later.dropped, strict=True)]
+        self._add_dropped(later.dropped)
+
+    def _add_dropped(self, more: list[int]) -> None:
+        self.dropped = [ours + theirs for ours, theirs in zip(self.dropped, more, strict=True)]

@@ -101,7 +101,8 @@ class Journal:
             pending.set_state((source, event.point, Slot.of(event)), record)
         pending.ended.update((source, point, slot) for point, slot in effect.ended)
         if len(pending.records) > MAX_UNWRITTEN:
-            pending.shed(MAX_UNWRITTEN * 9 // 10, self._delivered)
+            dropped = pending.shed(MAX_UNWRITTEN * 9 // 10, self._delivered)
+            asyncio.get_running_loop().call_soon(self._count_dropped, dropped, False)  # its report is an event too
         if self.failure:
             self.settled_id = self.last_id
         for listener in self.on_append:

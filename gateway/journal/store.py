@@ -18,7 +18,7 @@ DROP_COUNTERS = ("dropped_fires", "dropped_events", "dropped_readings")
 
 class Committed(NamedTuple):
     dropped: list[int]
-    """Undelivered events given up, by lane."""
+    """Undelivered events evicted, by lane."""
     has_room: bool
     """The next event will not push out an undelivered one."""
 
@@ -57,14 +57,14 @@ class Store:
         self._db.execute("BEGIN IMMEDIATE")
         try:
             size = self._write(changes, uplinks)
-            dropped = list(changes.dropped)
+            dropped = [0] * len(Lane)
             has_room = True
             if size >= max_events:
                 done = self._done_by_all(uplinks)
-                size, evicted = eviction.evict(self._db, size, max_events, done, uplinks)
-                dropped = [a + b for a, b in zip(dropped, evicted, strict=True)]
+                size, dropped = eviction.evict(self._db, size, max_events, done, uplinks)
                 has_room = size < max_events or eviction.any_delivered(self._db, done, uplinks)
                 self._db.execute("REPLACE INTO counters VALUES ('last_id', ?)", (last_id,))
+            self._count(changes.dropped)
             self._count(dropped)
             self._db.execute("COMMIT")
         except BaseException:

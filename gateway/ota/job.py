@@ -22,7 +22,6 @@ class Job(NamedTuple):
     public_keys: list[str]
     allow_downgrade: bool
     max_size: int
-    confirm_timeout: float
     file: str = ""
     """By default, the download."""
     offered: dict[str, Any] | None = None
@@ -33,7 +32,7 @@ class Job(NamedTuple):
     def of(cls, settings: Settings, config: Path, bundle: Path | Upgrade) -> "Job":
         ota = settings.ota
         keys = [str(key) for key in ota.public_keys]
-        job = cls(str(config), str(settings.data_dir), keys, ota.allow_downgrade, ota.max_size, ota.confirm_timeout)
+        job = cls(str(config), str(settings.data_dir), keys, ota.allow_downgrade, ota.max_size)
         if isinstance(bundle, Path):
             return job._replace(file=str(bundle))
         return job._replace(

@@ -42,11 +42,11 @@ def carry_out(job: Job) -> str:
         raise UpgradeError(f"it is version {bundle.version}, and was offered as {job.offered['version']}")
     require_newer(parse_version(bundle.version), job.allow_downgrade)
     if job.slot:
-        _stage(bundle, Path(job.data_dir), job.slot, Path(job.config), job.confirm_timeout)
+        _stage(bundle, Path(job.data_dir), job.slot, Path(job.config))
     return bundle.version
 
 
-def _stage(bundle: Bundle, data_dir: Path, slot: str, config: Path, timeout: float) -> None:
+def _stage(bundle: Bundle, data_dir: Path, slot: str, config: Path) -> None:
     target = slot_dir(data_dir, slot)
     shutil.rmtree(target, ignore_errors=True)
     try:
@@ -60,7 +60,7 @@ def _stage(bundle: Bundle, data_dir: Path, slot: str, config: Path, timeout: flo
         compileall.compile_dir(target, quiet=2)
         for path in (*target.rglob("*"), target, target.parent):
             sync_path(path)
-        _self_test(target, config, min(max(timeout, 10), SELF_TEST_TIMEOUT))
+        _self_test(target, config)
     except (OSError, UpgradeError) as error:
         shutil.rmtree(target, ignore_errors=True)
         raise UpgradeError(str(error)) from None
@@ -78,11 +78,11 @@ def _check_requirements(bundle: Bundle, slot: Path, data_dir: Path) -> None:
                 raise UpgradeError(f"it needs {requirement}, which this box lacks; build it with --wheel")
 
 
-def _self_test(slot: Path, config: Path, timeout: float) -> None:
+def _self_test(slot: Path, config: Path) -> None:
     command = handover.python_module("gateway.ota.selftest", str(config))
     try:
         test = subprocess.run(
-            command, env=handover.environment_for(slot), capture_output=True, timeout=timeout, check=False
+            command, env=handover.environment_for(slot), capture_output=True, timeout=SELF_TEST_TIMEOUT, check=False
         )
     except subprocess.TimeoutExpired:
         raise UpgradeError("its self-test hung") from None

@@ -41,39 +41,49 @@ def place_key(host: int | None, loop: int | None, address: int) -> str:
 
 
 class PointTable:
-    def __init__(self) -> None:
+    def __init__(self, short_codes: bool = False) -> None:
+        """With `short_codes`, an event's code may be just the last three or four digits of the table's."""
         self._entries: dict[str, str] = {}
+        self._endings: dict[str, str | None] | None = {} if short_codes else None
         self.size = 0
         self.problems: list[str] = []
 
     def add(self, keys: list[str], location: str, device: str) -> None:
+        entry = f"{device}\0{location}"
         self.size += 1
-        self._entries |= dict.fromkeys(keys, f"{device}\0{location}")
+        self._entries |= dict.fromkeys(keys, entry)
+        if self._endings is not None and "#" in keys[-1]:
+            code = keys[-1].partition("#")[2].zfill(4)
+            for ending in (code[-3:], code[-4:]):  # no place is better than the wrong one of two
+                self._endings[ending] = None if ending in self._endings else entry
 
     def enrich(self, event: Event) -> Event:
         of_a_point = event.kind in ALARM_KINDS or event.kind in (Kind.READING, Kind.UNKNOWN)
-        if not self._entries or not of_a_point or event.panel == GATEWAY:
-            return event
-        keys = [point_key(event.point)] + (
-            [code_key(event.code, host) for host in (event.host, None)] if event.code else []
-        )
-        if event.address is not None:
-            keys += [place_key(host, loop, event.address) for loop in (event.loop, None) for host in (event.host, None)]
-        entry = next((self._entries[key] for key in keys if key in self._entries), None)
+        entry = self._find(event) if self._entries and of_a_point and event.panel != GATEWAY else None
         if entry is None:
             return event
         device, location = entry.split("\0", 1)
+        # A device's own status bits mean what they do only beside its own type.
+        retyped = event.status_word is None and component_type_for(device)
         return replace(
             event,
             location=location or event.location,
             device=device or event.device,
-            component_type=component_type_for(device) or event.component_type,
+            component_type=retyped or event.component_type,
         )
 
+    def _find(self, event: Event) -> str | None:
+        hosts = event.host, None
+        keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
+        if event.address is not None:
+            keys += [place_key(host, loop, event.address) for loop in (event.loop, None) for host in hosts]
+        found = next((self._entries[key] for key in keys if key in self._entries), None)
+        return found or (self._endings or {}).get(event.code)
 
-async def load_table(path: Path) -> PointTable:
+
+async def load_table(path: Path, short_codes: bool) -> PointTable:
     """Never fails: what went wrong is in the table's `problems`."""
-    table = PointTable()
+    table = PointTable(short_codes)
     try:
         async with asyncio.timeout(LOAD_TIMEOUT):
             await _fill(table, path)

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 
 import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from gateway.config.settings import Login
@@ -25,6 +27,7 @@ from gateway.util.threads import in_thread
 log = logging.getLogger(__name__)
 
 CONNECT_TIMEOUT = 10.0
+SESSION_EXPIRY = 7 * 86_400
 MAX_MESSAGE = 64 * 1024
 MAX_UNCONFIRMED = 100
 _MAX_UNHANDLED = 200
@@ -42,11 +45,12 @@ class _VersionRefusedError(PortError):
 
 
 class BrokerPort(Port):
-    def __init__(self, login: Login, version_5: bool, received: Callable[[Message], None]) -> None:
+    def __init__(self, login: Login, version_5: bool, received: Callable[[Message], None], lasting: bool) -> None:
         super().__init__()
         self._loop = asyncio.get_running_loop()
         self._received = received
         self._version_5 = version_5
+        self._lasting = lasting
         self._accepted: asyncio.Future[ReasonCode] = self._loop.create_future()
         self._unconfirmed: dict[int, Callable[[bool], None]] = {}
         self._room = threading.Semaphore(_MAX_UNHANDLED)
@@ -54,6 +58,7 @@ class BrokerPort(Port):
             CallbackAPIVersion.VERSION2,
             client_id=login.client_id or "",
             protocol=paho.MQTTv5 if version_5 else paho.MQTTv311,
+            clean_session=None if version_5 else not lasting,
             reconnect_on_failure=False,
         )
         client.max_inflight_messages = MAX_UNCONFIRMED
@@ -110,7 +115,11 @@ class BrokerPort(Port):
             self._client.tls_set_context(client_context(login))
         if will:
             self._client.will_set(will.topic, will.payload, qos=1, retain=will.retained)
-        self._client.connect(endpoint.host, endpoint.port, login.keepalive)
+        session: dict[str, Any] = {}
+        if self._lasting and self._version_5:
+            session = {"clean_start": False, "properties": Properties(PacketTypes.CONNECT)}  # type: ignore[no-untyped-call]
+            session["properties"].SessionExpiryInterval = SESSION_EXPIRY
+        self._client.connect(endpoint.host, endpoint.port, login.keepalive, **session)
         if isinstance(connection := self._client.socket(), socket.socket):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
@@ -156,12 +165,19 @@ class BrokerPort(Port):
 
 
 async def connect_broker(
-    endpoint: Endpoint, login: Login, received: Callable[[Message], None], will: Message | None = None
+    endpoint: Endpoint,
+    login: Login,
+    received: Callable[[Message], None],
+    will: Message | None = None,
+    lasting: bool = False,
 ) -> BrokerPort:
-    """Version 5 is tried first, because only it says when the broker denies a message."""
+    """Version 5 is tried first, because only it says when the broker denies a message.
+
+    In a `lasting` session, the broker keeps what is published while we are away.
+    """
 
     async def attempt(version_5: bool) -> BrokerPort:
-        port = BrokerPort(login, version_5, received)
+        port = BrokerPort(login, version_5, received, lasting)
         try:
             await port.connect(endpoint, login, will)
         except BaseException:

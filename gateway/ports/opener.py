@@ -30,8 +30,9 @@ async def open_port(
         return await listen(where, source, receiver)
     from gateway.ports.broker import connect_broker
 
+    login = source.broker or Login()
     port = await connect_broker(
-        where, source.broker or Login(), lambda message: receiver.received(message.topic, message.payload)
+        where, login, lambda message: receiver.received(message.topic, message.payload), lasting=bool(login.client_id)
     )
     for topic in subscriptions:
         port.subscribe(topic)

@@ -41,6 +41,7 @@ HELP = {
     "RESTART": "AT+RESTART: start the gateway again",
     "REPLAY": "AT+REPLAY[=source]: ask a panel to resend its events",
     "RESEND": "AT+RESEND=YYYY-MM-DD HH:MM:SS: upload history again",
+    "CLEAR": "AT+CLEAR=source,point: end the alarms of a device that has been removed",
     "TEST": "AT+TEST: upload a test event",
     "DUTY": "AT+DUTY[=operator]: confirm a duty check",
     "MAINT": "AT+MAINT[=minutes]: maintenance mode; 0 ends it",
@@ -91,6 +92,7 @@ class AtCommands:
             "ALARMS": self._alarms, "LOG": self._log, "CFG": self._cfg, "UARTBR": self._uartbr,
             "FACTORY": self._factory, "RESTART": self._restart, "REPLAY": self._replay, "RESEND": self._resend,
             "TEST": self._test, "DUTY": self._duty, "MAINT": self._maint, "OTA": self._ota,
+            "CLEAR": self._clear,
         }  # fmt: skip
 
     async def execute(self, command: str, origin: Origin) -> Reply:
@@ -208,6 +210,16 @@ class AtCommands:
                 uplink.resend_after(first[0].id - 1)
 
         return _Done([f"from event {first[0].id}"], resend) if first else _Done(["no events since then"])
+
+    async def _clear(self, argument: str, origin: Origin) -> _Done:
+        source, _, point = (part.strip() for part in argument.partition(","))
+        standing = await self._core.journal.standing(source, point)
+        if not standing:
+            raise CommandError(f"nothing stands there; {HELP['CLEAR']}")
+        self._core.note("clear", f"人工清除 {source} {point} ({origin.label})")
+        for record in standing:
+            self._core.record(source, record.event.restored())
+        return _Done([f"{len(standing)} ended"])
 
     async def _test(self, argument: str, origin: Origin) -> _Done:
         return _Done([f"event {self._core.note('test', f'测试 ({origin.label})', test=True).id}"])

@@ -25,7 +25,7 @@ _DATA_RESTORE = replace(_DATA_FAULT, active=False, text="数据校验故障恢�
 
 
 class LineHealth:
-    def __init__(self, report: Callable[[Event], None], listen_only: bool, silence_timeout: float | None) -> None:
+    def __init__(self, report: Callable[[Event], None], lossy: bool, silence_timeout: float | None) -> None:
         """`report` ignores a fault or a restore that changes nothing."""
         self.silence_timeout = silence_timeout
         self.state = "starting"
@@ -34,7 +34,7 @@ class LineHealth:
         self.corruptions = 0
         self.heard_at: float | None = None
         self._report = report
-        self._listen_only = listen_only
+        self._lossy = lossy
         self._quiet_since = 0.0
         self._corrupted_at: float | None = None
 
@@ -59,7 +59,7 @@ class LineHealth:
 
     def corrupted(self, data: bytes, now: float) -> None:
         self.corruptions += 1
-        if self._listen_only:
+        if self._lossy:
             self._corrupted_at = now
             self._report(replace(_DATA_FAULT, text="数据校验故障，可能丢失事件", raw=data))
 

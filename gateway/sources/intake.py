@@ -8,7 +8,9 @@ from pathlib import Path
 from gateway.config.settings import Source
 from gateway.core import Core
 from gateway.driver import Remember
+from gateway.driver.registry import load_driver
 from gateway.events import Event, Kind
+from gateway.events.states import PointStates, Slot, System
 from gateway.points.lookup import PointTable, load_table
 from gateway.sources.readings import ReadingFilter
 from gateway.util.tasks import Tasks
@@ -28,6 +30,8 @@ class Intake:
         self._name = name
         self._readings = ReadingFilter()
         self._held: list[_Item] | None = None
+        self._foreseen: dict[str, PointStates] = {}
+        """For each point with a held event, its state once that is recorded."""
         self._tasks = Tasks()
         self._loading: asyncio.Task[None] | None = None
         self.table = PointTable()
@@ -39,8 +43,10 @@ class Intake:
         """A callable is told whether everything before it was committed."""
         if self._held is not None:
             self._held.append(item)
-            if len(self._held) > _MAX_HELD:
+            if len(self._held) > _MAX_HELD or (isinstance(item, Event) and item.kind is Kind.RESET):
                 self.release()
+            elif isinstance(item, Event):
+                self._foresee(item)
         elif isinstance(item, Event):
             self._record(item)
         elif isinstance(item, Remember):
@@ -50,6 +56,9 @@ class Intake:
             self._core.journal.remember(self._name, item.key, item.value)
         else:
             self._core.journal.committed().add_done_callback(lambda saved: item(saved.result()))
+
+    def standing(self, point: str) -> frozenset[Slot]:
+        return self._foreseen.get(point, self._core.journal.states).slots(self._name, point)
 
     def load_table(self, source: Source, path: Path | None) -> None:
         if self._loading:
@@ -64,7 +73,7 @@ class Intake:
         self._loading = self._tasks.start(self._load(source, path))
 
     def release(self) -> None:
-        held, self._held = self._held or [], None
+        held, self._held, self._foreseen = self._held or [], None, {}
         for item in held:
             self.take(item)
 
@@ -73,7 +82,7 @@ class Intake:
         await self._tasks.stop()
 
     async def _load(self, source: Source, path: Path) -> None:
-        table = await load_table(path)
+        table = await load_table(path, load_driver(source.driver).short_codes)
         for problem in table.problems[:10]:
             log.warning("%s: %s: %s", source.name, path.name, problem)
         if table.size or not self.table.size:
@@ -81,6 +90,13 @@ class Intake:
         else:  # a table that became unreadable does not take the known places away
             self.table.problems = table.problems
         self.release()
+
+    def _foresee(self, event: Event) -> None:
+        states = PointStates()
+        for slot in self.standing(event.point):
+            states.begin(System(self._name, event.system_type, event.host), event.panel, event.point, slot)
+        states.apply(self._name, event)
+        self._foreseen[event.point] = states
 
     def _record(self, event: Event) -> None:
         core = self._core

@@ -5,6 +5,7 @@ from gateway.events import Event
 from gateway.wire.analog import AnalogRangeError, encode_analog
 
 MAX_SERIES = 10_000
+_BITS_AND_SWITCHES = (177, 178, 179, 249, 250, 254)  # analog types in which every change counts
 
 
 class ReadingFilter:
@@ -16,7 +17,8 @@ class ReadingFilter:
         series, value = (sample.point, sample.quantity), sample.value or 0
         if series in self._kept:
             last, at = self._kept[series]
-            unchanged = abs(value - last) <= abs(last) * settings.dead_band / 100 or _same_on_wire(sample, last)
+            band = 0 if sample.analog_type in _BITS_AND_SWITCHES else abs(last) * settings.dead_band / 100
+            unchanged = abs(value - last) <= band or _same_on_wire(sample, last)
             if unchanged and now - at < settings.period:
                 return False
         elif len(self._kept) >= MAX_SERIES:

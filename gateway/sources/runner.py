@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from gateway.sources.health import LineHealth
 from gateway.sources.intake import Intake
 from gateway.sources.traffic import Traffic
 from gateway.sources.tunnel import Tunnel
+from gateway.sources.turns import Turns
 from gateway.util.tasks import Tasks, Timer
 from gateway.util.threads import in_thread
 
@@ -35,7 +36,7 @@ class SourceRunner:
         self.kind = load_driver(source.driver)
         self.traffic = Traffic()
         self.intake = Intake(core, source.name)
-        self.health = LineHealth(partial(core.set_fault, source.name), self.kind.listen_only, source.silence_timeout)
+        self.health = LineHealth(partial(core.set_fault, source.name), self.kind.lossy, source.silence_timeout)
         self.drift: float | None = None
         """The panel's clock less the gateway's, in seconds."""
         self._core = core
@@ -47,8 +48,9 @@ class SourceRunner:
         self._timer = Timer(self._tick)
         self._tasks = Tasks()
         self._reopening = False
-        self._paused_until = 0.0
-        self._replies = {"count": 0, "last_ms": 0.0, "max_ms": 0.0}
+        self._answering_since: float | None = None
+        self._crashed_at = -_CRASH_PAUSE
+        self._turns = Turns(self._carry_out, self._replace_driver, self._arm)
 
     @property
     def alive(self) -> bool:
@@ -58,6 +60,7 @@ class SourceRunner:
         self._tasks.start(self._run(handed))
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
+        self._turns.finish()
         port, driver, handed = self._port, self._driver, None
         if hand_over and port and driver and (descriptor := port.detach()) is not None:
             handed = Handed(descriptor, str(self.source.port), driver.pending)
@@ -82,7 +85,9 @@ class SourceRunner:
             self._port.fail("reopening")
 
     def request_replay(self) -> bool:
-        return bool(self._driver and self._driver.request_replay(self._now()))
+        asked = bool(self._driver and self._driver.request_replay(self._now()))
+        self._arm()
+        return asked
 
     def relay(self, token: int, unit: bytes) -> bool:
         """Whether the driver took the downlink as one for its devices."""
@@ -96,6 +101,7 @@ class SourceRunner:
 
         if self._port:
             self._drive(offer)
+            self._turns.finish()
         return taken
 
     def write(self, data: bytes, peer: str = "") -> bool:
@@ -119,7 +125,7 @@ class SourceRunner:
             "corrupt": health.corruptions,
             "events": self.intake.events,
             "bytes": self.traffic.bytes,
-            "replies": self._replies,
+            "replies": self.traffic.replies,
             "drift": self.drift,
             "counters": dict(self._driver.counters) if self._driver else {},
             "points": {"rows": self.intake.table.size, "problems": self.intake.table.problems[:20]},
@@ -150,7 +156,7 @@ class SourceRunner:
                 lambda peer: self._drive(lambda driver, now: driver.peer_left(peer, now)),
             ),
             subscriptions=self._driver.subscriptions,
-            keep_waiting_bytes=self.kind.listen_only,
+            keep_waiting_bytes=self.kind.lossy,
             inherited=handed and handed.descriptor,
         )
         self._port, self._reopening = port, False
@@ -165,34 +171,29 @@ class SourceRunner:
             self._port = None
             self._timer.cancel()
             self._drive(lambda driver, now: driver.flush(now))
+            self._turns.finish()
             self._drain_tunnel()
             await port.close()
         if not self._reopening:
             raise PortError(reason)
 
     def _new_driver(self) -> Driver:
-        name, journal = self.source.name, self._core.journal
-        return self.kind(
-            Context(
-                self.source.options,
-                self.source.line,
-                self.intake.memory,
-                lambda point: journal.states.slots(name, point),
-                self._core.clock.now,
-            )
-        )
+        source, intake = self.source, self.intake
+        return self.kind(Context(source.options, source.line, intake.memory, intake.standing, self._core.clock.now))
 
     def _received(self, peer: str, data: bytes) -> None:
         now = self._now()
         self.traffic.add("in", peer, data, now)
         if self.source.passthrough or self.kind.tunnels:
             self._tunnel.add(data, now)
-        sent = self.traffic.bytes["out"]
-        self._drive(lambda driver, now: driver.received_from(peer, data, now), data)
-        if self.traffic.bytes["out"] > sent:
-            took = round((self._now() - now) * 1000, 2)
-            replies = self._replies
-            replies.update(count=replies["count"] + 1, last_ms=took, max_ms=max(replies["max_ms"], took))
+        self._drive(partial(self._parse, peer, data, now), data)
+
+    def _parse(self, peer: str, data: bytes, arrived: float, driver: Driver, now: float) -> Iterator[Action]:
+        self._answering_since = arrived
+        try:
+            yield from driver.received_from(peer, data, now)
+        finally:
+            self._answering_since = None
 
     def _tick(self) -> None:
         now = self._now()
@@ -200,56 +201,47 @@ class SourceRunner:
             self._drain_tunnel()
         if self._port and self.health.deadline is not None and self.health.deadline <= now:
             self._port.fail(f"no valid frame for {self.health.silence_timeout:g} s")
-        elif (deadline := self._driver_deadline()) is not None and deadline <= now:
-            self._drive(lambda driver, now: driver.expired(now))
         else:
-            self._arm()
-
-    def _driver_deadline(self) -> float | None:
-        deadline = self._driver.deadline if self._driver else None
-        return None if deadline is None else max(deadline, self._paused_until)
+            self._drive(_expire_if_due)
 
     def _arm(self) -> None:
         if self._port:
-            self._timer.by(self._driver_deadline(), self.health.deadline, self._tunnel.deadline)
+            self._timer.by(self._driver.deadline if self._driver else None, self.health.deadline, self._tunnel.deadline)
 
     def _drain_tunnel(self) -> None:
         for event in self._tunnel.drain():
             self.intake.take(event)
 
     def _drive(self, call: Callable[[Driver, float], Iterable[Action]], data: bytes = b"") -> None:
-        if self._driver is None:
-            return
-        now = self._now()
-        try:
-            for action in call(self._driver, now):
-                self._carry_out(action, now)
-            self._arm()
-        except Exception as error:  # a driver may be anyone's code; its bug must not leave the line unread
-            log.exception("%s: the driver failed", self.source.name)
-            self._replace_driver(error, data, now)
+        self._turns.add(lambda: call(self._driver, self._now()) if self._driver else (), data)
 
-    def _replace_driver(self, error: Exception, data: bytes, now: float) -> None:
+    def _replace_driver(self, error: Exception, data: bytes) -> None:
         """The port stays open, unless failures come so fast that the reopening delay must pace them."""
+        log.error("%s: the driver failed", self.source.name, exc_info=error)
         self.health.failed(f"the driver failed: {error!r}")
         if data:
             self.intake.take(Event(Kind.UNKNOWN, LINK, text="未能解析的数据", raw=data, panel=GATEWAY))
-        again = now < self._paused_until
-        self._paused_until, self._driver = now + _CRASH_PAUSE, None
+        again = self._now() < self._crashed_at + _CRASH_PAUSE
+        self._crashed_at, self._driver = self._now(), None
         if self._port and again:
             self._port.fail("the driver keeps failing")
         elif self._port:
-            self._driver = self._new_driver()
-            self._drive(lambda driver, now: driver.opened(now))
+            self._turns.add(self._start_driver)
 
-    def _carry_out(self, action: Action, now: float) -> None:
+    def _start_driver(self) -> Iterable[Action]:
+        self._driver = self._new_driver()
+        return self._driver.opened(self._now())
+
+    def _carry_out(self, action: Action) -> None:
         match action:
             case Send(data, peer, after_commit=False):
                 self.write(data, peer)
+                if self._answering_since is not None:
+                    self.traffic.replied(self._now() - self._answering_since)
             case Send(data, peer):
                 self.intake.take(partial(self._write_if, self._port, data, peer))
             case Alive(meaning, panel_time, host):
-                self.health.heard(now)
+                self.health.heard(self._now())
                 self.traffic.explain(meaning)
                 if host is not None:
                     self.intake.host = host
@@ -259,7 +251,7 @@ class SourceRunner:
             case Corrupt(data):
                 log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))
                 self.traffic.explain("校验错误")
-                self.health.corrupted(data, now)
+                self.health.corrupted(data, self._now())
             case Disconnect(peer):
                 if self._port:
                     self._port.disconnect(peer)
@@ -273,3 +265,7 @@ class SourceRunner:
     def _write_if(self, port: Port | None, data: bytes, peer: str, saved: bool) -> None:
         if saved and port is self._port:
             self.write(data, peer)
+
+
+def _expire_if_due(driver: Driver, now: float) -> Iterable[Action]:
+    return driver.expired(now) if driver.deadline is not None and driver.deadline <= now else ()

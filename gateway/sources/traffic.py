@@ -22,6 +22,7 @@ class Traffic:
         self._count = 0
         self._meanings: list[str] = []
         self.bytes = {"in": 0, "out": 0}
+        self.replies = {"count": 0, "last_ms": 0.0, "max_ms": 0.0}
 
     def add(self, direction: str, peer: str, data: bytes, now: float) -> None:
         self._count += 1
@@ -29,6 +30,10 @@ class Traffic:
         self._chunks.append(_Chunk(self._count, now, direction, peer, data[:4096], []))
         if direction == "in":
             self._meanings = self._chunks[-1].meanings
+
+    def replied(self, seconds: float) -> None:
+        took = round(seconds * 1000, 2)
+        self.replies.update(count=self.replies["count"] + 1, last_ms=took, max_ms=max(self.replies["max_ms"], took))
 
     def explain(self, meaning: str) -> None:
         """Attach a meaning to the bytes that came in last."""

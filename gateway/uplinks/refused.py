@@ -12,17 +12,6 @@ FIRST_DELAY = 5.0
 LONGEST_DELAY = 60.0
 _PAGE = 20
 
-_RESTORE_WORDS = {
-    Kind.FIRE: "报警恢复",
-    Kind.PREALARM: "预警恢复",
-    Kind.FAULT: "故障恢复",
-    Kind.SUPERVISORY: "监管解除",
-    Kind.START: "停止",
-    Kind.FEEDBACK: "反馈撤销",
-    Kind.DELAY: "延时结束",
-    Kind.SHIELD: "屏蔽解除",
-}
-
 
 async def corrections_after(journal: Journal, late: Record) -> list[Record]:
     """What puts the receiver right once `late` has reached it behind newer events."""
@@ -34,8 +23,7 @@ async def corrections_after(journal: Journal, late: Record) -> list[Record]:
         again = await journal.standing(late.source, event.point)
         stands = Slot.of(event) in states.slots(late.source, event.point)
         if event.kind in ALARM_KINDS and event.active and not stands:
-            restore = replace(event, active=False, text=_RESTORE_WORDS[event.kind], raw=b"", status_word=None)
-            again.insert(0, replace(late, event=restore))
+            again.insert(0, replace(late, event=event.restored()))
         elif late.status == states.status(late.source, event.point) and (event.active or not again):
             again = []
     return [replace(r, status=states.status(r.source, r.event.point), correction=True) for r in again]

@@ -77,7 +77,10 @@ class Encoder:
 
     def component_state(self, record: Record, status: int, description: str = "") -> objects.ComponentState:
         event = record.event
-        word = status | _normal(event) if event.status_word is None else event.status_word & 0xFFFF
+        word = status | _normal(event)
+        # To a standard centre, the bit for a hydrant's running water would mean fire.
+        if event.status_word is not None and self.center.dialect == "extended":
+            word = event.status_word & 0xFFFF
         if not description:
             named = event.panel != GATEWAY and event.kind is not Kind.UNKNOWN and (event.location or event.device)
             description = named or f"{event.text} {event.location}".strip()

@@ -25,6 +25,7 @@ WINDOW = 20
 """mosquitto's default limit on messages in flight."""
 MAX_LISTED_ALARMS = 500
 _ALARM_LIST_PAUSE = 0.5
+_DENIED_PAUSE = 600.0
 _MEMORY = "mqtt/commands"  # no source can have this name
 
 RunCommand = Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
@@ -38,6 +39,7 @@ class MqttUplink(Uplink):
         self._port: BrokerPort | None = None
         self._flight: Batch | None = None
         self._flown_at = 0.0
+        self._denied_until: dict[str, float] = {}
         self._timer = Timer(self.pump)
         self._alarms_changed = asyncio.Event()
         self._commands: asyncio.Queue[Message] = asyncio.Queue(16)
@@ -73,8 +75,7 @@ class MqttUplink(Uplink):
             self._port, self._flight, self.heard_at = port, None, self.core.clock.monotonic()
             if self._settings.commands:
                 port.subscribe(f"{self._settings.topic}/at")
-            port.publish(self._status(True))
-            helpers.start(self._publish_alarm_lists(port))
+            helpers.start(self._publish_state(port))
             self.pump()
             raise LinkError(await port.lost)
         finally:
@@ -104,35 +105,47 @@ class MqttUplink(Uplink):
 
     def _publish_window(self, port: BrokerPort, batch: Batch, start: int) -> None:
         window = batch.records[start : start + WINDOW]
-        results: list[bool] = []
+        confirmations = count(1)
 
-        def confirmed(accepted: bool) -> None:
-            results.append(accepted)
+        def answered(accepted: bool) -> None:
             self.heard_at = self._flown_at = self.core.clock.monotonic()
-            if len(results) < len(window) or port is not self._port:
+            # A refusal settles it at once, because some brokers hang up after one.
+            if self._flight is not batch or port is not self._port or (accepted and next(confirmations) < len(window)):
                 return
-            if all(results) and start + WINDOW < len(batch.records):
+            if accepted and start + WINDOW < len(batch.records):
                 self._publish_window(port, batch, start + WINDOW)
                 return
             self._flight = None
-            (self.outbox.delivered if all(results) else self.outbox.refused)(batch)
+            (self.outbox.delivered if accepted else self.outbox.refused)(batch)
             self.pump()
 
         for record in window:
-            port.publish(self._message("events", record.to_json()), confirmed)
+            port.publish(self._message("events", record.to_json()), answered)
+
+    async def _publish_extra(self, port: BrokerPort, message: Message) -> None:
+        """A topic that the broker denies is left alone for a while, or its hang-ups would starve the events."""
+        answered = asyncio.Event()
+
+        def note(accepted: bool) -> None:
+            answered.set()
+            if not accepted:
+                self._denied_until[message.topic] = self.core.clock.monotonic() + _DENIED_PAUSE
+
+        if self.core.clock.monotonic() >= self._denied_until.get(message.topic, 0):
+            port.publish(message, note)
+            await answered.wait()
 
     def _appended(self, record: Record) -> None:
         if record.event.kind in ALARM_KINDS or record.event.kind is Kind.RESET:
             self._alarms_changed.set()
 
-    async def _publish_alarm_lists(self, port: BrokerPort) -> None:
+    async def _publish_state(self, port: BrokerPort) -> None:
+        await self._publish_extra(port, self._status(True))
         while True:
             self._alarms_changed.clear()
             standing = await self.core.journal.standing(limit=MAX_LISTED_ALARMS)
-            verdicts: asyncio.Queue[bool] = asyncio.Queue()
-            message = self._message("alarms", [record.to_json() for record in standing], retained=True)
-            port.publish(message, verdicts.put_nowait)
-            await verdicts.get()
+            alarms = [record.to_json() for record in standing]
+            await self._publish_extra(port, self._message("alarms", alarms, retained=True))
             await asyncio.sleep(_ALARM_LIST_PAUSE)  # a storm of alarms must not resend the list for each one
             await self._alarms_changed.wait()
 
