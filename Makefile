@@ -1,8 +1,11 @@
 PYTHON ?= python3
+FAULTS ?= 1000
+SEED ?= 1
+SECONDS ?= 120
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint
+.PHONY: demo test lint chaos fuzz bench kit
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -20,3 +23,16 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+chaos: $(READY)
+	$(BIN)/python -m tests.chaos --faults $(FAULTS) --seed $(SEED)
+
+fuzz: $(READY)
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python -m tests.fuzz --seconds $(SECONDS)
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ONLY)
+
+kit: $(READY)
+	PYTHON=$(BIN)/python deploy/make-kit.sh dist/kit

@@ -1,0 +1,116 @@
+"""The faults. Each is a generator: it begins the fault, yields for as long as that lasts, and ends it."""
+
+import contextlib
+import sqlite3
+import threading
+import time
+
+from gateway.runtime.control import ControlError
+from tests.support.center import ACK, NAK
+
+
+def sigkill(site, rng):
+    # What was read and not yet committed dies with the process, and a stalled disk makes that a longer time.
+    with site.deaf(since=min(time.monotonic() - 1, site.disk_trouble_since - 3)):
+        site.gateway.kill()
+        yield rng.uniform(0, 1.5)
+        site.gateway.start(wait=False)
+
+
+def unplug(site, rng):
+    panel = rng.choice(site.panels)
+    with site.deaf() if panel.name == "tanda" else contextlib.nullcontext():
+        with panel.lock:
+            panel.line.unplug()
+        yield rng.uniform(0.05, 2)
+        with panel.lock:
+            panel.line.plug()
+
+
+def noise(site, rng):
+    panel = rng.choice(site.panels)
+    with site.deaf(lasting=0) if panel.name == "tanda" else contextlib.nullcontext():
+        panel.noisy = True
+        yield rng.uniform(0.1, 0.8)
+        panel.noisy = False
+
+
+def dropped_centre(site, rng):
+    center = rng.choice(site.centers)
+    center.stop()
+    yield rng.uniform(0, 3)
+    center.start()
+
+
+def half_open_centre(site, rng):
+    center = rng.choice(site.centers)
+    center.deaf = True
+    yield rng.uniform(0.5, 3)
+    center.deaf = False
+
+
+def refusing_centre(site, rng):
+    center = rng.choice(site.centers)
+    center.verdict = lambda received: NAK
+    yield rng.uniform(0.1, 1.5)
+    center.verdict = lambda received: ACK
+
+
+def lost_acks(site, rng):
+    center = rng.choice(site.centers)
+    center.mute = True
+    yield rng.uniform(0.2, 2)
+    center.mute = False
+
+
+def broker_restart(site, rng):
+    site.broker.stop()
+    yield rng.uniform(0, 2)
+    site.broker.start()
+
+
+def slow_disk(site, rng):
+    with (
+        site.disk_trouble(),
+        contextlib.closing(sqlite3.connect(site.journal, timeout=0.2, isolation_level=None)) as db,
+    ):
+        with contextlib.suppress(sqlite3.OperationalError):
+            db.execute("BEGIN IMMEDIATE")  # which stalls every commit
+        yield 2
+
+
+def full_disk(site, rng):
+    with site.disk_trouble():
+        site.limit_file_size(1)
+        yield rng.uniform(0.3, 2)
+        site.limit_file_size()
+
+
+def clock_jump(site, rng):
+    site.gateway.set_clock(rng.choice([1000, time.time() - 3600, time.time() + 365 * 86_400, time.time()]))
+    yield 0
+
+
+def reload(site, rng):
+    if site.gateway.status():  # a process that has only just been started would die of the signal
+        site.gateway.reload()
+    yield 0
+
+
+def upgrade(site, rng):
+    def install():
+        if site.gateway.cli("ota", "install", site.bundle).returncode == 0:
+            with contextlib.suppress(ControlError):
+                site.upgrades += site.gateway.at("AT+OTA=FORCE")[0]
+
+    worker = threading.Thread(target=install, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        yield 0.5
+    yield 4
+
+
+WEIGHTS = {
+    sigkill: 2, unplug: 6, noise: 8, dropped_centre: 6, half_open_centre: 4, refusing_centre: 4, lost_acks: 5,
+    broker_restart: 4, slow_disk: 3, full_disk: 2, clock_jump: 4, reload: 4, upgrade: 2,
+}  # fmt: skip

@@ -1,0 +1,208 @@
+"""Every parser, as a function of bytes that must not raise, hang or hoard. Each comes with some valid input."""
+
+import contextlib
+import tempfile
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from gateway.config.document import ConfigError, parse_document
+from gateway.config.loader import build_settings
+from gateway.core.clock import Clock
+from gateway.driver import Context, Send, Stimulus
+from gateway.driver.registry import driver_names, load_driver
+from gateway.events import Event, Kind, Record
+from gateway.ota import transfer
+from gateway.ota.bundle import read_bundle
+from gateway.ota.errors import UpgradeError
+from gateway.points.table import read_table
+from gateway.tools.adhoc import adhoc_source
+from gateway.tools.explain import explain, lines_for
+from gateway.tools.hextext import HexError, read_hex
+from gateway.tools.recording import CaptureError, read_chunks, read_header
+from gateway.uplinks.center.encoder import Encoder
+from gateway.uplinks.center.packer import Packer
+from gateway.uplinks.mqtt.commands import CommandGate, RefusedError
+from gateway.util.files import UnreadableError, decode_saved_text
+from gateway.wire.frame import FrameReader
+from gateway.wire.units import LayoutError, decode_unit
+from tests.support import ROOT
+from tests.support.center import SEND, at_unit, frame
+from tests.support.frames import fuan_frame
+from tests.support.gbt30269 import crc
+from tests.support.modbus import alarm_map, rtu
+
+MAX_PENDING = 16 * 1024
+CLOCK = Clock(ZoneInfo("Asia/Shanghai"))
+NOW = CLOCK.now()
+SITE = """
+device: {address: FF1600000001}
+sources: [{driver: fuan, port: /dev/null}]
+centers: [{url: "tcp://127.0.0.1:1"}, {url: "tcp://127.0.0.1:2", dialect: standard}]
+"""
+_SETTINGS = build_settings(parse_document(SITE, "fuzz"), ROOT)
+_ENCODERS = [Encoder(_SETTINGS, center) for center in _SETTINGS.centers]
+_SCRATCH = tempfile.TemporaryDirectory()
+_LORAWAN_TOPIC = "application/a/device/0000000000000001/event/up"
+
+
+def _envelope(data):
+    return frame(1, SEND, data[27:-3][:1024])
+
+
+def _summed(data, start=0):
+    return data[:-1] + bytes([sum(data[start:-1]) % 256])
+
+
+def _jbf(data):
+    values = bytes((high & 15) << 4 | low & 15 for high, low in zip(data[1:24:2], data[2:25:2], strict=False))
+    return b"\x82" + bytes(0x30 + half for byte in _summed(values) for half in divmod(byte, 16)) + data[25:]
+
+
+# A fuzzer seldom guesses a checksum, so each piece is also offered with its checksum put right.
+_REPAIRS = {
+    "fuan": lambda data: fuan_frame(data[3:-2][:41]),
+    "tanda": _envelope,
+    "gb26875": _envelope,
+    "jbf293k": _jbf,
+    "gst5000": _summed,
+    "subdevice": lambda data: _summed(data, 1),
+    **dict.fromkeys(("modbus", "gst-modbus"), lambda data: rtu(data[:-2])),
+    **dict.fromkeys(("gbt30269-sensor", "gbt30269-node"), lambda data: data[:-2] + crc(data[:-2], 16)),
+}
+_SEPARATOR = b"\xfe\xed"
+
+
+class DriverTarget:
+    def __init__(self, name):
+        self._name = name
+        self._source = adhoc_source(name, None, [alarm_map([1], (0, 1))] if name == "modbus" else [])
+        self._peer = _LORAWAN_TOPIC if name == "lorawan" else ""
+
+    def _context(self, offline=False):
+        return Context(self._source.options, self._source.line, offline=offline)
+
+    def __call__(self, data):
+        """The first byte chooses the mode. Whatever events come out must also fit on the wire."""
+        mode, now = data[0] if data else 0, 0.0
+        driver = load_driver(self._name)(self._context(offline=bool(mode & 1)))
+        actions = list(driver.opened(now))
+        for piece in data[1:].split(_SEPARATOR)[:40]:
+            for _ in range(2):
+                now += 0.3 * (1 + (mode >> 4))
+                actions += driver.expired(now) if driver.deadline is not None and driver.deadline <= now else ()
+            piece = _REPAIRS.get(self._name, bytes)(piece) if mode & 2 else piece
+            actions += driver.received_from(self._peer, piece, now)
+            actions += (driver.relay(1, piece, now) or ()) if mode & 4 and _is_unit(piece) else ()
+            assert len(driver.pending) <= MAX_PENDING
+        actions += driver.flush(now)
+        for event in [action for action in actions if isinstance(action, Event)][:20]:
+            for encoder in _ENCODERS:
+                packer = Packer(255)
+                packer.add(encoder.uploads(Record(1, "main", event, event.time or NOW, NOW)))
+                packer.finish()
+
+    def seeds(self):
+        """What its simulator says to it."""
+        kind = load_driver(self._name)
+        driver, panel, said = kind(self._context()), kind.simulator(self._context()), []
+        actions = list(driver.opened(0))
+        for step in range(40) if panel else ():
+            now, sends = step * 0.25, []
+            with contextlib.suppress(ValueError):
+                sends += panel.stimulate(Stimulus(list(Kind)[step // 2 % len(Kind)], step % 2 == 0, value=20), now)
+            sends += panel.expired(now) if panel.deadline is not None and panel.deadline <= now else ()
+            actions += driver.expired(now) if driver.deadline is not None and driver.deadline <= now else ()
+            sends += [
+                reply for a in actions if isinstance(a, Send) for reply in panel.received_from(a.peer, a.data, now)
+            ]
+            actions = [action for send in sends for action in driver.received_from(send.peer, send.data, now)]
+            said += [send.data for send in sends]
+        runs = [_SEPARATOR.join(said[at : at + 4]) for at in range(0, len(said), 2)] or [b"bytes"]
+        return [bytes([mode]) + run for run in runs for mode in (2, 3)]
+
+
+def _is_unit(data):
+    with contextlib.suppress(LayoutError):
+        return bool(decode_unit(data))
+    return False
+
+
+def center_stream(data):
+    reader = FrameReader()
+    for item in reader.feed(data) + reader.feed(frame(1, SEND, data[:1024])):
+        lines_for(explain(item))
+    assert len(reader.pending) < 1054
+
+
+def upgrade_transfer(data):
+    machine = transfer.Transfer()
+    for unit in filter(_is_unit, data.split(_SEPARATOR)):
+        item = decode_unit(unit)[0]
+        if build := {134: lambda image: transfer.Offer(image, 0, 0), 135: transfer.End, 136: transfer.Packet}.get(
+            unit[0]
+        ):
+            machine.handle(build(item))
+            assert machine.held <= machine.image.length
+
+
+def configuration(data):
+    with contextlib.suppress(ConfigError, UnreadableError):
+        build_settings(
+            parse_document(decode_saved_text(data), "fuzz"), Path(_SCRATCH.name), read_secrets=False
+        ).to_json()
+
+
+def _as_file(data):
+    (path := Path(_SCRATCH.name) / "input").write_bytes(data)
+    return path
+
+
+def point_table(data):
+    read_table(_as_file(data))
+
+
+def capture(data):
+    with contextlib.suppress(CaptureError):
+        read_header(path := _as_file(data))
+        list(read_chunks(path))
+
+
+def hex_text(data):
+    with contextlib.suppress(HexError):
+        list(read_hex(data.decode(errors="replace")))
+
+
+def mqtt_command(data):
+    with contextlib.suppress(RefusedError):
+        CommandGate({}, CLOCK).admit(data, retained=False)
+
+
+def bundle(data):
+    """Its label only: the rest is read after the signature has been checked."""
+    with contextlib.suppress(UpgradeError):
+        read_bundle(data, None)
+
+
+_UNITS = [at_unit("AT+VER"), bytes.fromhex("0a 01 00 01 33 02 05 01 02 4142 02 78563412 350904070917")]
+_UPGRADE = "8601 01020300 8301000000 04000000 5a07 feed 8801 07 8301000000 01000000 0200 4142 feed"
+_UPGRADE += "8701 01020300 8301000000 07"
+_MANIFEST = b'{"version": "1.2.3", "python": "", "requires": [], "unpacked_size": 0}'
+_SEEDS = {
+    center_stream: [*_UNITS, frame(1, SEND, _UNITS[0])],
+    upgrade_transfer: [bytes.fromhex(_UPGRADE)],
+    configuration: [SITE.encode(), (ROOT / "gateway.yaml").read_bytes()],
+    point_table: ['点位表\n机器号,回路,地址,二次码,类型,位置\n1,01,５,001005,手报,"大厅"\n'.encode()],
+    capture: [b'{"capture": "firegate", "format": 1}\n{"t": 0.5, "direction": "in", "hex": "f0"}\n'],
+    hex_text: [b"[12:01:02.123] RX: 0xF0, 00 01H\n00000000: f000 01a2  ....\n"],
+    mqtt_command: [b'{"id": "a", "command": "AT", "expires": "2026-01-05T12:00:00+08:00"}'],
+    bundle: [b"FIREGATE\1" + bytes(64) + len(_MANIFEST).to_bytes(4, "little") + _MANIFEST],
+}
+NAMES = [*driver_names(), *(function.__name__ for function in _SEEDS)]
+
+
+def target(name):
+    """The function and its seeds."""
+    if name in driver_names():
+        function = DriverTarget(name)
+        return function, function.seeds()
+    return next((function, seeds) for function, seeds in _SEEDS.items() if function.__name__ == name)
