@@ -3,9 +3,11 @@ import subprocess
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import ROOT
 from tests.support.broker import MOSQUITTO, Broker
 from tests.support.center import Center
 from tests.support.gateway import FIREGATE, Gateway
+from tests.support.installation import build_wheel, install
 from tests.support.line import Line
 
 settings.register_profile(
@@ -80,6 +82,17 @@ def broker(tmp_path):
     broker = Broker(tmp_path)
     yield broker
     broker.close()
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    return build_wheel(ROOT, tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture(scope="session")
+def installed(wheel, tmp_path_factory):
+    """The `firegate` command of an installation outside the checkout."""
+    return install(wheel, tmp_path_factory.mktemp("installed"))
 
 
 @pytest.fixture

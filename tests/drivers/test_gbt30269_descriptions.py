@@ -12,7 +12,7 @@ from drivers.gbt30269.measurand import Description, assign
 from drivers.gbt30269.notation import from_words, to_text
 from drivers.gbt30269.units import unit_for
 from gateway.wire.analog import encode_analog
-from tests.drivers.test_gbt30269_support import THERMOMETER
+from tests.support.gbt30269 import THERMOMETER
 
 PT100 = "rtd_r0=100 rtd_a=3.9083e-3 rtd_b=-5.775e-7 rtd_c=-4.183e-12"
 NTC = "thermistor_a=1.129241e-3 thermistor_b=2.341077e-4 thermistor_c=8.775468e-8"

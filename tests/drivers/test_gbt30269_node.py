@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from gateway.config.document import ConfigError
 from gateway.driver import Alive, Send
 from gateway.events import Event
-from tests.drivers.test_gbt30269_support import THERMOMETER, Bench, alarms, floats, node, readings, sent
 from tests.support.driving import Rig
+from tests.support.gbt30269 import THERMOMETER, Bench, alarms, floats, node, readings, sent
 
 DRIVER = "gbt30269-node"
 ALARM = node(0x8D, "00")

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from gateway.config.document import ConfigError
 from gateway.driver import Alive
-from tests.drivers.test_gbt30269_support import THERMOMETER, Bench, alarms, crc, floats, readings, sensor, sent
 from tests.support.driving import Rig
+from tests.support.gbt30269 import THERMOMETER, Bench, alarms, crc, floats, readings, sensor, sent
 
 DRIVER = "gbt30269-sensor"
 FIRE_AT_57 = "channels={0: {kind: fire, high: 57, hysteresis: 2, prealarm: 50}}"
@@ -223,3 +223,7 @@ def test_a_capture_is_explained_with_the_descriptions_in_it():
 def test_bad_settings_are_refused(setting, problem):
     with pytest.raises(ConfigError, match=problem):
         Rig(DRIVER, setting)
+
+
+def test_the_reference_crcs_give_the_known_check_values():
+    assert (crc(b"123456789", 16).hex(), crc(b"123456789", 32).hex()) == ("aee7", "0376e6e7")

@@ -2,9 +2,9 @@ import pytest
 
 from gateway.config.document import ConfigError
 from gateway.driver import Corrupt
-from tests.drivers.test_modbus_bus import Bus, garble, gist, rtu, silence
 from tests.support import samples
 from tests.support.driving import Rig
+from tests.support.modbus import Bus, garble, gist, rtu, silence
 
 
 def card(*settings):

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.driver import Alive, Corrupt, Send
-from tests.drivers.test_modbus_bus import alarm_map, gist, rtu
 from tests.support.driving import Rig
+from tests.support.modbus import alarm_map, gist, rtu
 
 MIXED = """map={slaves: {slave: 1, points: [
     {register: 0, table: coil, count: 24, bits: {0: {kind: fire}}},

@@ -7,8 +7,8 @@ import pytest
 from gateway.config.document import ConfigError
 from gateway.driver import Stimulus
 from gateway.events import Kind
-from tests.drivers.test_modbus_bus import Bus
 from tests.support.driving import Rig
+from tests.support.modbus import Bus
 
 BITS = "bits: {0: {kind: fault, text: 过载}, 1: {kind: fault}, 15: {kind: supervisory, invert: true}}"
 GAUGE = """reading: {quantity: pressure, unit: MPa, scale: 0.1, max: 2.5, thresholds: [

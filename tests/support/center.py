@@ -120,9 +120,12 @@ class Center:
         self.verdict = lambda received: ACK
         """Returns ACK, NAK or None for each upload."""
         self.deaf = False
+        self.mute = False
+        """It takes uploads in, and its acknowledgements are lost."""
         self.hangs_up = False
         self.tag = bytes(6)
         self._tls = tls
+        self._arrival = threading.Condition()
         self._listener = None
         self._peers = []
         self._serial = 0x100
@@ -166,7 +169,9 @@ class Center:
         def answers():
             return [f for f in self.frames[seen:] if f.serial == serial and f.command != SEND]
 
-        wait_until(lambda: replies(answers()) if callable(replies) else len(answers()) >= replies, what="an answer")
+        complete = replies if callable(replies) else lambda got: len(got) >= replies
+        with self._arrival:
+            assert self._arrival.wait_for(lambda: complete(answers()), 30), "no answer"
         return answers()
 
     def at(self, text, **options):
@@ -207,8 +212,10 @@ class Center:
         verdict = self.verdict(received) if received.command == SEND else None
         if verdict == ACK:
             self.accepted += received.objects
-        self.frames.append(received)
-        return frame(received.serial, verdict, tag=self.tag) if verdict else b""
+        with self._arrival:
+            self.frames.append(received)
+            self._arrival.notify_all()
+        return frame(received.serial, verdict, tag=self.tag) if verdict and not self.mute else b""
 
 
 def _close(connection):

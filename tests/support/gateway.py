@@ -1,10 +1,13 @@
 """The installed `firegate` command, run as a user would run it."""
 
+import contextlib
 import json
 import os
+import resource
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import yaml
@@ -61,6 +64,23 @@ class Gateway:
     def reload(self):
         self.process.send_signal(signal.SIGHUP)
 
+    def set_clock(self, seconds):
+        """Its first use must come before the start."""
+        shift = self.config.with_name("clock-shift")
+        shift.with_suffix(".new").write_text(str(seconds - time.time()))
+        shift.with_suffix(".new").replace(shift)
+        self.environment |= {"PYTHONPATH": str(Path(__file__).with_name("clock_shim")), "CLOCK_SHIFT_FILE": str(shift)}
+
+    def limit_file_size(self, size=resource.RLIM_INFINITY):
+        """Writes beyond it fail as on a full disk."""
+        pid = self.process.pid
+        for each in (pid, *map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())):
+            with contextlib.suppress(ProcessLookupError):
+                resource.prlimit(each, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    def resident_kib(self):
+        return int(Path(f"/proc/{self.process.pid}/status").read_text().partition("VmRSS:")[2].split()[0])
+
     @property
     def log(self):
         return self._log.read_text(errors="replace") if self._log.exists() else ""
@@ -91,7 +111,7 @@ class Gateway:
         return reply["ok"], reply["text"]
 
     def cli(self, *arguments):
-        return firegate(*arguments, "-c", self.config, command=self.command)
+        return firegate(*arguments, "-c", self.config, command=self.command, env=os.environ | self.environment)
 
     def events(self, *filters):
         return json_lines(self.cli("events", "--json", *filters))

@@ -112,7 +112,6 @@ def test_the_bench_centre_reaches_a_sub_device(gateway, background, tmp_path):
     assert (result.returncode, "OK" in result.stdout) == (0, True), result.stderr
 
 
-@pytest.mark.xfail(strict=True, reason="an MQTT source keeps no session")
 def test_a_lorawan_fire_waits_in_the_broker_while_the_gateway_restarts(site, center, broker):
     server = broker.start().client("none")
     topic = "application/1/device/ff00000000000005/event/up"
@@ -126,7 +125,6 @@ def test_a_lorawan_fire_waits_in_the_broker_while_the_gateway_restarts(site, cen
     wait_until(lambda: center.uploads(2)[-1].status == 0x07, 5)
 
 
-@pytest.mark.xfail(strict=True, reason="Context.standing does not see held events")
 def test_a_restore_is_seen_while_the_point_table_loads(site, line, center, tmp_path):
     (tmp_path / "points.csv").write_text("point,location\n5,库房\n", "utf-8")
     site("subdevice", {"points": "points.csv"})

@@ -5,9 +5,9 @@ import struct
 
 import pytest
 
-from tests.drivers.test_gbt30269_support import THERMOMETER, node, sensor
 from tests.support import wait_until
 from tests.support.gateway import firegate, json_lines
+from tests.support.gbt30269 import THERMOMETER, node, sensor
 
 SENSOR, NODE = "gbt30269-sensor", "gbt30269-node"
 

@@ -39,14 +39,12 @@ def test_a_value_that_does_not_fit_goes_up_as_text(site, line, center):
     assert [event["value"] for event in gateway.events()] == [50000, 500]
 
 
-@pytest.mark.xfail(strict=True, reason="the encoder sends the device's own word in every dialect")
 def test_high_water_is_no_fire_to_a_standard_centre(site, line, center):
     site("gb26875", uplink={"dialect": "standard"})
     line.write(report(1, f"8e 01 {GAUGE} 0200 00"))
     assert center.wait_for(1, 2)[0].status == 0x0011
 
 
-@pytest.mark.xfail(strict=True, reason="the point table replaces the component type")
 def test_a_point_table_leaves_a_gauge_the_type_that_explains_its_bits(site, line, center, tmp_path):
     (tmp_path / "points.csv").write_text("point,location,device\nFF0400000007/133.0/129-7,屋顶,水位计\n", "utf-8")
     site("gb26875", {"points": "points.csv"})
@@ -55,7 +53,6 @@ def test_a_point_table_leaves_a_gauge_the_type_that_explains_its_bits(site, line
     assert (state.location, state.component, state.status) == ("屋顶", 129, 0x0002)
 
 
-@pytest.mark.xfail(strict=True, reason="the dead band applies to every analog type")
 def test_the_dead_band_does_not_apply_to_bit_fields(site, line, center):
     site("gb26875")
     line.write(report(1, f"8e 01 {GAUGE} 0000 03 b1 0080 b1 0180 9a 0100"))

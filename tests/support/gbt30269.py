@@ -83,7 +83,3 @@ class Bench(Rig):
 
     def _deliver(self, sends):
         return [event for send in sends if (data := self.meddle(send.data)) for event in self.feed(data)]
-
-
-def test_the_reference_crcs_give_the_known_check_values():
-    assert (crc(b"123456789", 16).hex(), crc(b"123456789", 32).hex()) == ("aee7", "0376e6e7")

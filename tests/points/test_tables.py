@@ -1,0 +1,123 @@
+import openpyxl
+import pytest
+
+from gateway.events import Event, Kind
+from gateway.points import sheets
+from gateway.points.lookup import PointTable
+from gateway.points.table import read_table
+from tests.support.gateway import firegate, json_lines
+
+PLAIN = "回路,地址,设备类型,安装位置\n1,5,手报,一层大厅\n2,17,烟感,地下车库\n"
+EXPECTED = [("1-5", "一层大厅", "手报"), ("2-17", "地下车库", "烟感")]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        (tmp_path / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_table(tmp_path / "t.csv")
+
+    return read
+
+
+def rows(table):
+    return [(point.label, point.location, point.device) for point in table.points]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(PLAIN.replace("\n", "\r\n").encode(encoding) for encoding in ("utf-8-sig", "gbk", "utf-16")),
+        PLAIN.replace(",", ";"),
+        PLAIN.replace(",", "\t"),
+        "某大厦点位表,,,\n\n" + PLAIN.replace("\n2", "\n,,,\n2") + "\n\n",
+        PLAIN.replace("1,5", "０１,００５").replace("2,17", '2.0,="017"'),
+        "Location,Device Type,Loop No.,Address\n一层大厅,手报,1,5\n地下车库,烟感,2,17",
+        "序号,回路-地址,备注,类型,位置（必填）\n1,01-005,x,手报, 一层大厅 \n2,2-17,,烟感,地下车库",
+        PLAIN.replace("\n2", "\n回路,地址,设备类型,安装位置\n1,5,手报,一层大厅\n2"),
+    ],
+    ids=range(10),
+)
+def test_all_read_alike(read, content):
+    table = read(content)
+
+    assert (rows(table), table.problems) == (EXPECTED, [])
+
+
+def test_a_workbook_reads_the_same(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["说明"])
+    sheet = book.create_sheet("点位")
+    for row in (
+        ["点位表"],
+        [],
+        ["回路", "地址", "设备类型", "安装位置"],
+        [1, 5.0, "手报", "一层大厅"],
+        ["02", "017", "烟感", "地下车库"],
+    ):
+        sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    printed = json_lines(firegate("points", tmp_path / "t.xlsx", "--json"))
+
+    assert [(row["point"], row["location"], row["device"]) for row in printed] == EXPECTED
+
+
+def test_bad_rows_are_named_and_the_rest_is_used(read):
+    table = read(PLAIN + "1,5,手报,别处\nx,3,烟感,楼梯\n,4,烟感,楼梯\n3,1,烟感,A区,东\n")
+
+    assert rows(table) == EXPECTED
+    assert table.problems[0] == "row 4: 1-5 conflicts with row 2, which is used"
+    assert [problem[:5] for problem in table.problems[1:]] == ["row 5", "row 6", "row 7"]
+
+
+@pytest.mark.parametrize(
+    ("content", "problem"),
+    [
+        (b"", "no header row"),
+        (b"a,b\n1,2", "no header row"),
+        (b"PK\3\4junk", "not a readable"),
+        (b"\xd0\xcf\x11\xe0", "old .xls"),
+    ],
+)
+def test_a_file_that_is_no_table_says_why(read, content, problem):
+    assert problem in read(content).problems[0]
+
+
+def test_limits(read, monkeypatch):
+    assert "limit" in read(bytes(sheets.MAX_SIZE + 1)).problems[0]
+    assert "more than 200 characters" in read(PLAIN + "3,1,烟感," + "长" * 201).problems[0]
+    monkeypatch.setattr(sheets, "MAX_ROWS", 1)
+    assert "more than 1 rows" in read(PLAIN).problems[0]
+
+
+def test_lookup_by_code_without_its_zeros_and_by_panel(read):
+    table = PointTable()
+    for point in read("机器号,回路,地址,二次码,类型,位置\n,,,101021,手报,甲\n2,1,5,,,乙\n,1,5,,,丙\n").points:
+        table.add(point.keys, point.location, point.device)
+
+    def found(**identity):
+        event = table.enrich(Event(Kind.FIRE, "p", device="探头", location="原", component_type=42, **identity))
+        return event.location, event.device, event.component_type
+
+    assert found(code="00101021", host=1) == ("甲", "手报", 23)
+    assert [found(host=host, loop=1, address=5)[0] for host in (2, 3)] == ["乙", "丙"]
+    assert found(loop=9, address=5) == ("原", "探头", 42)
+
+
+def test_a_short_code_finds_the_one_row_that_ends_in_it(read):
+    table = PointTable(short_codes=True)
+    for point in read("二次码,位置\n011018,甲\n012019,乙\n023019,丙\n").points:
+        table.add(point.keys, point.location, point.device)
+
+    assert [table.enrich(Event(Kind.FIRE, "p", code=code)).location for code in ("018", "019", "3019")] == [
+        "甲",
+        "",
+        "丙",
+    ]
+
+
+def test_a_device_with_its_own_status_bits_keeps_its_type():
+    table = PointTable()
+    table.add(["=tank"], "屋顶", "水位计")
+
+    assert table.enrich(Event(Kind.SUPERVISORY, "tank", component_type=129, status_word=2)).component_type == 129

@@ -1,0 +1,49 @@
+"""firegate built as a wheel and installed outside the checkout, and bundles of altered copies. No network is used."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+from tests.support import ROOT
+from tests.support.gateway import firegate
+
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def build_wheel(source, folder):
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, source], check=True, capture_output=True)
+    return next(folder.glob("*.whl"))
+
+
+def install(requirement, folder):
+    """Into a new environment that borrows only the dependencies. Returns its `firegate` command."""
+    venv.create(folder, symlinks=True)
+    (next(folder.glob("lib/*/site-packages")) / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    arguments = ["--python", folder / "bin/python", "install", *OFFLINE, "--ignore-installed", requirement]
+    subprocess.run([*PIP, *arguments], check=True, capture_output=True)
+    return folder / "bin/firegate"
+
+
+def copy_source(folder, changes=()):
+    """`changes` are a file, a piece of its text and the replacement."""
+    folder.mkdir()
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder)
+    for name in ("gateway", "drivers"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name, old, new in changes:
+        text = (folder / name).read_text(encoding="utf-8")
+        assert old in text
+        (folder / name).write_text(text.replace(old, new, 1), encoding="utf-8")
+    return folder
+
+
+def build_bundle(folder, key, version, changes=(), options=()):
+    source = copy_source(folder / f"source-{version}", changes)
+    bundle = folder / f"{version}.bundle"
+    built = firegate("ota", "build", source, "--key", key, "--version", version, "--out", bundle, *options)
+    assert built.returncode == 0, built.stderr
+    return bundle

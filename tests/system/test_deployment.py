@@ -1,0 +1,109 @@
+"""The installer in a scratch root, the units, and settings from the boot partition."""
+
+import configparser
+import platform
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib.metadata import distribution
+
+import pytest
+
+from tests.support import ROOT
+from tests.support.gateway import firegate
+
+TARGET = f"{platform.machine()}-3.{sys.version_info.minor}"
+GOOD = "device: {address: FF1600000009}\nsources: [{driver: fuan, port: /dev/x, points: 点位.csv}]\ncenters: [{url: 'tcp://127.0.0.1:1'}]\n"
+
+
+@pytest.fixture
+def kit(tmp_path, wheel):
+    """As make-kit.sh lays it out, with the daemon's dependencies repacked from this environment, not downloaded."""
+    kit = shutil.copytree(ROOT / "deploy", tmp_path / "kit")
+    shutil.copy(ROOT / "gateway.yaml", kit)
+    (kit / "wheels").mkdir()
+    shutil.copy(wheel, kit / "wheels")
+    with zipfile.ZipFile(kit / "wheels/rest.whl", "w") as rest:
+        for name in ("PyYAML", "pyserial", "pyserial-asyncio", "tenacity"):
+            for file in distribution(name).files:
+                if ".." not in file.parts and file.suffix != ".pyc":
+                    rest.write(file.locate(), str(file))
+    (kit / f"wheels/{TARGET}.txt").write_text(f"{wheel.name}\nrest.whl\n")
+    return kit
+
+
+@pytest.fixture
+def root(tmp_path):
+    (tmp_path / "root/etc").mkdir(parents=True)
+    return tmp_path / "root"
+
+
+def run_installer(kit, root, *arguments):
+    command = [kit / "install.sh", "--root", root, "--python", sys._base_executable, *arguments]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_install_twice_run_and_uninstall(kit, root):
+    assert run_installer(kit, root, "--target", TARGET).returncode == 0
+    config, command = root / "etc/firegate/gateway.yaml", root / "usr/local/bin/firegate"
+    config.write_text(GOOD)
+    (root / "etc/firegate/data/journal.db").write_text("events")
+    assert run_installer(kit, root, "--target", TARGET).returncode == 0
+
+    assert "FF1600000009" in firegate("check", "-c", config, command=command, cwd=root).stdout
+    assert firegate("demo", "--seconds", "1", command=command, cwd=root).returncode == 0
+    assert (root / "etc/systemd/system/multi-user.target.wants/firegate.service").is_file()
+    assert run_installer(kit, root, "--uninstall").returncode == 0
+    left = {str(path.relative_to(root)) for path in root.rglob("*firegate*")}
+    assert left == {"etc/firegate", "var/lib/firegate"}
+    assert (config.read_text(), (root / "var/lib/firegate/journal.db").read_text()) == (GOOD, "events")
+    assert run_installer(kit, root, "--uninstall", "--purge").returncode == 0
+    assert not list(root.rglob("*firegate*"))
+
+
+def test_an_images_architecture_is_read_from_its_python(kit, root):
+    (root / "usr/bin").mkdir(parents=True)
+    (root / "usr/bin/python3.13").write_bytes(b"\x7fELF" + bytes(14) + b"\xb7\0")
+    (root / "usr/bin/python3").symlink_to("python3.13")
+    (kit / f"wheels/{TARGET}.txt").unlink()
+    refused = run_installer(kit, root, "--python", "/usr/bin/python3")
+
+    assert (refused.returncode, "nothing for aarch64-3.13" in refused.stderr) == (1, True)
+    assert not (root / "opt").exists()
+
+
+def test_the_units_pass_systemd_analyze(tmp_path):
+    if not shutil.which("systemd-analyze"):
+        pytest.skip("systemd-analyze is not installed")
+    for unit in (ROOT / "deploy/systemd").iterdir():  # it insists that the command exists
+        (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/firegate/bin/firegate", "/bin/true"))
+    verdict = subprocess.run(["systemd-analyze", "verify", *tmp_path.iterdir()], capture_output=True, text=True)
+
+    assert (verdict.returncode, verdict.stdout + verdict.stderr) == (0, "")
+
+
+def test_the_gateways_unit_never_gives_up_and_is_not_root():
+    unit = configparser.ConfigParser(strict=False, interpolation=None)
+    unit.read(ROOT / "deploy/systemd/firegate.service")
+    service = unit["Service"]
+
+    assert (unit["Unit"]["StartLimitIntervalSec"], service["Restart"], service["User"]) == ("0", "always", "firegate")
+    assert (service["Type"], "WatchdogSec" in service) == ("notify", True)
+
+
+def test_a_file_on_the_boot_partition_is_adopted_or_refused_with_its_reason(tmp_path):
+    boot, config = tmp_path / "boot", tmp_path / "gateway.yaml"
+    boot.mkdir()
+    config.write_text("old")
+    (boot / "点位.csv").write_text("table")
+    (boot / "gateway.yaml").write_text(GOOD.replace("fuan", "faun"), encoding="utf-16")
+    assert firegate("adopt", boot / "gateway.yaml", "-c", config).returncode == 2
+    assert "did you mean 'fuan'" in (boot / "gateway.yaml.error.txt").read_text()
+    assert config.read_text() == "old"
+
+    (boot / "gateway.yaml").write_text(GOOD, encoding="gbk")
+    assert firegate("adopt", tmp_path / "absent", boot / "gateway.yaml", "-c", config).returncode == 0
+    assert (config.read_text("gbk"), (tmp_path / "点位.csv").read_text()) == (GOOD, "table")
+    assert sorted(path.name for path in boot.iterdir()) == ["gateway.yaml.adopted", "点位.csv"]
+    assert (tmp_path / "gateway.yaml.previous").read_text() == "old"

@@ -1,0 +1,131 @@
+import time
+
+import pytest
+
+from tests.support import wait_until
+from tests.support.frames import TANDA_RESET, tanda
+
+TOPIC = "firegate/FF1600000001"
+
+
+@pytest.fixture
+def mqtt_site(gateway, line, broker):
+    def start(**mqtt):
+        sources = [{"driver": "tanda", "port": line.path, "silence_timeout": 600}]
+        return gateway.configure(sources=sources, mqtt={"url": broker.url, **mqtt}).start()
+
+    return start
+
+
+def command(number, text, lifetime=300):
+    return {"id": number, "command": text, "expires": time.time() + lifetime}
+
+
+def connected(status):
+    return status["uplinks"][-1]["state"] == "connected"
+
+
+@pytest.mark.parametrize("protocol", ["5", "3.1.1"])
+def test_events_alarms_and_status_with_no_centre(mqtt_site, line, broker, protocol):
+    client = broker.start().client()
+    gateway = mqtt_site(protocol=protocol)
+    line.write(tanda(20, 1) + tanda(1, 2, place="大厅"))
+
+    wait_until(
+        lambda: [[alarm["kind"] for alarm in alarms] for alarms in client.on("/alarms")][-1:] == [["fire", "fault"]]
+    )
+    wait_until(lambda: len(client.on("/events")) == 2)
+    assert sorted(client.on(f"{TOPIC}/events"), key=lambda event: event["id"]) == gateway.events()
+    assert {message.qos for message in client.messages} == {1}
+    line.write(TANDA_RESET)
+    wait_until(lambda: client.on("/alarms")[-1] == [])
+    gateway.kill()
+    wait_until(lambda: [status["state"] for status in client.on("/status")] == ["online", "offline"])
+    late = broker.client()
+    wait_until(
+        lambda: (
+            {(m.topic, m.retain) for m in late.messages} == {(f"{TOPIC}/{leaf}", True) for leaf in ("status", "alarms")}
+        )
+    )
+
+
+def test_twenty_broker_restarts_and_a_sigkill_lose_nothing(mqtt_site, line, broker):
+    client = broker.start().client()
+    gateway = mqtt_site(commands=True)
+    for number in range(20):
+        broker.stop()
+        gateway.wait_for(lambda status: not connected(status))
+        broker.start()
+        line.write(tanda(1, number))
+        gateway.wait_for(connected)
+    broker.stop()
+    line.write(tanda(1, 20))
+    gateway.wait_committed(21)
+    gateway.kill()
+    broker.start()
+    gateway.start()
+
+    wait_until(lambda: {event["id"] for event in client.on("/events")} == set(range(1, 22)))
+    client.publish(f"{TOPIC}/at", b"\xffnot json")
+    client.publish(f"{TOPIC}/at", command(1, "AT"))
+    wait_until(lambda: [(reply["id"], reply["ok"]) for reply in client.on("/reply")] == [(None, False), (1, True)])
+
+
+def test_what_the_acl_denies_is_not_taken_for_delivered(mqtt_site, line, broker, tmp_path):
+    (tmp_path / "acl").write_text("topic read #\ntopic write firegate/+/status\n")
+    client = broker.start(f"acl_file {tmp_path}/acl").client()
+    gateway = mqtt_site()
+    line.write(tanda(1, 1) + tanda(20, 2))
+    gateway.wait_for(lambda status: status["uplinks"][0]["set_aside"] == 2)
+    broker.stop()
+    broker.start()
+
+    wait_until(lambda: [event["id"] for event in client.on("/events")] == [1, 2])
+
+
+def test_a_denied_side_topic_does_not_starve_the_events(mqtt_site, line, broker, tmp_path):
+    (tmp_path / "acl").write_text("topic read #\ntopic write firegate/+/events\n")
+    client = broker.start(f"acl_file {tmp_path}/acl").client()
+    gateway = mqtt_site()
+    for number in range(5):
+        line.write(tanda(20, number))
+        wait_until(lambda number=number: number + 1 in [event["id"] for event in client.on("/events")])
+
+    assert gateway.status()["uplinks"][0]["connections"] <= 3
+
+
+def test_commands_never_run_when_retained_stale_or_repeated(mqtt_site, gateway, broker):
+    client = broker.start().client()
+    client.publish(f"{TOPIC}/at", command("kept", "AT+RESTART"), retain=True)
+    for start in range(3):
+        mqtt_site(commands=True)
+        wait_until(lambda start=start: len(client.on("/reply")) == start * 3 + 1)
+        client.publish(f"{TOPIC}/at", command("once", "AT+TEST"))
+        client.publish(f"{TOPIC}/at", command("late", "AT+TEST", -1))
+        wait_until(lambda start=start: len(client.on("/reply")) == start * 3 + 3)
+        gateway.stop()
+
+    assert [reply["id"] for reply in client.on("/reply") if reply["ok"]] == ["once"]
+    assert [event["text"] for event in gateway.events()] == ["测试 (mqtt)"]
+
+
+def test_commands_are_off_unless_enabled(mqtt_site, line, broker):
+    client = broker.start().client()
+    gateway = mqtt_site()
+    gateway.wait_for(connected)
+    client.publish(f"{TOPIC}/at", command(1, "AT+TEST"))
+    line.write(tanda(1))
+
+    wait_until(lambda: client.on("/events"))
+    assert (client.on("/reply"), len(gateway.events())) == ([], 1)
+
+
+def test_a_dead_broker_holds_up_no_centre_nor_the_reverse(site, line, center, broker):
+    gateway = site(mqtt={"url": broker.url})
+    line.write(tanda(1, 1))
+    center.wait_for(1)
+    center.stop()
+    broker.start()
+    line.write(tanda(1, 2))
+
+    gateway.wait_for(lambda status: [uplink["delivered"] for uplink in status["uplinks"]] == [1, 2])

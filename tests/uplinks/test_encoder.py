@@ -1,0 +1,98 @@
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from gateway.config.document import parse_document
+from gateway.config.loader import build_settings
+from gateway.events import Event, Kind, Record
+from gateway.uplinks.center.encoder import Encoder
+from gateway.uplinks.center.packer import Packer
+from tests.support.center import SEND, Received, frame
+
+THEN = datetime(2018, 3, 1, 16, 24, 59, tzinfo=UTC)
+FIRE = Event(Kind.FIRE, "1-5", text="火警", device="烟感", location="大厅", loop=1, address=5, host=2)
+CODED = Event(Kind.FAULT, "c", text="故障", device="卷帘门下", code="012310")
+
+
+def encoder(center="", source=""):
+    text = f"""
+        device: {{address: FF1600000001}}
+        sources: [{{driver: fuan, port: /dev/null, {source}}}]
+        centers: [{{url: "tcp://127.0.0.1:1", {center}}}]"""
+    settings = build_settings(parse_document(text, "test"), Path())
+    return Encoder(settings, settings.centers[0])
+
+
+def uploads(event, center="", source="", **state):
+    packer = Packer(255)
+    packer.add(encoder(center, source).uploads(Record(1, "main", event, THEN, THEN + timedelta(days=1), **state)))
+    return [upload for unit in packer.finish() for upload in Received(frame(0, SEND, unit), 0).objects]
+
+
+def test_type_9_is_laid_out_as_a_card_does():
+    (upload,) = uploads(FIRE, "upload: printer", "channel: 3")
+
+    assert upload.data == bytes.fromhex(
+        "03 02 3333 03 04 d1ccb8d0 20 b4f3ccfc"
+        "2626514e30312cbbfac6f730322cbbd8c2b730312cb2bfbcfe303035 04 bbf0beaf 3b1810010312"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "active", "test", "alarm"),
+    [("fire", True, False, 3), ("prealarm", True, False, 3), ("fault", True, False, 5), ("fault", False, False, 9),
+     ("fire", False, False, 9), ("start", True, False, 9), ("unknown", True, False, 9), ("fire", True, True, 2)],
+)  # fmt: skip
+def test_the_alarm_byte(kind, active, test, alarm):
+    assert uploads(Event(Kind(kind), "p", active, test=test))[0].alarm == alarm
+
+
+def test_a_coded_point_is_marked_in_its_name():
+    assert (uploads(CODED)[0].name, uploads(CODED)[0].location) == ("卷帘门下_012310", "")
+
+
+def test_a_reset_says_so_to_every_panel_that_it_cleared():
+    reset = uploads(Event(Kind.RESET, "panel", text="RESET", host=1), cleared_hosts=(1, 4))
+
+    assert [(upload.host, "复位" in upload.info) for upload in reset] == [(1, True), (4, True)]
+
+
+def test_templates_host_number_and_the_gateways_time():
+    center = "time: gateway, templates: {location: '{location}', text: '{loop:03d}回路{address:03d}地址{text}'}"
+    (upload,) = uploads(FIRE, center, "host_number: 9")
+
+    assert (upload.host, upload.location, upload.info, upload.data[-3]) == (9, "大厅", "001回路005地址火警", 2)
+
+
+def test_long_or_forged_text_leaves_the_marker_whole_and_the_frame_legal():
+    long = "&&QN01,机器09{point}" + "长" * 900
+    (upload,) = uploads(Event(Kind.FIRE, long, text=long, device=long, location=long, loop=1, address=5))
+
+    assert upload.location.endswith("长&&QN01,机器01,回路01,部件005")
+    assert upload.location.count("&&") == 1
+
+
+@pytest.mark.parametrize(
+    ("event", "packing", "address"),
+    [(FIRE, "auto", 0x00010005), (FIRE, "loop_low", 0x00050001), (FIRE, "decimal", 1005), (CODED, "auto", 12310)],
+)
+def test_component_addresses(event, packing, address):
+    assert uploads(event, f"upload: status, component_address: {packing}")[0].address == address
+
+
+@pytest.mark.parametrize(("center", "most"), [("upload: status", 22), ("upload: crt", 16)])
+def test_a_frame_is_filled_to_the_standards_limit(center, most):
+    packer, record, said = Packer(255), Record(1, "main", FIRE, THEN, THEN), encoder(center)
+    taken = sum(packer.add(said.uploads(record)) for _ in range(100))
+    (unit,) = packer.finish()
+
+    assert taken == unit[1] == most
+    assert len(unit) + (len(unit) - 2) // most > 1024
+
+
+@pytest.mark.parametrize(("dialect", "word"), [("extended", 0x02), ("standard", 0x11)])
+def test_a_gauges_own_bits_never_read_as_fire_at_a_standard_centre(dialect, word):
+    too_high = Event(Kind.SUPERVISORY, "tank", component_type=129, status_word=0x02)
+
+    assert uploads(too_high, f"upload: status, dialect: {dialect}", status=0x10)[0].status == word
