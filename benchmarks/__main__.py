@@ -1,0 +1,24 @@
+import argparse
+import os
+import platform
+
+from benchmarks import backlog, deadline, footprint, latency
+
+MEASURES = {
+    "latency": latency.measure,
+    "deadline": deadline.measure,
+    "start": footprint.start_and_memory,
+    "idle": footprint.idle,
+    "drain": backlog.drain,
+    "stampede": backlog.stampede,
+}
+
+parser = argparse.ArgumentParser(description="Run it on a machine that is doing nothing else.")
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(MEASURES)}")
+names = parser.parse_args().names or MEASURES
+if unknown := set(names) - MEASURES.keys():
+    parser.error(f"no such measure: {', '.join(unknown)}")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in names:
+    for title, figure in MEASURES[name]():
+        print(f"{title}: {figure}", flush=True)
