@@ -16,6 +16,7 @@ demo: $(READY)
 	$(BIN)/firegate demo
 
 test: $(READY)
+	$(BIN)/python -m compileall -q gateway drivers
 	$(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: $(READY)

@@ -10,8 +10,8 @@ from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
 
-# How long another thread may keep the interpreter from the event loop. Python's own default is 5 ms.
-_SWITCH_INTERVAL = 0.001
+# How long a journal thread may keep the interpreter after each system call of the loop's. The default is 5 ms.
+_SWITCH_INTERVAL = 0.0002
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

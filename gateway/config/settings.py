@@ -86,7 +86,9 @@ class Source:
 
     def host(self, own: int | None) -> int:
         """消控主机编号 and system address, given the panel's own number."""
-        return next((number for number in (self.host_number, own) if number is not None), 1)
+        if self.host_number is not None:
+            return self.host_number
+        return 1 if own is None else own
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Queries on the journal. Any process may run them, with the gateway running or stopped. They block."""
 
+import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -90,7 +91,13 @@ class Reader:
     def lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
         """The ordinary lane includes the fires, in their proper place."""
         test = "+lane <= ?" if lane is Lane.ORDINARY else "lane = ?"
-        return self._records(f"events WHERE {test} AND id > ? ORDER BY id LIMIT ?", lane, after, limit)
+        # As one value, because sqlite3 queues for the interpreter after every row, behind a busy event loop.
+        (page,) = self._db.execute(
+            f"""SELECT json_group_array(json_array({COLUMNS.replace("raw", "hex(raw)")}))
+                FROM (SELECT * FROM events WHERE {test} AND id > ? ORDER BY id LIMIT ?)""",
+            (lane, after, limit),
+        ).fetchone()
+        return [from_row((*row, bytes.fromhex(raw), extra)) for *row, raw, extra in sorted(json.loads(page))]
 
     def backlog(self, position: Position, up_to: int) -> int:
         query = "SELECT count(*) FROM events WHERE lane = ? AND id > ? AND id <= ?"

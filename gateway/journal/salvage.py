@@ -12,7 +12,8 @@ from gateway.util.files import sync_path
 
 _KEPT_COPIES = 3
 _SUFFIXES = ("", "-wal", "-shm")
-_SOUND_ROW = "json_valid(extra) AND julianday(time) NOT NULL AND julianday(received) NOT NULL"
+_SOUND_ROW = """json_valid(extra) AND julianday(time) NOT NULL AND julianday(received) NOT NULL
+    AND json_array(source, kind, active, point, loop, address, device, location, text) NOT NULL"""
 
 
 def salvage(path: Path) -> Path:

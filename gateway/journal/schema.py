@@ -91,5 +91,5 @@ def from_row(row: tuple[Any, ...]) -> Record:
 
 def is_corruption(error: BaseException) -> bool:
     """As opposed to a full, read-only or failing disk, which is an OperationalError."""
-    undecodable = isinstance(error, sqlite3.OperationalError) and "decode" in str(error)
+    undecodable = isinstance(error, sqlite3.OperationalError) and any(word in str(error) for word in ("decode", "JSON"))
     return type(error) is sqlite3.DatabaseError or undecodable

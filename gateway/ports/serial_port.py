@@ -40,6 +40,12 @@ class _Transport(SerialTransport):  # type: ignore[misc]
         """The original drains and closes the device on the event loop; `SerialPort.close` does it instead."""
         self._protocol.connection_lost(exc)
 
+    def write(self, data: bytes) -> None:
+        """The original waits for the loop's next turn, behind every other port that is ready."""
+        super().write(data)
+        if self._write_buffer:
+            self._write_ready()
+
     def _fatal_error(self, exc: Exception, message: str = "") -> None:
         self._abort(exc)
 

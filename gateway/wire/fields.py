@@ -40,8 +40,10 @@ def _number(size: int) -> Field:
 
 
 def _counted_text(size: int) -> Field:
+    limit = 256**size - 1
+
     def write(text: str) -> bytes:
-        data = encode_text(text, 256**size - 1)
+        data = encode_text(text, limit)
         return len(data).to_bytes(size, "little") + data
 
     return Field(lambda cursor: cursor.take(cursor.number(size)).decode(ENCODING, "replace"), write)
@@ -81,8 +83,10 @@ def _write_crt(body: tuple[int, tuple[str | int | None, ...]]) -> bytes:
     data = bytearray((len(values), alarm))
     for value in values:
         if isinstance(value, str):
+            text = encode_text(value, 255)
             data.append(_STRING)
-            data += SHORT_TEXT.write(value)
+            data.append(len(text))
+            data += text
         else:
             data += bytes((_UNUSED,)) if value is None else bytes((_NUMBER,)) + U32.write(value)
     return bytes(data)

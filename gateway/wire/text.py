@@ -1,11 +1,14 @@
 """GB 18030 text in fields of limited size."""
 
+import codecs
+
 ENCODING = "gb18030"
+_encode = codecs.getencoder(ENCODING)  # str.encode would look the codec up each time
 
 
 def encode_text(text: str, limit: int) -> bytes:
     """At most `limit` bytes, never ending in half a character."""
-    data = text.encode(ENCODING, "replace")
+    data = _encode(text, "replace")[0]
     if len(data) <= limit:
         return data
     return data[:limit].decode(ENCODING, "ignore").encode(ENCODING)

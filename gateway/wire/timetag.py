@@ -9,7 +9,7 @@ def encode_time(time: datetime | None) -> bytes:
     if time is None:
         return bytes(SIZE)
     # A box without a clock battery starts in 1970, which the tag cannot say.
-    year = min(max(time.year - 2000, 0), 99)
+    year = time.year - 2000 if 2000 <= time.year <= 2099 else 99 * (time.year > 2099)
     return bytes((time.second, time.minute, time.hour, time.day, time.month, year))
 
 

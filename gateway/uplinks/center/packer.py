@@ -1,7 +1,7 @@
 """Fills data units with objects, up to the standard's limits."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from gateway.wire.codes import Type
@@ -15,38 +15,32 @@ class Packer:
     def __init__(self, most: int) -> None:
         self._most = most
         self._units: list[tuple[int, list[bytes]]] = []
-        self._room = 0
+        self._flag = self._bytes_left = self._places_left = 0
         self.system_states: list[Any] = []
 
     def add(self, uploads: Iterable[tuple[Type, Any]], overflow: bool = False) -> bool:
-        """All or nothing. Unless `overflow` is set, only the first call may start a unit."""
-        items = list(uploads)
-        encoded = [(flag, encode_object(flag, item)) for flag, item in items if flag != Type.SYSTEM_STATUS]
-        if self._units and not overflow and not self._fit(encoded):
-            return False
-        for pair in encoded:
-            self._append(pair)
-        self.system_states += [item for flag, item in items if flag == Type.SYSTEM_STATUS]
+        """False if its first object would have to start a second unit, which only `overflow` allows."""
+        for flag, item in uploads:
+            if flag is Type.SYSTEM_STATUS:
+                self.system_states.append(item)
+            elif not self._append(flag, encode_object(flag, item), overflow or not self._units):
+                return False
+            overflow = True  # the objects of one event stay in one transfer
         return True
 
     def finish(self) -> deque[bytes]:
         for state in self.system_states:
-            self._append((Type.SYSTEM_STATUS, encode_object(Type.SYSTEM_STATUS, state)))
+            self._append(Type.SYSTEM_STATUS, encode_object(Type.SYSTEM_STATUS, state), may_start=True)
         return deque(join_unit(flag, encoded) for flag, encoded in self._units)
 
-    def _fit(self, more: Sequence[tuple[Type, bytes]]) -> bool:
-        if not self._units:
-            return False
-        flag, held = self._units[-1]
-        return (
-            all(its_flag == flag for its_flag, _ in more)
-            and len(held) + len(more) <= min(self._most, max_objects(flag))
-            and sum(len(data) for _, data in more) <= self._room
-        )
-
-    def _append(self, pair: tuple[Type, bytes]) -> None:
-        if not self._fit([pair]):
-            self._units.append((pair[0], []))
-            self._room = MAX_UNIT - HEADER_SIZE
-        self._units[-1][1].append(pair[1])
-        self._room -= len(pair[1])
+    def _append(self, flag: int, data: bytes, may_start: bool) -> bool:
+        if flag != self._flag or len(data) > self._bytes_left or not self._places_left:
+            if not may_start:
+                return False
+            self._units.append((flag, []))
+            self._flag, self._bytes_left = flag, MAX_UNIT - HEADER_SIZE
+            self._places_left = min(self._most, max_objects(flag))
+        self._units[-1][1].append(data)
+        self._bytes_left -= len(data)
+        self._places_left -= 1
+        return True
