@@ -1,9 +1,10 @@
 import argparse
 import asyncio
 import os
+import shutil
 from pathlib import Path
 
-from gateway.boot.slots import ota_dir, read_slots
+from gateway.boot.slots import ota_dir, slot_dir
 from gateway.cli.common import CommandError, UsageError, add_config
 from gateway.config.site import Site, load_site
 from gateway.ota.build import build_bundle
@@ -11,9 +12,8 @@ from gateway.ota.bundle import new_key_pair
 from gateway.ota.errors import UpgradeError
 from gateway.ota.job import Job
 from gateway.ota.transfer import PACKET_SIZE
-from gateway.ota.upgrader import INCOMING, stage
+from gateway.ota.upgrader import INCOMING, WAITING
 from gateway.runtime.control import NotRunningError, ask
-from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.util.files import UnreadableError, read_limited, write_atomically
 
 
@@ -66,10 +66,20 @@ def _install(options: argparse.Namespace) -> None:
     _become_owner_of(data_dir)
     ota_dir(data_dir).mkdir(exist_ok=True)
     write_atomically(ota_dir(data_dir) / INCOMING, data)
+    if _hand_to_gateway(data_dir):
+        return
+    version = _rehearse(site)
+    if not _hand_to_gateway(data_dir):  # it may have started meanwhile
+        (ota_dir(data_dir) / INCOMING).replace(ota_dir(data_dir) / WAITING)
+        print(f"{version} passed its self-test; the gateway will switch after its next start")
+
+
+def _hand_to_gateway(data_dir: Path) -> bool:
     try:
         print(f"{ask(data_dir, 'install', timeout=900)} passed its self-test; AT+OTA shows the switch")
     except NotRunningError:
-        print(f"{_stage_while_stopped(site)} passed its self-test; the gateway will switch after its next start")
+        return False
+    return True
 
 
 def _become_owner_of(data_dir: Path) -> None:
@@ -81,17 +91,14 @@ def _become_owner_of(data_dir: Path) -> None:
         os.setuid(owner.st_uid)
 
 
-def _stage_while_stopped(site: Site) -> str:
-    data_dir = site.settings.data_dir
+def _rehearse(site: Site) -> str:
+    """In a scratch slot, since the real ones would need the gateway's lock, and so keep it from starting."""
+    data_dir, slot = site.settings.data_dir, f"rehearsal-{os.getpid()}"
     incoming = ota_dir(data_dir) / INCOMING
     try:
-        lock_data_dir(data_dir)
-        slots = asyncio.run(
-            stage(Job.of(site.settings, site.path, incoming), read_slots(data_dir)._replace(trial=None))
-        )
-    except (UpgradeError, AlreadyRunningError) as error:
+        return asyncio.run(Job.of(site.settings, site.path, incoming)._replace(slot=slot).run())
+    except UpgradeError as error:
+        incoming.unlink(missing_ok=True)
         raise CommandError(str(error)) from None
     finally:
-        incoming.unlink()
-    assert slots.staged
-    return str(slots.staged["version"])
+        shutil.rmtree(slot_dir(data_dir, slot), ignore_errors=True)

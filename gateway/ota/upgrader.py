@@ -31,10 +31,13 @@ if TYPE_CHECKING:
 
 INCOMING = "incoming.bundle"
 """Where `firegate ota install` puts its file, since the gateway's user may not be able to read a USB stick."""
+WAITING = "waiting.bundle"
+"""One that it left while the gateway was stopped."""
 _ANNOUNCE_TRIES = 20
+_ANSWER_TIME = 0.3
 
 
-async def stage(job: "Job", slots: Slots) -> Slots:
+async def _stage(job: "Job", slots: Slots) -> Slots:
     """Verify, unpack and self-test a bundle, and record that it is ready. Raises UpgradeError or OSError."""
     data_dir = Path(job.data_dir)
     await job.run()  # before the way back to the previous version is given up for it
@@ -73,6 +76,11 @@ class Upgrader:
             self._announce()
         if slots.active:
             self._tasks.start(self._mark_start_good(SETTLING_TIME))
+        waiting = ota_dir(self._data_dir) / WAITING
+        if self._state() == "idle" and await in_thread(os.path.isfile, waiting):
+            from gateway.ota.job import Job
+
+            self._begin_install(Job.of(self._core.settings, self._config, waiting), SETTLING_TIME)
 
     async def stop(self) -> None:
         await self._tasks.stop()
@@ -97,7 +105,7 @@ class Upgrader:
         if self._receiver is None:
             from gateway.ota.receiver import Receiver
 
-            self._receiver = Receiver(self._core, self._config, self._install_download, self._failed)
+            self._receiver = Receiver(self._core, self._config, self._begin_install, self._failed)
         return await self._receiver.downlink(uplink, flag, item, reply)
 
     async def install(self) -> str:
@@ -149,16 +157,16 @@ class Upgrader:
     def _fire_stands(self) -> bool:
         return self._core.journal.states.totals[Kind.FIRE] > 0
 
-    def _install_download(self, job: "Job") -> None:
+    def _begin_install(self, job: "Job", delay: float = _ANSWER_TIME) -> None:
         self._staging = True
-        self._tasks.start(self._install(job))
+        self._tasks.start(self._install(job, delay))
 
-    async def _install(self, job: "Job") -> str:
+    async def _install(self, job: "Job", delay: float = _ANSWER_TIME) -> str:
         """Returns what went wrong, if anything did."""
         from gateway.ota.download import Download
 
         try:
-            self._slots = await stage(job, self._slots)
+            self._slots = await _stage(job, self._slots)
         except (UpgradeError, OSError) as error:
             self._slots = await in_thread(read_slots, self._data_dir)
             self._failed(f"the bundle was not installed: {error}")
@@ -168,7 +176,7 @@ class Upgrader:
             self._staging = False
             with contextlib.suppress(OSError):
                 await in_thread((Path(job.file) if job.file else Download(self._data_dir).path).unlink)
-        self._tasks.start(self._switch_when_quiet(0.3))
+        self._tasks.start(self._switch_when_quiet(delay))
         return ""
 
     def _failed(self, outcome: str) -> None:

@@ -1,6 +1,8 @@
 """A gateway installed from its wheel is upgraded to altered builds, over a socket."""
 
+import fcntl
 import json
+import os
 import zipfile
 
 import pytest
@@ -215,6 +217,24 @@ def test_a_second_upgrade_carries_a_dependency_and_a_ruined_slot_gives_way(old, 
     (gateway.data_dir / "ota/slot-b/gateway/cli/__main__.py").write_text("raise SystemExit(1)")
     assert [gateway.cli("run").returncode for _ in range(MAX_FAILED_STARTS)] == [1] * MAX_FAILED_STARTS
     assert outcome(gateway.start()) == ("2.1.0", "rolled back: it failed to stay up 10 times in a row")
+
+
+def test_an_install_on_a_stopped_gateway_leaves_it_free_to_start_and_waits_for_it(old, good, keys, tmp_path):
+    gateway = old()
+    gateway.stop()
+    broken = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [(DAEMON, "import gc", "import absent")])
+    refused = gateway.cli("ota", "install", broken)
+    assert (refused.returncode, "self-test failed" in refused.stderr) == (1, True)
+
+    lock = os.open(gateway.data_dir, os.O_RDONLY)
+    fcntl.flock(lock, fcntl.LOCK_EX)  # as a gateway does that is starting
+    assert "after its next start" in gateway.cli("ota", "install", good).stdout
+    os.close(lock)
+    gateway.start().wait_for(lambda status: status["ota"]["state"] == "switching")
+    gateway.at("AT+OTA=FORCE")
+
+    assert outcome(gateway) == ("2.1.0", "upgraded to 2.1.0")
+    assert [path.name for path in gateway.data_dir.glob("ota/*.bundle")] == []
 
 
 def test_the_bench_centre_pushes_a_bundle(gateway, installed, keys, good, line, background, make_center):
