@@ -36,7 +36,8 @@ def read_sheets(path: Path, header_score: Callable[[list[str]], int]) -> list[Sh
         raise UnreadableError("is an old .xls or an encrypted workbook; save it as .xlsx or CSV")
     if data.startswith(b"PK\3\4"):
         return _workbook(data)
-    text = decode_saved_text(data).replace("\0", "")
+    # Panels cut a description to its field's width, even in the middle of a character.
+    text = decode_saved_text(data, allow_damage=True).replace("\0", "")
 
     def score(delimiter: str) -> int:
         top = islice((cells for _, cells in _csv_rows(text[:65536], delimiter) if any(cells)), HEADER_SEARCH)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gateway.points.columns import find_columns
 from gateway.points.lookup import code_key, place_key, point_key
 from gateway.points.sheets import HEADER_SEARCH, Sheet, read_sheets
-from gateway.util.files import UnreadableError
+from gateway.util.files import DAMAGED, UnreadableError
 
 MAX_CELL = 200
 _MAX_PROBLEMS = 1000
@@ -81,6 +81,8 @@ def _read_sheet(sheet: Sheet, table: Table, owners: dict[str, tuple[str, Point]]
         except ValueError as error:
             table.problems.append(f"{row}: {error}")
             continue
+        if DAMAGED in point.location + point.device:
+            table.problems.append(f"{row}: a character is damaged; the rest of the row is used")
         earlier = next((owners[key] for key in point.keys if key in owners), None)
         if earlier and earlier[1][:2] != point[:2]:
             table.problems.append(f"{row}: {point.label} conflicts with {earlier[0]}, which is used")

@@ -4,6 +4,8 @@ import codecs
 import os
 from pathlib import Path
 
+DAMAGED = "\ufffd"
+
 
 class UnreadableError(ValueError):
     """A file is missing, too large or not text. The message does not repeat its name."""
@@ -20,15 +22,28 @@ def read_limited(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode_saved_text(data: bytes) -> str:
-    """UTF-8 with or without a BOM, UTF-16 likewise, or GBK; with any line ends."""
+def decode_saved_text(data: bytes, allow_damage: bool = False) -> str:
+    """UTF-8 with or without a BOM, UTF-16 likewise, or GBK; with any line ends.
+
+    With `allow_damage`, a few bytes that are no character become `DAMAGED`.
+    """
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeError:
-            continue
+            text = data.decode(encoding, "replace")
+            if not _is_slightly_damaged(text):
+                continue
+            if not allow_damage:
+                line = text.count("\n", 0, text.index(DAMAGED)) + 1
+                raise UnreadableError(f"has a damaged character on line {line}; type it again") from None
         return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise UnreadableError("is not text in UTF-8, UTF-16 or GBK; save it as UTF-8")
+
+
+def _is_slightly_damaged(text: str) -> bool:
+    """In the wrong encoding, far more than a tenth of what is not ASCII is damaged."""
+    return text.count(DAMAGED) * 10 <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _likely_encodings(data: bytes) -> tuple[str, ...]:

@@ -95,6 +95,11 @@ def test_an_error_never_quotes_a_password(load, line):
     assert "hunter2" not in str(raised.value)
 
 
+def test_a_damaged_character_is_named_by_its_line(load):
+    with pytest.raises(ConfigError, match="damaged character on line 2"):
+        load("# 消防控制室的网关，一号楼\n# 主机".encode()[:-1] + b"\n" + MINIMAL.encode())
+
+
 def test_check_prints_the_effective_settings_without_secrets(load, tmp_path):
     (tmp_path / "secret").write_text("hunter2\r\n")
     site = load(MINIMAL + "mqtt: {url: 'mqtt://127.0.0.1', password_file: secret}\nconsole: {password: hunter2}\n")

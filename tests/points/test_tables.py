@@ -70,6 +70,14 @@ def test_bad_rows_are_named_and_the_rest_is_used(read):
     assert [problem[:5] for problem in table.problems[1:]] == ["row 5", "row 6", "row 7"]
 
 
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+def test_a_character_cut_in_half_costs_only_itself(read, encoding):
+    table = read(PLAIN.encode(encoding) + "3,1,烟感,楼梯间".encode(encoding)[:-1] + "\n3,2,烟感,走廊".encode(encoding))
+
+    assert rows(table) == [*EXPECTED, ("3-1", "楼梯\ufffd", "烟感"), ("3-2", "走廊", "烟感")]
+    assert table.problems == ["row 4: a character is damaged; the rest of the row is used"]
+
+
 @pytest.mark.parametrize(
     ("content", "problem"),
     [
