@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 from drivers.common.meaning import Meaning, alike
-from gateway.events import BATTERY, BUS, MAINS, Kind
+from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
 from gateway.wire.bits import Operation
 
+ACTUATION = 0xC1
+"""The attribute of starts, delays and feedback alike."""
+
 ATTRIBUTES = {
-    0xC1: (Kind.START, "启动"),
+    ACTUATION: (Kind.START, "启动"),
     0xC2: (Kind.FAULT, "故障"),
     0xC3: (Kind.FIRE, "火警"),
     0xC5: (Kind.SHIELD, "屏蔽"),
@@ -48,18 +51,19 @@ PARTS = {
 
 NORMAL = 0x00
 """It ends whatever kind the attribute names."""
+PREALARM_RESET = 0x26
 
 
 STATES = {
     0x05: Meaning("火警", Kind.FIRE),
     0x41: Meaning("预警", Kind.PREALARM),
     0x22: Meaning("复位", Kind.RESET),
-    0x2F: Meaning("联动延时", Kind.DELAY),
+    0x2F: Meaning("联动延时", Kind.DELAY, condition=COUNTDOWN),
     0x21: Meaning("开机", Kind.OPERATION),
     0x23: Meaning("手动转自动", Kind.OPERATION),
     0x24: Meaning("火警确认", Kind.OPERATION, operation=Operation.CONFIRM),
     0x25: Meaning("预警确认", Kind.OPERATION, operation=Operation.CONFIRM),
-    0x26: Meaning("预警复位", Kind.OPERATION, operation=Operation.ALARM_CLEARED),
+    PREALARM_RESET: Meaning("预警复位", Kind.OPERATION, operation=Operation.ALARM_CLEARED),
     0x8C: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
     **alike(Kind.FAULT, True, {
         0x01: "地址丢失", 0x02: "设备错误", 0x03: "重码", 0x04: "动作失败", 0x08: "开路", 0x09: "故障",

@@ -7,6 +7,7 @@ with a count, beside the latest of each point and kind. Both notes are committed
 from binascii import crc32
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from drivers.fuan.report import Report
 from gateway.driver import Action, Remember
@@ -61,10 +62,11 @@ class History:
             yield from self._record(report, event)
         elif not changes_state or stamp < latest[:-1]:
             return
-        elif expected and stamp == latest[:-1]:  # part of a run within one second; the rest may follow
-            self._doubts[latest_key] = report, event
-        else:
+        elif stamp == latest[:-1] and not expected:
             yield from self._record(report, event)
+        else:  # part of a run within one second, or from before the clock was set back; the rest may follow
+            self._doubts[latest_key] = report, event
+            self.deadline = now + RESEND_PAUSE
 
     def reset(self, panel: str) -> Iterator[Action]:
         """Forget what a reset ends, so that the same fire afterwards is news."""
@@ -94,6 +96,11 @@ class History:
         yield self._note(key, str(int(self._notes.get(key, 0)) + 1))
         if event.kind in ALARM_KINDS:
             yield self._note(_latest_key(event), report.stamp.hex() + _sign(event))
+        for kind in report.also_ends:
+            ended = replace(event, kind=kind, active=False, operation=0)
+            if self._notes.get(_latest_key(ended), "").endswith("+"):
+                yield ended
+                yield self._note(_latest_key(ended), report.stamp.hex() + _sign(ended))
         reset_stamp, _, reset_key = self._notes.get(f"{event.panel}/ {_RESET_MARK} ", "").partition(" ")
         if report.stamp.hex() < reset_stamp and event.kind is not Kind.SHIELD and reset_key in self._notes:
             yield self._note(reset_key, None)  # the panel is retelling the time before its reset, which must follow

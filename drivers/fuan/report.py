@@ -46,6 +46,13 @@ class Report(NamedTuple):
         text = encode_text(self.location, _LOCATION_SIZE)
         return _LAYOUT.pack(*self[:-1]) + (text.ljust(_LOCATION_SIZE, b"\0") if text else b"")
 
+    @property
+    def also_ends(self) -> tuple[Kind, ...]:
+        """What it ends on its point besides its own kind."""
+        if self.state == codes.PREALARM_RESET:
+            return (Kind.PREALARM,)
+        return (Kind.FEEDBACK,) if (self.attribute, self.state) == (codes.ACTUATION, codes.NORMAL) else ()
+
     def event(self, raw: bytes) -> Event:
         part = codes.PARTS.get(self.part) or Part(f"type{self.part:02x}", f"未知部件{self.part:02X}", 0, True)
         state = self._state()
@@ -75,7 +82,7 @@ class Report(NamedTuple):
             raw=raw,
             panel=panel,
             host=host,
-            condition=part.condition if state.kind is Kind.FAULT else "",
+            condition=part.condition if state.kind is Kind.FAULT else state.condition,
             component_type=(part.addressed and component_type_for(device)) or part.component_type,
             component_address=0xFF << 24 | self.part << 16 | self.building << 8 | self.zone if numberless else None,
             operation=int(state.operation),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from drivers.common.meaning import Meaning
-from gateway.events import BATTERY, BUS, MAINS, Kind
+from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
 from gateway.wire.bits import Operation
 
 SIMULATED_ALARM = 0x8B
@@ -43,7 +43,7 @@ WIRE_EVENTS = {
     **_pair(Kind.START, 0x51, "手动启动", 0x52, "手动停止"),
     **_pair(Kind.FEEDBACK, 0x53, "反馈", 0x54, "反馈撤销"),
     **_pair(Kind.START, 0x55, "自动启动", 0x56, "自动停止"),
-    0x57: Meaning("延时启动", Kind.DELAY),
+    0x57: Meaning("延时启动", Kind.DELAY, condition=COUNTDOWN),
     0x58: Meaning("反馈缺失", Kind.FAULT, condition="feedback"),
     **_pair(Kind.FAULT, 0x59, "线路故障", 0x5A, "线路故障恢复", "line"),
 }
@@ -55,7 +55,7 @@ GAS_EVENTS = {
     **_pair(Kind.START, 0x07, "相关设备启动", 0x08, "相关设备停止", "equipment"),
     **_pair(Kind.START, 0x09, "防区启动", 0x0A, "防区停止", "zone"),
     0x0B: Meaning("喷洒启动", Kind.START, condition="zone"),
-    0x0C: Meaning("延时启动", Kind.DELAY),
+    0x0C: Meaning("延时启动", Kind.DELAY, condition=COUNTDOWN),
     0x0E: Meaning("远程停止撤销", Kind.OPERATION),
 }
 """By D3."""

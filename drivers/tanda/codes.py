@@ -1,7 +1,7 @@
 """The document's tables 4, 5, 6 and 8, with GB/T 26875.3's numbers for the same things."""
 
 from drivers.common.meaning import Meaning, alike
-from gateway.events import BATTERY, BUS, MAINS, Kind
+from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
 from gateway.wire.bits import Operation
 
 SYSTEM_TYPES = {20: 11, 21: 12, 22: 13, 23: 16, 24: 17, 25: 18, 26: 19, 27: 21, 28: 24, 29: 22, 30: 23}
@@ -75,7 +75,7 @@ STATES = {
         90: "引导", 91: "应急", 92: "月检", 93: "年检",
         100: "呼叫", 101: "通话", 134: "新注册",
     }),
-    139: Meaning("延时启动", Kind.DELAY),
+    139: Meaning("延时启动", Kind.DELAY, condition=COUNTDOWN),
 }  # fmt: skip
 
 OPERATIONS = {

@@ -14,6 +14,7 @@ MAX_DEPTH = 20
 
 _FULL_WIDTH_COLON = re.compile(r"^\s*(?:-\s+)?([A-Za-z_]\w*)\s*：")
 _MISSING_SPACE = re.compile(r"^\s*(?:-\s+)?([a-z_]+):(?![\s/]|$)")
+_INLINE_MISTAKE = re.compile(r"([a-z_]+)\s*[:：=]|(password)\s")
 _WIDE_SPACE_INDENT = re.compile("^[ -]*[\u3000\u00a0][\\s]*[^\\s#]|^[ -]*\\w+:[\u3000\u00a0]")
 _TAB_OUTSIDE_VALUE = re.compile(r"(?<=:)\t+|\t+(?=#|$)", re.MULTILINE)
 
@@ -114,6 +115,8 @@ class _Builder:
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise ConfigError("a key must be plain text; quote a value that starts with '{'", self._file, line)
+            if match := _INLINE_MISTAKE.match(key.value):  # the rest of this "key" may be a password
+                raise ConfigError("type ':' and a space after the key", self._file, line, match[1] or match[2])
             if key.value in entries:
                 problem = f"repeated key, first on line {entries[key.value].line}; remove one"
                 raise ConfigError(problem, self._file, line, key.value)

@@ -9,6 +9,7 @@ from typing import Any
 
 from gateway.config.settings import Settings
 from gateway.core.clock import Clock
+from gateway.core.duty import DutyChecks
 from gateway.core.maintenance import Maintenance
 from gateway.events import GATEWAY, Event, Kind, Record
 from gateway.events.states import Slot
@@ -32,12 +33,16 @@ class Core:
             partial(self.journal.remember, GATEWAY, "maintenance"),
             self.clock.monotonic,
         )
+        self.duty = DutyChecks(
+            partial(self.note, "duty"), partial(self.journal.remember, GATEWAY, "duty"), self.clock.monotonic
+        )
 
     async def open(self) -> None:
         await self.journal.open(self.settings.uplink_names)
         memory = await self.journal.memory(GATEWAY)
         self.clock.restore(memory.get("clock"))
         self.maintenance.restore(memory.get("maintenance"))
+        self.duty.restore(memory.get("duty"))
 
     def record(self, source: str, event: Event) -> Record:
         received = self.clock.now()

@@ -4,6 +4,7 @@ from gateway.events.model import (
     ALARM_KINDS,
     BATTERY,
     BUS,
+    COUNTDOWN,
     GATEWAY,
     LINK,
     MAINS,
@@ -13,4 +14,4 @@ from gateway.events.model import (
     Record,
 )
 
-__all__ = ["ALARM_KINDS", "BATTERY", "BUS", "GATEWAY", "LINK", "MAINS", "Event", "Kind", "Lane", "Record"]
+__all__ = ["ALARM_KINDS", "BATTERY", "BUS", "COUNTDOWN", "GATEWAY", "LINK", "MAINS", "Event", "Kind", "Lane", "Record"]

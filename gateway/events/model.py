@@ -40,6 +40,9 @@ MAINS = "mains"
 BATTERY = "battery"
 BUS = "bus"
 
+COUNTDOWN = "countdown"
+"""The condition of a delay whose end the panel does not report. The point's next start or stop ends it."""
+
 LINK = "link"
 """The point that stands for a source's own line."""
 
@@ -77,7 +80,7 @@ class Event:
     """The panel's time; naive means the site's zone. None if missing or impossible."""
     raw: bytes = b""
     panel: str = ""
-    """Which of the line's panels. A reset clears its own panel, or every one if this is empty."""
+    """Which of the line's panels. A reset clears its own and the points that name none; all, if this is empty."""
     host: int | None = None
     """The panel's own number, 0 to 255."""
     condition: str = ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from gateway.events.model import ALARM_KINDS, BATTERY, BUS, GATEWAY, MAINS, Event, Kind
+from gateway.events.model import ALARM_KINDS, BATTERY, BUS, COUNTDOWN, GATEWAY, MAINS, Event, Kind
 from gateway.wire.bits import ComponentStatus, SystemStatus
 
 MAX_STANDING_POINTS = 100_000
@@ -100,6 +100,8 @@ class PointStates:
         elif event.kind in ALARM_KINDS:
             slots = _restored(self.slots(source, event.point), Slot.of(event))
             ended = self._end(source, event.point, slots)
+        if event.kind is Kind.START:
+            ended += self._end(source, event.point, self.slots(source, event.point) & {Slot(Kind.DELAY, COUNTDOWN)})
         return Effect(self.status(source, event.point), self.system_status(system), ended, hosts)
 
     def begin(self, system: System, panel: str, point: str, slot: Slot) -> None:
@@ -143,7 +145,7 @@ class PointStates:
         ended = []
         hosts = set()
         for point, standing in list(self._points.get(source, {}).items()):
-            if standing.panel == GATEWAY or (panel and standing.panel != panel):
+            if standing.panel == GATEWAY or (panel and standing.panel not in ("", panel)):
                 continue
             slots = frozenset(slot for slot in standing.slots if slot.kind is not Kind.SHIELD)
             ended += self._end(source, point, slots)

@@ -12,7 +12,6 @@ from gateway.core.maintenance import MAX_MINUTES
 from gateway.journal.reader import Filter
 from gateway.ota.errors import UpgradeError
 from gateway.ota.upgrader import Upgrader
-from gateway.remote.duty import DutyChecks
 from gateway.remote.paths import flatten
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.status import Status
@@ -77,14 +76,13 @@ class _Done(NamedTuple):
 
 class AtCommands:
     def __init__(
-        self, core: Core, links: Links, settings: RemoteSettings, status: Status, duty: DutyChecks,
+        self, core: Core, links: Links, settings: RemoteSettings, status: Status,
         upgrader: Upgrader, restart: Callable[[str], None],
     ) -> None:  # fmt: skip
         self._core = core
         self._links = links
         self._settings = settings
         self._report = status.report
-        self._duty_checks = duty
         self._upgrader = upgrader
         self._start_again = restart
         self._handlers = {
@@ -225,7 +223,7 @@ class AtCommands:
         return _Done([f"event {self._core.note('test', f'测试 ({origin.label})', test=True).id}"])
 
     async def _duty(self, argument: str, origin: Origin) -> _Done:
-        centers = self._duty_checks.confirm(int(_number(argument or "0", 0, 255)), origin.label)
+        centers = self._core.duty.confirm(int(_number(argument or "0", 0, 255)), origin.label)
         if not centers:
             raise CommandError("no duty check is pending")
         return _Done(centers)

@@ -10,7 +10,6 @@ from gateway.core import Core
 from gateway.driver import Answer, Notice, Verdict
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import ANSWER_GRACE, AtCommands, Origin, Reply
-from gateway.remote.duty import DutyChecks
 from gateway.remote.exchanges import Exchange, Exchanges
 from gateway.remote.queries import QUERY_TYPES, Queries
 from gateway.remote.settings import RemoteSettings
@@ -39,14 +38,12 @@ class Downlinks:
         links: Links,
         at: AtCommands,
         settings: RemoteSettings,
-        duty: DutyChecks,
         upgrader: Upgrader,
     ) -> None:
         self._core = core
         self._links = links
         self._at = at
         self._settings = settings
-        self._duty = duty
         self._upgrader = upgrader
         self._exchanges = Exchanges(core)
         self._relays: dict[int, Exchange] = {}
@@ -135,7 +132,7 @@ class Downlinks:
         exchange.verdict(items[0].time is not None)
 
     async def _duty_check(self, exchange: Exchange, items: list[objects.DutyCheck]) -> None:
-        self._duty.ask(exchange.uplink.name, items[0].minutes)
+        self._core.duty.ask(exchange.uplink.name, items[0].minutes)
         exchange.verdict(True)
 
     async def _write_analog(self, exchange: Exchange, items: list[objects.Analog]) -> None:

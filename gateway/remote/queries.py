@@ -44,7 +44,7 @@ class Queries:
             Type.READ_ANALOG: self._analog,
             Type.READ_OPERATIONS: self._operations,
             Type.READ_SYSTEM_CONFIGURATION: self._system_configuration,
-            Type.READ_COMPONENT_CONFIGURATION: self._component_status,
+            Type.READ_COMPONENT_CONFIGURATION: self._component_configuration,
             Type.READ_SYSTEM_TIME: self._system_time,
             Type.READ_TRANSMITTER_OPERATIONS: self._own_operations,
         }
@@ -90,8 +90,8 @@ class Queries:
         sources = self._sources(query)
         key = query.system_type or FIRE_ALARM_SYSTEM, query.system_address
         word = system_words(self._core, self._encoder).get(key, NORMAL)
-        if word == NORMAL and all(source.health.state == "fault" for source in sources):
-            return None  # with the line down, "all is well" would be a guess
+        if word == NORMAL and not any(source.health.state == "ok" for source in sources):
+            return None  # with the panel unheard, "all is well" would be a guess
         return [objects.SystemState(*key, word, self._core.clock.now())]
 
     async def _points(self, query: Query) -> list[Record]:
@@ -110,10 +110,17 @@ class Queries:
             and query.system_type in (_ANY_SYSTEM, record.event.system_type)
         ]
 
+    async def _latest(self, query: Query) -> dict[tuple[str, str], Record]:
+        return {(record.source, record.event.point): record for record in reversed(await self._points(query))}
+
     async def _component_status(self, query: Query) -> list[Any] | None:
-        states = self._core.journal.states
-        latest = {(record.source, record.event.point): record for record in reversed(await self._points(query))}
-        return [self._encoder.component_state(record, states.status(*key)) for key, record in latest.items()] or None
+        latest, states = await self._latest(query), self._core.journal.states
+        heard = {name for name, source in self._links.sources.items() if source.health.state == "ok"}
+        known = [key for key in latest if states.status(*key) or key[0] in heard]
+        return [self._encoder.component_state(latest[key], states.status(*key)) for key in known] or None
+
+    async def _component_configuration(self, query: Query) -> list[Any] | None:
+        return [self._encoder.component_state(record, 0) for record in (await self._latest(query)).values()] or None
 
     async def _analog(self, query: Query) -> list[Any] | None:
         analogs = []

@@ -45,7 +45,7 @@ class RemoteSettings:
     async def stop(self) -> None:
         await self._tasks.stop()
 
-    def center_heard(self, center: str) -> None:
+    def center_reached(self, center: str) -> None:
         if center in self._reached:
             self._reached[center].set()
 

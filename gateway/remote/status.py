@@ -5,20 +5,16 @@ from typing import Any
 from gateway.core import Core
 from gateway.events import ALARM_KINDS, Kind
 from gateway.ota.upgrader import Upgrader
-from gateway.remote.duty import DutyChecks
 from gateway.remote.settings import RemoteSettings
 from gateway.runtime.links import Links
 from gateway.version import __version__
 
 
 class Status:
-    def __init__(
-        self, core: Core, links: Links, settings: RemoteSettings, duty: DutyChecks, upgrader: Upgrader
-    ) -> None:
+    def __init__(self, core: Core, links: Links, settings: RemoteSettings, upgrader: Upgrader) -> None:
         self._core = core
         self._links = links
         self._settings = settings
-        self._duty = duty
         self._upgrader = upgrader
         self._started = core.clock.monotonic()
 
@@ -40,7 +36,7 @@ class Status:
                 "committed_id": journal.committed_id,
                 **journal.dropped,
             },
-            "duty_checks": self._duty.describe(),
+            "duty_checks": self._core.duty.describe(),
             "maintenance_seconds_left": round(core.maintenance.seconds_left),
             "settings_on_trial": self._settings.on_trial,
             "ota": self._upgrader.describe(),

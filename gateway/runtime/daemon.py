@@ -14,7 +14,6 @@ from gateway.core import Core
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import AtCommands, Origin
 from gateway.remote.downlinks import Downlinks
-from gateway.remote.duty import DutyChecks
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.status import Status
 from gateway.runtime.control import ControlError
@@ -36,10 +35,9 @@ class Daemon:
         self._links = links = Links(core)
         self._settings = RemoteSettings(core, links, site)
         self._upgrader = Upgrader(core, links, site.path, self._end)
-        duty = DutyChecks(core)
-        self._status = Status(core, links, self._settings, duty, self._upgrader)
-        self._at = AtCommands(core, links, self._settings, self._status, duty, self._upgrader, self._end)
-        self._downlinks = Downlinks(core, links, self._at, self._settings, duty, self._upgrader)
+        self._status = Status(core, links, self._settings, self._upgrader)
+        self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
+        self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
 
     async def run(self, handed: dict[str, Handed]) -> tuple[str, dict[str, Handed]] | None:
         """Returns why it must start again, with the open ports; or None if it has stopped for good."""
@@ -48,7 +46,7 @@ class Daemon:
             loop.add_signal_handler(number, self._end, None)
         await self._core.open()
         self._links.start(
-            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._settings.center_heard),
+            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._settings.center_reached),
             handed,
         )
         await self._settings.start()

@@ -22,7 +22,7 @@ class Handlers(NamedTuple):
     downlink: Callable[[CenterUplink, Frame], Awaitable[None]]
     relayed: Callable[[Verdict | Answer | Notice], None]
     mqtt_command: Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
-    center_heard: Callable[[str], None]
+    center_reached: Callable[[str], None]
 
 
 class Links:
@@ -96,7 +96,7 @@ class Links:
             core.journal.forget_source(gone)  # nothing could ever restore its alarms
         for center in core.settings.centers:
             if center.name not in self.centers:
-                self.centers[center.name] = CenterUplink(core, center, handlers.downlink, handlers.center_heard)
+                self.centers[center.name] = CenterUplink(core, center, handlers.downlink, handlers.center_reached)
                 self.centers[center.name].start()
         if core.settings.mqtt and not self.mqtt:
             from gateway.uplinks.mqtt.uplink import MqttUplink  # paho costs 4 MiB

@@ -86,7 +86,15 @@ def test_a_mistake_is_named(load, old, new, message):
 
 
 @pytest.mark.parametrize(
-    "line", ["  password: 'hunter2\n", "  password: hunter2: x\n", "  url: mqtt://me:hunter2@127.0.0.1\n"]
+    "line",
+    [
+        "  {password:hunter2}",
+        "  {url: x, password：hunter2}",
+        "  {password hunter2}",
+        "  password: 'hunter2\n",
+        "  password: hunter2: x\n",
+        "  url: mqtt://me:hunter2@127.0.0.1\n",
+    ],
 )
 def test_an_error_never_quotes_a_password(load, line):
     with pytest.raises(ConfigError) as raised:

@@ -181,7 +181,36 @@ def test_a_lost_fault_is_followed_by_its_restore_again(rig):
     rig.feed(fuan(FAULT, second=1)[:-2] + fuan(RESTORE, second=2))
     assert reply(rig) == REPLY_RESEND
 
-    assert [event.active for event in rig.feed(fuan(FAULT, second=1) + fuan(RESTORE, second=2))] == [True, False]
+    events = rig.feed(fuan(FAULT, second=1) + fuan(RESTORE, second=2)) + rig.advance(2)
+
+    assert [event.active for event in events] == [True, False]
+
+
+@pytest.mark.parametrize("asked", [True, False])
+@pytest.mark.parametrize("told", [(FAULT, RESTORE, FAULT), (FAULT, RESTORE, FAULT, RESTORE)])
+def test_a_resend_brings_nothing_after_the_panels_clock_was_set_back(rig, told, asked):
+    seconds = [*range(3600, 3599 + len(told)), 3400]
+    held = b"".join(fuan(codes_, second=second) for codes_, second in zip(told, seconds, strict=True))
+    assert len(rig.feed(held)) == len(told)
+    rig.restart()
+
+    assert rig.feed(INSPECTION * asked + held) + rig.advance(60) == []
+
+
+@pytest.mark.parametrize(
+    "told",
+    [
+        [(0xC1, 0x06), (0xC1, 0x00)],  # 现场动作, 正常
+        [(0xC3, 0x41), (0xC6, 0x26)],  # 预警, 预警复位
+        [(0xC1, 0x2F), (0xC1, 0x2E), (0xC1, 0x2D)],  # 联动延时, 联动启动, 手动停止
+    ],
+)
+def test_states_that_have_no_restore_of_their_own_still_end(rig, told):
+    rig.feed(fuan(told[0]))
+    assert rig.states.totals.total() == 1
+    rig.feed(b"".join(map(fuan, told[1:])))
+
+    assert rig.states.totals.total() == 0
 
 
 def test_a_panel_that_resends_only_what_stands_has_the_last_word(rig):

@@ -172,3 +172,18 @@ def test_a_second_gateway_is_refused(site):
 
     assert second.returncode == 1
     assert "already running" in second.stderr
+
+
+@pytest.mark.parametrize(("dialect", "restated"), [("standard", 1), ("extended", 0)])
+def test_a_reset_leaves_the_fire_of_another_panel_with_the_same_number(gateway, make_line, center, dialect, restated):
+    burning, quiet = make_line(), make_line()
+    sources = [{"driver": "tanda", "port": line.path} for line in (burning, quiet)]
+    gateway.configure(sources=sources, centers=[{"url": center.url, "dialect": dialect}]).start()
+    burning.write(tanda(1, place="大厅"))
+    center.wait_for(1, 2, 10)
+    quiet.write(TANDA_RESET)
+    center.wait_for(2 + restated, 2, 4, 10)
+    quiet.write(tanda(20, 2, place="最后"))
+
+    places = [upload.location for upload in center.wait_for(3 + restated, 2, 4, 10)]
+    assert places == ["大厅", "", *["大厅"] * restated, "最后"]  # type 10's channel tells the two apart

@@ -48,13 +48,15 @@ def test_the_panels_time_is_known_only_once_it_has_told_it(site, line, center):
 
 def test_a_dead_line_is_not_reported_as_well(site, line, center):
     gateway = site()
-    line.write(TANDA_HEARTBEAT)
-    gateway.wait_for(lambda status: status["sources"][0]["state"] == "ok")
+    assert answer(center, "3d 01 01 01") == NAK
+    line.write(TANDA_HEARTBEAT + tanda(20, 5) + tanda(40, 5))
+    gateway.wait_committed(2)
     assert answer(center, "3d 01 01 01")[4:6] == b"\x01\x00"
+    assert answer(center, "3e 01 01 01 05000000")[9:11] == b"\x01\x00"
     line.unplug()
     gateway.wait_for(lambda status: status["sources"][0]["state"] == "fault")
 
-    assert answer(center, "3d 01 01 01") == NAK
+    assert [answer(center, "3d 01 01 01"), answer(center, "3e 01 01 01 05000000")] == [NAK, NAK]
     assert answer(center, "51 01 00")[:3] == bytes.fromhex("15 01 45")
 
 
@@ -82,6 +84,24 @@ def test_a_duty_check_is_answered_only_by_a_person(site, center):
     assert center.wait_for(1, 24)[0].data[:2] == bytes.fromhex("20 03")
     assert answer(center, "54 01 0a 000000010100")[:4] == bytes.fromhex("18 01 20 03")
     assert gateway.status()["duty_checks"] == []
+
+
+def test_a_duty_check_outlasts_a_restart_and_no_old_reply_answers_it(site, center):
+    gateway = site()
+    center.ask(CONTROL, "5b 01 05")
+    gateway.at("AT+DUTY")
+    center.wait_for(1, 24)
+    center.ask(CONTROL, "5b 01 06")
+    gateway.stop()
+    gateway.start()
+    center.wait_connected(2)
+    gateway.at("AT+RESEND=2000-01-01 00:00:00")
+    center.wait_connected(3)
+    gateway.at("AT+TEST")
+    center.wait_for(1)
+
+    assert len(center.uploads(24)) == 1
+    assert 300 < gateway.status()["duty_checks"][0]["seconds_left"] <= 360
 
 
 def test_initialising_reopens_links_and_deletes_nothing(site, line, center):

@@ -68,6 +68,16 @@ def test_a_change_that_strands_the_site_is_undone(site, line, center, killed):
     assert json.loads(gateway.cli("check", "--json").stdout)["remote_changes"] == {}
 
 
+def test_answered_heartbeats_do_not_pass_a_trial_while_uploads_go_unconfirmed(site, center):
+    gateway = site(uplink={"heartbeat": 0.1, "ack_timeout": 0.2}, remote={"confirm_timeout": 2})
+    center.wait_connected()
+    center.verdict = lambda received: None
+    assert gateway.at("AT+CFG=centers.city.retries,0")[0]
+    gateway.wait_for(lambda status: not status["settings_on_trial"])
+
+    assert "retries,3" in gateway.at("AT+CFG?centers.city.retries")[1]
+
+
 def test_a_reload_with_a_mistake_changes_nothing_and_a_good_one_adds_a_source(site, line, make_line, center):
     gateway, second = site(), make_line()
     good = gateway.config.read_text()

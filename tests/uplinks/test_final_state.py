@@ -18,9 +18,11 @@ from gateway.uplinks.outbox import Outbox
 from tests.support.center import ACK, NAK, Received, frame
 
 BITS = {Kind.FIRE: 0x02, Kind.FAULT: 0x04, Kind.SHIELD: 0x08}
+PANELS = {1: ("main", "a"), 2: ("main", "a"), 3: ("main", "a"), 4: ("main", "b"), 5: ("main2", "a")}
+"""By address. To the centre all three are system 1."""
 CONFIG = """
 device: {address: FF1600000001}
-sources: [{driver: fuan, port: /dev/null}]
+sources: [{driver: fuan, port: /dev/null}, {driver: fuan, port: /dev/zero}]
 centers: [{url: "tcp://127.0.0.1:1", dialect: standard, retries: 1, max_objects: 3}]
 """
 
@@ -38,7 +40,8 @@ class World:
         self.core = Core(self.settings, Clock(self.settings.device.timezone, monotonic=lambda: self.now))
         await self.core.open()
         self.outbox = Outbox(self.core, "city", lambda: None)
-        self.uploads = Uploads(self.core, self.settings.centers[0], self.outbox, lambda: True)
+        self.uploads = Uploads(self.core, self.settings.centers[0], self.outbox, lambda: True, lambda: None)
+        self.survivors = asyncio.create_task(self.uploads.survivors.run())
         self.connect()
 
     def connect(self):
@@ -47,23 +50,26 @@ class World:
         self.session.greet(self.uploads.greeting(), self.now)
 
     async def shut_down(self):
+        self.survivors.cancel()
         await self.outbox.close()
         await self.core.journal.close()
 
     def happen(self, kind, active, address):
+        source, panel = PANELS[address]
         if kind is Kind.RESET:
-            self.panel = {point: word & 0x08 for point, word in self.panel.items()}
-            self.core.record("main", Event(kind, "panel", host=1))
+            self.panel |= {n: word & 0x08 for n, word in self.panel.items() if PANELS[n] == PANELS[address]}
+            self.core.record(source, Event(kind, "panel", panel=panel, host=1))
             return
         word = self.panel.get(address, 0)
         self.panel[address] = word | BITS[kind] if active else word & ~BITS[kind]
         label = f"#{len(self.raised)}"
         self.raised.add(label)
-        self.core.record("main", Event(kind, f"p{address}", active, location=label, loop=0, address=address, host=1))
+        event = Event(kind, f"p{address}", active, location=label, loop=0, address=address, panel=panel, host=1)
+        self.core.record(source, event)
 
     async def exchange(self, fate):
         """The fate of the frame in flight. Returns whether there was one."""
-        for _ in range(3):  # the reads that the feeds and the sweep are waiting for
+        for _ in range(4):  # the reads that the feeds and the sweeps are waiting for
             await self.core.journal.committed()
             await self.core.journal.query(lambda reader: None, None)
         self.session.advance(self.now)
@@ -118,7 +124,7 @@ class World:
         await self.shut_down()
 
 
-happenings = st.tuples(st.sampled_from([*BITS, Kind.FIRE, Kind.RESET]), st.booleans(), st.integers(1, 3))
+happenings = st.tuples(st.sampled_from([*BITS, Kind.FIRE, Kind.RESET]), st.booleans(), st.sampled_from(list(PANELS)))
 network = st.sampled_from(["ack", "ack", "ack", "nak", "nak", "ack lost", "lost", "outage", "restart"])
 
 

@@ -42,6 +42,13 @@ class Encoder:
         configured = self._sources.get(source)
         return (configured.host(own) if configured else own or 0) & 0xFF
 
+    def panel_address(self, record: Record) -> str:
+        """All that the centre has to tell this record's panel from others."""
+        return self._panel_address(record, record.event.host)
+
+    def reset_addresses(self, reset: Record) -> list[str]:
+        return [self._panel_address(reset, own) for own in self._reset_hosts(reset)]
+
     def uploads(self, record: Record) -> Iterator[Upload]:
         """Usually one object. Any further ones are of the same type, or are type 1."""
         event = record.event
@@ -55,12 +62,7 @@ class Encoder:
             if event.condition in ("", self.center.name):  # a duty reply is for the centre that asked
                 yield Type.TRANSMITTER_OPERATION, self.action(record, event.host)
         elif event.kind is Kind.RESET:
-            owners = (
-                record.cleared_hosts
-                if event.host is None and record.cleared_hosts
-                else (event.host, *record.cleared_hosts)
-            )
-            for own in {self.host(record.source, own): own for own in owners}.values():
+            for own in self._reset_hosts(record):
                 yield ((Type.OPERATION, self.action(record, own)) if as_status else self._text(record, own, event.text))
         elif not as_status:
             yield self._text(record, event.host, event.text)
@@ -97,6 +99,16 @@ class Encoder:
         event = record.event
         number, raw = encode_analog(event.value or 0, event.unit, event.analog_type)
         return objects.Analog(*self._component(record), number, raw, self._time(record), channel=self._channel(record))
+
+    def _panel_address(self, record: Record, own_host: int | None) -> str:
+        as_status = self.style_of(record.source) == "status"
+        line = f"system {record.event.system_type}" if as_status else f"channel {self._channel(record)}"
+        return f"{line} host {self.host(record.source, own_host)}"
+
+    def _reset_hosts(self, reset: Record) -> list[int | None]:
+        """One for each number on the wire. A reset that names no panel goes to those on which it ended something."""
+        named = () if reset.event.host is None and reset.cleared_hosts else (reset.event.host,)
+        return list({self.host(reset.source, own): own for own in (*named, *reset.cleared_hosts)}.values())
 
     def _style(self, drivers: str) -> str:
         if self.center.upload != "auto":

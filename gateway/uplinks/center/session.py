@@ -60,6 +60,7 @@ class Session:
         self.failure = ""
         """Why the connection must be closed, once it must."""
         self.heard_at: float | None = None
+        self.confirmed_at: float | None = None
         self._address = address
         self._supplier = supplier
         self._wall_time = wall_time
@@ -75,12 +76,6 @@ class Session:
     def greet(self, greeting: Transfer, now: float) -> None:
         self._other = greeting
         self._transmit(greeting, now)
-
-    def adopt(self, center: Center) -> None:
-        """New timings take effect at once, and a keep-alive shows whether they work."""
-        if center != self.center:
-            self.center = center
-            self._sent_at -= center.heartbeat
 
     @property
     def deadline(self) -> float:
@@ -145,6 +140,7 @@ class Session:
         return downlinks
 
     def _confirmed(self, transfer: Transfer, ack: Frame) -> None:
+        self.confirmed_at = self.heard_at
         transfer.units.popleft()
         transfer.serial, transfer.sends, self._flight = None, 0, None
         if not transfer.units:

@@ -28,14 +28,14 @@ class CenterUplink(Uplink):
         core: Core,
         center: Center,
         obey: Callable[["CenterUplink", Frame], Awaitable[None]],
-        heard: Callable[[str], None],
+        reached: Callable[[str], None],
     ) -> None:
         super().__init__(core, center.name)
         self.center = center
-        self._heard = heard
+        self._reached = reached
         self._obey = obey
         self._address = core.settings.device.number
-        self._uploads = Uploads(core, center, self.outbox, self._answering)
+        self._uploads = Uploads(core, center, self.outbox, self._answering, self.wake)
         self._downlinks: asyncio.Queue[Frame] = asyncio.Queue(MAX_WAITING_DOWNLINKS)
         self._link: tuple[Connection, Session] | None = None
         self._timer = Timer(self.pump)
@@ -54,6 +54,7 @@ class CenterUplink(Uplink):
     def start(self) -> None:
         super().start()
         self.tasks.start(self._obey_in_order())
+        self.tasks.start(self._uploads.survivors.run())
 
     def adopt(self, center: Center) -> None:
         """Take the core's new settings. The connection is kept unless it has to change."""
@@ -64,8 +65,9 @@ class CenterUplink(Uplink):
         if moved:
             self._choice, self._outdated = 0, True
             self.reconnect("its settings changed")
-        elif self._link:
-            self._link[1].adopt(center)
+        elif self._link and self._link[1].center != center:
+            self._link[1].center = center
+            self._uploads.notices.append(self._uploads.greeting())  # its ACK shows that the new timings work
             self.wake()
 
     def reconnect(self, reason: str) -> None:
@@ -138,7 +140,8 @@ class CenterUplink(Uplink):
         session.outgoing.clear()
         if session.heard_at == now:
             self.heard_at = now
-            self._heard(self.name)
+        if session.confirmed_at == now:
+            self._reached(self.name)
         if session.failure:
             connection.fail(session.failure)
         self._timer.by(session.deadline)

@@ -1,16 +1,18 @@
-"""Chooses what a centre gets next: fires, notices, events in order, changed states, then readings."""
+"""Chooses what a centre gets next: fires, notices, events in order, present states, then readings."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from gateway.config.settings import Center
 from gateway.core import Core
-from gateway.events import GATEWAY, LINK, Kind, Lane
-from gateway.uplinks.center.encoder import Encoder
+from gateway.events import GATEWAY, LINK, Kind, Lane, Record
+from gateway.uplinks.center.encoder import Encoder, Upload
 from gateway.uplinks.center.packer import Packer
 from gateway.uplinks.center.session import Outcome, Transfer
+from gateway.uplinks.center.survivors import Survivors
 from gateway.uplinks.outbox import Batch, Outbox
 from gateway.wire import objects
 from gateway.wire.bits import NORMAL, TransmitterStatus
@@ -48,8 +50,11 @@ def system_words(
 class Uploads:
     """The session's `Supplier`. It lasts across connections."""
 
-    def __init__(self, core: Core, center: Center, outbox: Outbox, answering: Callable[[], bool]) -> None:
+    def __init__(
+        self, core: Core, center: Center, outbox: Outbox, answering: Callable[[], bool], wake: Callable[[], None]
+    ) -> None:
         self.encoder = Encoder(core.settings, center)
+        self.survivors = Survivors(core.journal, center.name, lambda: self.encoder, wake)
         self.notices: deque[Transfer] = deque(maxlen=MAX_NOTICES)
         self._core = core
         self._outbox = outbox
@@ -76,11 +81,23 @@ class Uploads:
     def next_transfer(self) -> Transfer | None:
         if self.notices:
             return self.notices.popleft()
-        return self._from_lane(Lane.ORDINARY) or self._changed_states() or self._refused() or self._from_lane(Lane.BULK)
+        return (
+            self._from_lane(Lane.ORDINARY)
+            or self._restated()
+            or self._changed_states()
+            or self._refused()
+            or self._from_lane(Lane.BULK)
+        )
+
+    def _uploads(self, record: Record) -> Iterable[Upload]:
+        """An old duty reply, from a backlog or from AT+RESEND, must not pass for the answer to a new check."""
+        is_duty_reply = record.source == GATEWAY and record.event.point == "duty"
+        stale = is_duty_reply and self._core.duty.is_pending(self.encoder.center.name)
+        return () if stale else self.encoder.uploads(record)
 
     def _from_lane(self, lane: Lane) -> Transfer | None:
         packer = Packer(self.encoder.center.max_objects)
-        batch = self._outbox.take(lane, lambda record: packer.add(self.encoder.uploads(record)))
+        batch = self._outbox.take(lane, lambda record: packer.add(self._uploads(record)))
         return self._transfer(batch, packer) if batch else None
 
     def _refused(self) -> Transfer | None:
@@ -89,8 +106,22 @@ class Uploads:
             return None
         packer = Packer(self.encoder.center.max_objects)
         for record in batch.records:
-            packer.add(self.encoder.uploads(record), overflow=True)
+            packer.add(self._uploads(record), overflow=True)
         return self._transfer(batch, packer)
+
+    def _restated(self) -> Transfer | None:
+        standing = [] if self._outbox.waiting else self.survivors.standing()
+        if not standing:
+            return None
+        packer = Packer(self.encoder.center.max_objects)
+        alarms = list(takewhile(lambda alarm: packer.add(self._uploads(alarm)), standing))
+        packer.system_states.clear()  # they tell the past
+
+        def done(outcome: Outcome, reply: Frame | None) -> None:
+            if outcome is not Outcome.UNANSWERED:
+                self.survivors.told(alarms)
+
+        return Transfer(packer.finish(), done)
 
     def _transfer(self, batch: Batch, packer: Packer) -> Transfer:
         if batch.lane is None or any(record.event.kind is Kind.RESET for record in batch.records):
@@ -104,6 +135,9 @@ class Uploads:
     def _settled(self, batch: Batch, outcome: Outcome, reply: Frame | None) -> None:
         if outcome is Outcome.CONFIRMED:
             self._outbox.delivered(batch)
+            for record in batch.records:
+                if record.event.kind is Kind.RESET:
+                    self.survivors.note(record)
         elif outcome is Outcome.REFUSED:
             self._outbox.refused(batch)
         elif self._answering():
