@@ -1,6 +1,7 @@
 """Gathers printed lines into records. It knows nothing of time: its owner says when the line has gone quiet."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import NamedTuple
 
 from drivers.printer import boundaries
@@ -24,7 +25,16 @@ class Slip(NamedTuple):
     text: str
     reading: Reading
     profile: Profile
-    bitmap: bool
+    rows: list[Row]
+    parted: bool
+    """An empty line or a rule sets it off from the record before."""
+
+    @property
+    def bitmap(self) -> bool:
+        return any(row.printed.bitmap for row in self.rows)
+
+    def moment(self, now: datetime) -> datetime | None:
+        return self.reading.stamp.moment(now, self.profile.date_order or ("mdy" if self.text.isascii() else "ymd"))
 
 
 class Assembler:
@@ -32,6 +42,7 @@ class Assembler:
         self._layouts = Layouts(profile)
         self._layout = self._layouts.default
         self.pending = b""
+        self._parted = False
         self._rewind()
 
     def feed(self, data: bytes) -> Iterator[Slip]:
@@ -43,15 +54,11 @@ class Assembler:
             yield from self._take_lines(final=True)
             yield from self._close(len(self._rows), self._at)
 
-    def preview(self) -> Reading | None:
+    def preview(self) -> Slip | None:
         """What is held so far, as it would be read if nothing more came."""
         last = self._layout.printer.line_at(self.pending, self._at, final=True)
-        text = self._layout.text_of([row.printed for row in self._rows] + ([last] if last else []))
-        return self._layouts.read(self._layout, text)[1] if text else None
-
-    @property
-    def rows(self) -> int:
-        return len(self._rows)
+        rows = self._rows + ([self._row(last, self._at)] if last and last.text.strip() else [])
+        return self._slip(rows, len(self.pending)) if rows else None
 
     @property
     def in_mid_line(self) -> bool:
@@ -77,8 +84,9 @@ class Assembler:
         if rows and (is_rule or line.opened) and boundaries.ends_at_mark(rows):
             yield from self._close(len(rows), start)
             return
+        self._parted |= not rows and (is_rule or (line.empty and not paired))
         if line.bitmap or (line.text.strip() and not is_rule):
-            rows.append(Row(line, start, self._gap, self._layout.reader.by_rules(line.text.strip(), guess=False)))
+            rows.append(self._row(line, start))
             self._gap = 0
             if len(rows) > 1 and (cut := boundaries.next_record_at(rows, self._is_laid_out())):
                 yield from self._close(cut, rows[cut].start)
@@ -121,15 +129,22 @@ class Assembler:
     def _text(self, rows: list[Row]) -> str:
         return self._layout.text_of([row.printed for row in rows])
 
+    def _row(self, line: Printed, start: int) -> Row:
+        return Row(line, start, self._gap, self._layout.reader.by_rules(line.text.strip(), guess=False))
+
+    def _slip(self, rows: list[Row], stop: int) -> Slip:
+        text = self._text(rows)
+        layout, reading = self._layouts.read(self._layout, text)
+        return Slip(self.pending[:stop], text, reading, layout.profile, rows, self._parted)
+
     def _close(self, count: int, stop: int) -> Iterator[Slip]:
         """The bytes after `stop` are read afresh, since they may be another make's."""
-        rows, raw, layout = self._rows[:count], self.pending[:stop], self._layout
-        text = self._text(rows)
+        slip = self._slip(self._rows[:count], stop) if count else None
+        self._parted = bool(self._rows[count].gap if self._rows[count:] else self._gap)
         self._layout = self._layouts.default
         self._drop(stop)
-        if rows:
-            layout, reading = self._layouts.read(layout, text)
-            yield Slip(raw, text, reading, layout.profile, any(row.printed.bitmap for row in rows))
+        if slip:
+            yield slip
 
     def _drop(self, count: int) -> None:
         self.pending = self.pending[count:]

@@ -11,12 +11,13 @@ from drivers.printer.paper import Printed
 from drivers.printer.phrases import Rank
 from drivers.printer.reading import Reading
 from drivers.printer.stamps import PRINT_TIME
+from drivers.printer.vocabulary import PAST
 from gateway.events import Kind
 
 RULE = re.compile(r"\s*(?:[-*=_#~.+─━—] ?){7,}\s*")
 _STAMP = rb"(?:(?:20)?\d\d[-/.])?\d\d[-/.]\d\d +\d\d:\d\d"
-RUN_ON = re.compile(rb"\D{0,3}%b.{8,}?(?=%b)" % (_STAMP, _STAMP), re.DOTALL)
-"""A record that begins with its time and was cut short, up to the next one on the same line."""
+RUN_ON = re.compile(rb"\D{0,3}%b.{8,}?(?=%b)|.{8,}?%b(?::\d\d)?(?= +\D.*\d-\d{3}.*%b)" % ((_STAMP,) * 4), re.DOTALL)
+"""A record that begins or ends with its time, up to the next one on the same line."""
 _NO_EVENT = -1
 
 
@@ -48,6 +49,14 @@ class Row(NamedTuple):
     @property
     def kind(self) -> Kind:
         return self.reading.phrase.meaning.kind if self.reading.phrase else Kind.UNKNOWN
+
+    @property
+    def is_title(self) -> bool:
+        """历史记录 or 历史火警, with no record on its line."""
+        phrase = self.reading.phrase
+        if not (phrase and phrase.meaning.history) or phrase.text == PAST or self.pointed or self.reading.device:
+            return False
+        return self.reading.listing or not self.timed
 
     @property
     def featureless(self) -> bool:
@@ -90,7 +99,9 @@ def next_record_at(rows: Sequence[Row], laid_out: bool) -> int | None:
     elif len(points) > 1 and (len(events) > 1 or (events and not times and points[0] == 0)):
         repeated = points if points[0] <= events[0] else events
     else:
-        return len(rows) - 1 if _is_another_event(rows[:-1], rows[-1]) else None
+        next_point = len(points) > 1 and rows[-1].pointed and _are_listed(rows[points[0]], rows[-1])
+        next_title = rows[-1].is_title and top > Rank.EDGE and is_whole(rows[:-1])
+        return len(rows) - 1 if next_point or next_title or _is_another_event(rows[:-1], rows[-1]) else None
     return _beginning(rows, repeated, times, points, events)
 
 
@@ -114,6 +125,14 @@ def _beginning(rows: Sequence[Row], repeated: list[int], times: list[int], point
             break
         cut -= 1
     return cut
+
+
+def _are_listed(first: Row, second: Row) -> bool:
+    """Whether both are points of one list. A place such as 5-3 机房 reads as a point too, but is spelt otherwise."""
+    if first.reading.address == second.reading.address:
+        return False
+    spellings = {re.sub(r"\d", "0", row.printed.text).split()[0] for row in (first, second)}
+    return len(spellings) == 1 or bool(first.reading.device and second.reading.device)
 
 
 def _is_another_event(rows: Sequence[Row], last: Row) -> bool:

@@ -1,9 +1,10 @@
 """Turns what was read into an event. Whatever would end a fire needs the better evidence."""
 
+import re
+
 from drivers.printer import vocabulary
 from drivers.printer.assembler import Slip
 from drivers.printer.phrases import Meaning, Phrase, Rank, words_of
-from drivers.printer.reading import Reading
 from gateway.driver import Context
 from gateway.events import ALARM_KINDS, Event, Kind
 from gateway.wire.codes import CONTROLLER_COMPONENT, component_type_for
@@ -13,6 +14,12 @@ PANEL = "panel"
 
 _MAX_TEXT = 200
 _ENDED_BY_A_BARE_RESTORE = (Kind.FAULT, Kind.SUPERVISORY, Kind.FEEDBACK, Kind.START, Kind.DELAY, Kind.PREALARM)
+# Not any 主机 or 系统: that of the air conditioning can be reset too.
+_NAMED_PANEL_RESET = re.compile(
+    r"(?:室|中心|楼|栋|消防|消控|报警|火警)(?:主机|控制器|系统)(?:已|手动)?复位(?:操作|成功|完成)?(?!\w)"
+    r"|\b(?:FIRE|ALARM|MAIN|CONTROL) (?:PANEL|SYSTEM) RESET(?! ?[A-Z])",
+    re.IGNORECASE,
+)
 
 
 def event_of(slip: Slip, context: Context, doubtful: bool) -> Event:
@@ -28,16 +35,14 @@ def event_of(slip: Slip, context: Context, doubtful: bool) -> Event:
         point = f"{address.host}/{point}"
 
     kind, active, vague, _ = phrase.meaning
-    if vague and active and vocabulary.DETECTORS.search(reading.device.upper()):
-        kind = Kind.FIRE
-    elif vague and not active:
+    if vague and not active:
         standing = {kind for kind, _ in context.standing(point)}
-        kind = next((each for each in _ENDED_BY_A_BARE_RESTORE if each in standing), Kind.FAULT)
+        lifted = (Kind.SHIELD,) if words.intersection(vocabulary.LIFTS) else ()
+        kind = next((each for each in lifted + _ENDED_BY_A_BARE_RESTORE if each in standing), Kind.FAULT)
     is_reset = kind is Kind.RESET
-    if (doubtful and (is_reset or not active)) or (is_reset and not _resets_the_panel(reading, phrase)):
+    if (doubtful and (is_reset or not active)) or (is_reset and not _resets_the_panel(slip, phrase)):
         kind, active = Kind.OPERATION, True
 
-    order = slip.profile.date_order or ("mdy" if slip.text.isascii() else "ymd")
     return Event(
         kind,
         point,
@@ -48,7 +53,7 @@ def event_of(slip: Slip, context: Context, doubtful: bool) -> Event:
         loop=address.loop,
         address=address.address,
         code=address.code,
-        time=reading.stamp.moment(context.wall_time(), order),
+        time=slip.moment(context.wall_time()),
         raw=slip.raw,
         panel="" if address.host is None else str(address.host),
         host=address.host if address.host is not None and address.host <= 0xFF else None,
@@ -58,10 +63,13 @@ def event_of(slip: Slip, context: Context, doubtful: bool) -> Event:
     )
 
 
-def _resets_the_panel(reading: Reading, phrase: Phrase) -> bool:
+def _resets_the_panel(slip: Slip, phrase: Phrase) -> bool:
     """Not if the word may be part of a place, or if it is one device that was reset."""
-    if phrase.rank < Rank.WITH_DEVICE or reading.mentions_fire:
+    reading = slip.reading
+    if reading.mentions_fire:
         return False
+    if phrase.rank < Rank.WITH_DEVICE:
+        return not reading.address.is_device and bool(_NAMED_PANEL_RESET.search(slip.text))
     device_type = component_type_for(reading.device)
     if device_type == CONTROLLER_COMPONENT:
         return True

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from drivers.printer.paper import Printed, Printer
-from drivers.printer.phrases import Rank
 from drivers.printer.profile import GENERAL, Profile, shipped
 from drivers.printer.reading import Reader, Reading
 from gateway.events import Kind
@@ -52,7 +51,7 @@ class Layouts:
         if reading := layout.reader.by_pattern(text):
             return layout, reading
         for other in self._unsigned if layout is self.default else ():
-            if (reading := other.reader.by_pattern(text)) and _rank(reading) >= Rank.ALONE:
+            if (reading := other.reader.by_pattern(text)) and _is_plain(reading):
                 return other, reading
         return None
 
@@ -62,8 +61,8 @@ class Layouts:
             return matched
         # With no word that we know in the event field, a plain fire in another field means that the lines slipped.
         general = layout.reader.by_rules(text)
-        return matched if matched and not (general.is_fire and _rank(general) >= Rank.ALONE) else (layout, general)
+        return matched if matched and not (general.is_fire and _is_plain(general)) else (layout, general)
 
 
-def _rank(reading: Reading) -> Rank:
-    return reading.phrase.rank if reading.phrase else Rank.INSIDE
+def _is_plain(reading: Reading) -> bool:
+    return reading.phrase is not None and reading.phrase.is_plain

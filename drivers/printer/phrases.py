@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from drivers.printer import vocabulary
@@ -30,6 +30,9 @@ class Meaning(NamedTuple):
     history: bool = False
 
 
+FIRE = Meaning(Kind.FIRE)
+
+
 class Word(NamedTuple):
     text: str
     part: Kind | Role | None
@@ -41,15 +44,20 @@ class Phrase(NamedTuple):
     text: str
     meaning: Meaning
     rank: Rank
+    of_detector: bool = False
+    """It is a fire that directly follows what reported it, as in 感烟探测器火警, which is no place's name."""
+
+    @property
+    def is_plain(self) -> bool:
+        return self.rank >= Rank.ALONE or self.of_detector
 
 
-_ROOM = r"室|间|房|科|厅|馆|站|楼|区|中心| (?:ROOM|RM|AREA|LAB|WARD|OFFICE|DEPT)\b"
 _CHINESE, _ENGLISH = (
     "|".join(re.escape(word) for word in sorted(PARTS, key=len, reverse=True) if word.isascii() is english)
     for english in (False, True)
 )
 _WORD = re.compile(rf"(?=[^\0-\x7f])(?:{_CHINESE})|(?<![A-Z])(?=[A-Z])(?:{_ENGLISH})(?![A-Z])|[A-Z]+|\w")
-_BEFORE_ROOM = re.compile(_ROOM)
+_BEFORE_ROOM = re.compile(vocabulary.ROOM)
 _ASCII_UPPER = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
 _ENDERS = (Role.RESTORE, Role.CANCEL)
 _FIRES = (Kind.FIRE, Role.ALARM)
@@ -87,12 +95,35 @@ def _phrases(segment: str) -> Iterator[Phrase]:
         if len(run) == 1 and run[0].text == vocabulary.PAST and rank < Rank.ALONE:
             continue
         if meaning and (rank > Rank.INSIDE or not (meaning.vague or meaning.kind is Kind.OPERATION)):
-            yield Phrase(segment[run[0].start : run[-1].end], meaning, rank)
+            device = _device_before(words, run[0])
+            phrase = as_done_by(device, Phrase(segment[run[0].start : run[-1].end], meaning, rank))
+            reported = last and bool(vocabulary.DETECTORS.search(device) or device.endswith("模块"))
+            yield phrase._replace(of_detector=reported and phrase.meaning == FIRE)
+
+
+def _device_before(words: Sequence[Word], word: Word) -> str:
+    names = takewhile(lambda each: each.part is Role.DEVICE, reversed(words[: words.index(word)]))
+    return " ".join(each.text for each in reversed(list(names)))
+
+
+def as_done_by(device: str, phrase: Phrase) -> Phrase:
+    """A detector that acts, or a call point that starts, reports a fire."""
+    device = device.upper()
+    acts = phrase.meaning.vague and phrase.meaning.active and vocabulary.DETECTORS.search(device)
+    starts = phrase.text in ("启动", "起动") and vocabulary.CALL_POINTS.search(device)
+    return phrase._replace(meaning=FIRE) if acts or starts else phrase
+
+
+def as_said_of_a_point(phrase: Phrase) -> Phrase:
+    """火警已消音 and 火警未复位 are operations on the panel, but of a point they say that it is on fire."""
+    if phrase.meaning != Meaning(Kind.OPERATION) or phrase.text.isascii() or "查询" in phrase.text:
+        return phrase
+    return phrase._replace(meaning=FIRE) if any(word.part in _FIRES for word in words_of(phrase.text)[:1]) else phrase
 
 
 def _apart_from_place(run: list[Word], first: bool, last: bool) -> list[Word]:
     """Gives up the words that may belong to the place, where they would turn an alarm into something else."""
-    while run and not first and run[0].part in (Role.RESTORE, Role.DENIAL) and len(run) > 1:
+    while not first and len(run) > 1 and (run[0].part in (Role.RESTORE, Role.DENIAL) or run[0].text == "OFF"):
         run = run[1:]
     if not last:
         heads = [at for at, word in enumerate(run) if word.part not in (Role.QUALIFIER, Role.HISTORY, Role.DENIAL)]
@@ -125,7 +156,7 @@ def _meaning(run: Sequence[Word]) -> Meaning | None:
             return Meaning(Kind.FAULT if kind is Kind.FEEDBACK else Kind.OPERATION)
         return Meaning(kind, not ended)
     if Role.ACTION in parts:
-        return Meaning(Kind.START, not ended, vague=not ended)
+        return Meaning(Kind.OPERATION) if parts[0] is Role.DENIAL else Meaning(Kind.START, not ended, vague=not ended)
     if not ended:
         return None
     if kind_ended := next(filter(None, (vocabulary.STANDALONE_CANCELS.get(word.text) for word in run)), None):
@@ -146,22 +177,6 @@ def _reset(parts: Sequence[Kind | Role | None], kinds: Sequence[Kind]) -> Meanin
     # 故障复位 ends a fault, and must not take the fires with it.
     ended = [kind for kind in kinds if kind in ALARM_KINDS and kind is not Kind.FIRE]
     return Meaning(ended[-1], False) if ended else Meaning(Kind.RESET)
-
-
-def likeliest(phrases: Sequence[Phrase]) -> Phrase | None:
-    """Among equals a fire wins, and whatever would end an alarm loses."""
-
-    def weight(phrase: Phrase) -> tuple[int, bool, bool, bool]:
-        kind, active, vague, history = phrase.meaning
-        rank, fire = phrase.rank, kind is Kind.FIRE and active
-        # A fire's record may also show the panel's mode, even under the label 状态.
-        if fire and rank is Rank.ALONE:
-            rank = Rank.LABELLED
-        elif (kind is Kind.OPERATION and not history) or vague:
-            rank = min(rank, Rank.WITH_DEVICE)
-        return rank, fire, active and kind in ALARM_KINDS, not vague
-
-    return max(phrases, key=weight, default=None)
 
 
 def device_in(segment: str) -> tuple[int, int] | None:

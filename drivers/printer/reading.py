@@ -7,12 +7,23 @@ from typing import NamedTuple
 
 from drivers.printer import vocabulary
 from drivers.printer.addresses import Address, cut_address
-from drivers.printer.phrases import Meaning, Phrase, Rank, device_in, likeliest, phrases_in, words_of
+from drivers.printer.choice import Find, contenders, joined, likeliest
+from drivers.printer.phrases import (
+    FIRE,
+    Meaning,
+    Phrase,
+    Rank,
+    as_done_by,
+    as_said_of_a_point,
+    device_in,
+    phrases_in,
+    words_of,
+)
 from drivers.printer.profile import Profile
-from drivers.printer.segments import Label, Segment, segments_of
+from drivers.printer.segments import Label, Segment, Status, segments_of
 from drivers.printer.stamps import Stamp, cut_stamp
 from drivers.printer.vocabulary import Role
-from gateway.events import ALARM_KINDS, Kind
+from gateway.events import Kind
 
 _FIRE_ANYWHERE = re.compile(
     r"火警(?!输出|传输|按钮|电话|总?数)|\b(?:FIRE|ALARM|WATERFLOW)\b(?! PRESENT)", re.IGNORECASE
@@ -33,7 +44,11 @@ class Reading(NamedTuple):
 
     @property
     def is_fire(self) -> bool:
-        return self.phrase is not None and self.phrase.meaning.kind is Kind.FIRE and self.phrase.meaning.active
+        return self.phrase is not None and self.phrase.meaning == FIRE
+
+    @property
+    def rank(self) -> Rank:
+        return self.phrase.rank if self.phrase else Rank.INSIDE
 
 
 class Reader:
@@ -58,15 +73,19 @@ class Reader:
         stamp, rest = cut_stamp(fields.get("rest", ""))
         numbers, rest = cut_address(rest)
         device, location = _describe(list(segments_of(rest)))
+        address = Address.of(numbers | cut_address(fields.get("point", ""))[0] | fields)
+        device = fields.get("device", device)
         if meaning := self._words.get(_key(event)):
             phrase = Phrase(event, meaning, Rank.LABELLED)
         else:
-            phrase = self._event(list(segments_of(event)))[0] or Phrase(event, Meaning(Kind.UNKNOWN), Rank.INSIDE)
+            segments = list(segments_of(event))
+            chosen = _event(self._finds(segments, address), segments, guess=True)[0]
+            phrase = as_done_by(device, chosen or Phrase(event, Meaning(Kind.UNKNOWN), Rank.INSIDE))
         return Reading(
             phrase._replace(text=event),
             cut_stamp(fields["time"])[0] if "time" in fields else stamp,
-            Address.of(numbers | cut_address(fields.get("point", ""))[0] | fields),
-            fields.get("device", device),
+            address,
+            device,
             " ".join(fields.get("location", location).split()),
         )
 
@@ -74,31 +93,30 @@ class Reader:
         """With `guess`, a record that names no event is a fire if it mentions one at all."""
         stamp, text = cut_stamp(text)
         numbers, text = cut_address(text)
-        segments = list(segments_of(text))
-        found = [phrase for segment in segments for phrase in self._phrases(segment)]
-        phrase, rest = self._event(segments, guess)
-        listing = any(each.meaning.history and each.rank >= Rank.WITH_DEVICE and _is_heading(each) for each in found)
-        fire = any(each.meaning == Meaning(Kind.FIRE) for each in found)
-        return Reading(phrase, stamp, Address.of(numbers), *_describe(rest), fire, listing)
+        address = Address.of(numbers)
+        # A tally with no time or point is the foot of another record.
+        segments = [each for each in segments_of(text) if each.label is not Status.TALLY or stamp.clock or numbers]
+        finds = self._finds(segments, address)
+        phrase, rest = _event(finds, segments, guess)
+        device, location = _describe(rest)
+        listing = any(_is_heading(find.phrase) for find in finds)
+        fire = any(find.phrase.meaning == FIRE for find in finds)
+        return Reading(phrase and as_done_by(device, phrase), stamp, address, device, location, fire, listing)
 
-    def _event(self, segments: Sequence[Segment], guess: bool = True) -> tuple[Phrase | None, list[Segment]]:
-        """The event, and the segments without it."""
-        found = {phrase: at for at, segment in enumerate(segments) for phrase in self._phrases(segment)}
-        rest = list(segments)
-        best = likeliest(list(found))
-        if guess and (best is None or best.rank is Rank.INSIDE) and not (best and best.meaning.history):
-            best = _suspected_fire(segments) or best
-        if best is None or best not in found:
-            return best, rest
-        rest[found[best]] = _without(segments[found[best]], best.text)
-        for other, at in found.items():
-            if other != best and (joined := _joined(best, other, segments[at].label is Label.EVENT)):
-                rest[at] = _without(rest[at], other.text)
-                return joined, rest
-        return best, rest
+    def _finds(self, segments: Sequence[Segment], address: Address) -> list[Find]:
+        finds = [
+            Find(as_said_of_a_point(phrase) if address.is_device else phrase, segment, at)
+            for at, segment in enumerate(segments)
+            for phrase in self._phrases(segment)
+        ]
+        return contenders(finds, segments)
 
     def _phrases(self, segment: Segment) -> Iterator[Phrase]:
         if segment.label is Label.PLACE:
+            return
+        if segment.is_status:
+            rank = Rank.INSIDE if segment.label is Status.TALLY else Rank.EDGE
+            yield from (phrase._replace(rank=rank) for phrase in phrases_in(segment.text))
             return
         if meaning := self._words.get(_key(segment.text)):
             yield Phrase(segment.text, meaning, Rank.LABELLED if segment.label is Label.EVENT else Rank.ALONE)
@@ -115,9 +133,27 @@ def _key(word: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", word).upper().split()).rstrip(":!")
 
 
+def _event(finds: Sequence[Find], segments: Sequence[Segment], guess: bool) -> tuple[Phrase | None, list[Segment]]:
+    """The event, and the segments without it."""
+    best, rest = likeliest(finds), list(segments)
+    weak = best is None or (best.phrase.rank is Rank.INSIDE and not best.phrase.meaning.history)
+    suspected = _suspected_fire(segments) if guess and weak else None
+    if suspected and not (best and best.phrase == suspected):
+        return suspected, rest
+    if best is None:
+        return None, rest
+    rest[best.at] = _without(best.segment, best.phrase.text)
+    for other in finds:
+        if other.phrase != best.phrase and (both := joined(best.phrase, other)):
+            rest[other.at] = _without(rest[other.at], other.phrase.text)
+            return both, rest
+    return best.phrase, rest
+
+
 def _is_heading(phrase: Phrase) -> bool:
-    names_an_event = any(isinstance(word.part, Kind) or word.part is Role.ALARM for word in words_of(phrase.text))
-    return not names_an_event and phrase.text != vocabulary.PAST
+    if not phrase.meaning.history or phrase.rank < Rank.WITH_DEVICE or phrase.text == vocabulary.PAST:
+        return False
+    return not any(isinstance(word.part, Kind) or word.part is Role.ALARM for word in words_of(phrase.text))
 
 
 def _suspected_fire(segments: Sequence[Segment]) -> Phrase | None:
@@ -125,24 +161,8 @@ def _suspected_fire(segments: Sequence[Segment]) -> Phrase | None:
         names = [range(word.start, word.end) for word in words_of(segment.text) if word.part is Role.NAME]
         for found in _FIRE_ANYWHERE.finditer(segment.text):
             if not any(found.start() in name for name in names):
-                return Phrase(found[0], Meaning(Kind.FIRE), Rank.INSIDE)
+                return Phrase(found[0], FIRE, Rank.INSIDE)
     return None
-
-
-def _joined(event: Phrase, other: Phrase, labelled: bool) -> Phrase | None:
-    """An event printed as two fields, such as 故障 and 恢复."""
-    if other.rank < Rank.WITH_DEVICE or event.meaning.history:
-        return None
-    if other.meaning.history:
-        return Phrase(f"{other.text} {event.text}", other.meaning, event.rank)
-    kind, active, vague, _ = event.meaning
-    if other.meaning.active or not other.meaning.vague or kind not in ALARM_KINDS or not active or vague:
-        return None
-    word = other.text.upper()
-    sure = word in vocabulary.FIRM or (labelled and word not in vocabulary.VAGUE)
-    if kind is Kind.FIRE and not sure:
-        return None
-    return Phrase(f"{event.text} {other.text}", Meaning(kind, False), event.rank)
 
 
 def _without(segment: Segment, words: str) -> Segment:
@@ -152,10 +172,11 @@ def _without(segment: Segment, words: str) -> Segment:
 
 def _describe(segments: Sequence[Segment]) -> tuple[str, str]:
     """The device and the place. A bare number is a serial number, which a restore would not repeat."""
-    kept = [each for each in segments if each.text and (each.label is Label.PLACE or not _is_serial(each.text))]
+    kept = [each for each in segments if each.text and not each.is_status]
+    kept = [each for each in kept if each.label is Label.PLACE or not _is_serial(each.text)]
     texts = [segment.text for segment in kept]
     choices = []
-    for at, (text, label) in enumerate(kept):
+    for at, (text, label, *_) in enumerate(kept):
         span = (0, len(text)) if label is Label.DEVICE or text.upper() in _SUPPLIES else device_in(text)
         if span:
             choices.append((label is Label.DEVICE, label is not Label.PLACE, span == (0, len(text)), -at, span))

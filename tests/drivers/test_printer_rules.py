@@ -279,7 +279,6 @@ def test_a_restore_ends_its_own_alarm(fault, restore):
         "2024-03-15 09:45 1-006 未见过的词\n复位\n",
         "2024-03-15 09:45 故障复位\n",
         "2024-03-15 09:45 历史复位\n",
-        "2024-03-15 09:45 2号机 复位\n",
         "历史记录\n\n2024-03-01 08:00 主电故障\n\n2024-03-01 08:05 系统复位\n\n2024-03-01 08:06 1-005 火警恢复\n\n",
     ],
 )
@@ -290,6 +289,12 @@ def test_a_standing_fire_is_not_cleared_by(text):
     assert rig.states.totals[Kind.FIRE] == 1
     read("2024-03-15 09:50 系统复位\n", rig)
     assert rig.states.totals[Kind.FIRE] == 0
+
+
+def test_a_reset_spares_the_fire_of_another_panel():
+    rig = Rig("printer")
+    read("2024-03-15 09:41 1号机 1-005 火警\n2024-03-15 09:45 2号机 复位\n", rig)
+    assert rig.states.totals[Kind.FIRE] == 1
 
 
 @pytest.mark.parametrize(
