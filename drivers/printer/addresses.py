@@ -16,7 +16,7 @@ _HOST, _LOOP, _ADDRESS = (rf"(?P<{name}>\d{{1,4}})(?!\d)" for name in ("host", "
 _WHOLE = r"(?![-/.]\d)"
 _CHAIN = rf"(?<![\d./-])(?:{_HOST}[-/.])?{_LOOP}(?:[-/]| - |(?(host)\.|(?!))){_ADDRESS}{_WHOLE}"
 _POINT_LABEL = (
-    r"(?:(?:设备|部件|探测器)?(?:地址号?|编码|编号)|二次码|点位|点号|部件号?|设备号|\b(?:ADDRESS|ADDR|POINT|ID))"
+    r"(?:(?:设备|部件|探测器|报警)?(?:地址号?|编码|编号)|二次码|点位|点号|部件号?|设备号|\b(?:ADDRESS|ADDR|POINT|ID))"
 )
 
 _HOSTS = _compile(
@@ -24,6 +24,7 @@ _HOSTS = _compile(
     rf"(?<![\d-]){_HOST} ?(?:号(?:主机|控制器|机)|机(?=[ \d]))(?![房组柜])",
 )
 _POINTS = _compile(
+    rf"{_POINT_LABEL}: *{_LOOP} ?号?回路[ ,-]*{_ADDRESS}(?: ?(?:号地址|地址|号|点))?",
     rf"(?<![\d:]){_LOOP} ?号?回?路[ ,-]*{_ADDRESS}(?: ?(?:号地址|地址|号|点)|(?!\S))",
     rf"(?:回路号?|\bLOOP|\bLP){_IS}{_LOOP}[\s,;-]*"
     rf"(?:{_POINT_LABEL}|设备|节点|点|号|(?P<module>MODULE|MOD)|DETECTOR|DEVICE|DET|DEV|SENSOR){_IS}{_ADDRESS}号?",

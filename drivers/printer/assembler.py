@@ -42,7 +42,7 @@ class Assembler:
         self._layouts = Layouts(profile)
         self._layout = self._layouts.default
         self.pending = b""
-        self._parted = False
+        self._parted = self._listed = False
         self._rewind()
 
     def feed(self, data: bytes) -> Iterator[Slip]:
@@ -88,7 +88,7 @@ class Assembler:
         if line.bitmap or (line.text.strip() and not is_rule):
             rows.append(self._row(line, start))
             self._gap = 0
-            if len(rows) > 1 and (cut := boundaries.next_record_at(rows, self._is_laid_out())):
+            if len(rows) > 1 and (cut := boundaries.next_record_at(rows, self._is_laid_out(), self._listed)):
                 yield from self._close(cut, rows[cut].start)
                 return
             if self._recognised():
@@ -140,6 +140,7 @@ class Assembler:
     def _close(self, count: int, stop: int) -> Iterator[Slip]:
         """The bytes after `stop` are read afresh, since they may be another make's."""
         slip = self._slip(self._rows[:count], stop) if count else None
+        self._listed = count < len(self._rows) and boundaries.continues_list(self._rows, count, self._listed)
         self._parted = bool(self._rows[count].gap if self._rows[count:] else self._gap)
         self._layout = self._layouts.default
         self._drop(stop)

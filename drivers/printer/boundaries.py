@@ -83,11 +83,26 @@ def ends_at_mark(rows: Sequence[Row]) -> bool:
     return is_whole(rows) or (has_event and located) or all(row.featureless for row in rows)
 
 
-def next_record_at(rows: Sequence[Row], laid_out: bool) -> int | None:
+def has_heading(rows: Sequence[Row]) -> bool:
+    """Whether the event is printed above the point, so that further points may share it."""
+    event = max(range(len(rows)), key=lambda at: rows[at].rank)
+    return rows[event].rank > Rank.EDGE and not any(row.pointed for row in rows[: event + 1])
+
+
+def continues_list(rows: Sequence[Row], cut: int, listed: bool) -> bool:
+    """Whether the record that begins at `cut` is one more point under a heading."""
+    headed = listed or (has_heading(rows[:cut]) and any(row.pointed for row in rows[:cut]))
+    return headed and rows[cut].pointed and not any(row.timed or row.rank > Rank.EDGE for row in rows[cut:])
+
+
+def next_record_at(rows: Sequence[Row], laid_out: bool, listed: bool) -> int | None:
     """The index of the next record's first row, if the last row shows that one has begun.
 
     Rows that are `laid_out` fit a known pattern, so a place that reads like an event or a point is still a place.
+    Those `listed` under a heading already have its time and event.
     """
+    if listed and (rows[-1].timed or rows[-1].reading.stamp.date or rows[-1].rank > Rank.EDGE):
+        return len(rows) - 1
     top = max(Rank.EDGE, max(row.rank for row in rows[:-1]))
     times = _where(rows, lambda row: row.timed)
     points = _where(rows, lambda row: row.pointed)
@@ -131,8 +146,8 @@ def _are_listed(first: Row, second: Row) -> bool:
     """Whether both are points of one list. A place such as 5-3 机房 reads as a point too, but is spelt otherwise."""
     if first.reading.address == second.reading.address:
         return False
-    spellings = {re.sub(r"\d", "0", row.printed.text).split()[0] for row in (first, second)}
-    return len(spellings) == 1 or bool(first.reading.device and second.reading.device)
+    above, below = (re.sub(r"\d", "0", row.printed.text).split() for row in (first, second))
+    return above[0] in below or bool(first.reading.device and second.reading.device)
 
 
 def _is_another_event(rows: Sequence[Row], last: Row) -> bool:

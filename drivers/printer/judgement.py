@@ -17,6 +17,7 @@ _ENDED_BY_A_BARE_RESTORE = (Kind.FAULT, Kind.SUPERVISORY, Kind.FEEDBACK, Kind.ST
 # Not any 主机 or 系统: that of the air conditioning can be reset too.
 _NAMED_PANEL_RESET = re.compile(
     r"(?:室|中心|楼|栋|消防|消控|报警|火警)(?:主机|控制器|系统)(?:已|手动)?复位(?:操作|成功|完成)?(?!\w)"
+    r"|(?:操作员|管理员|用户)\d+复位(?:主机|控制器|系统)?(?!\w)|\b(?:PANEL|SYSTEM) RESET BY\b"
     r"|\b(?:FIRE|ALARM|MAIN|CONTROL) (?:PANEL|SYSTEM) RESET(?! ?[A-Z])",
     re.IGNORECASE,
 )

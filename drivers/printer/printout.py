@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
-from itertools import dropwhile, takewhile
+from itertools import takewhile
 
 from drivers.printer.assembler import Slip
-from drivers.printer.boundaries import Row
+from drivers.printer.boundaries import Row, has_heading
 from drivers.printer.phrases import Meaning, Phrase, Rank
-from drivers.printer.reading import Reading
+from drivers.printer.reading import Reader, Reading
 from gateway.events import ALARM_KINDS, Kind
 
 RECENT = timedelta(minutes=10)
@@ -39,7 +39,7 @@ class Printout:
         """The next record, as it reads in its place."""
         headed = self.under_heading(slip)
         if headed is slip:
-            self._heading = slip.reading if _has_heading(slip) else None
+            self._heading = slip.reading if _can_be_shared(slip) else None
         self._tabular = slip.rows[-1].pointed
         return self._under_history_title(headed)
 
@@ -50,6 +50,8 @@ class Printout:
             return slip
         if own.stamp.clock and (own.phrase or not self._tabular):
             return slip
+        if own.phrase and heading.phrase:  # its word belongs to the place after all
+            own = Reader(slip.profile).by_rules(f"{heading.phrase.text}\n{slip.text}")
         stamp = own.stamp if own.stamp.clock else heading.stamp
         return slip._replace(reading=own._replace(phrase=heading.phrase, stamp=stamp))
 
@@ -93,13 +95,9 @@ class Printout:
         return first or not (parted or newest_first)
 
 
-def _has_heading(slip: Slip) -> bool:
-    """Whether its event is printed above its point, so that further points may share it."""
-    phrase, rows = slip.reading.phrase, slip.rows
-    if not (phrase and (phrase.meaning.kind in ALARM_KINDS or phrase.meaning.history)):
-        return False
-    below = list(dropwhile(lambda row: not row.pointed, rows))
-    return max(rows, key=lambda row: row.rank) not in below and phrase.rank >= Rank.WITH_DEVICE
+def _can_be_shared(slip: Slip) -> bool:
+    phrase = slip.reading.phrase
+    return bool(phrase and (phrase.meaning.kind in ALARM_KINDS or phrase.meaning.history) and has_heading(slip.rows))
 
 
 def _is_list(entry: Sequence[Row]) -> bool:

@@ -104,11 +104,13 @@ class Reader:
         return Reading(phrase and as_done_by(device, phrase), stamp, address, device, location, fire, listing)
 
     def _finds(self, segments: Sequence[Segment], address: Address) -> list[Find]:
-        finds = [
-            Find(as_said_of_a_point(phrase) if address.is_device else phrase, segment, at)
-            for at, segment in enumerate(segments)
-            for phrase in self._phrases(segment)
-        ]
+        finds = []
+        for at, segment in enumerate(segments):
+            before = segments[at - 1].text if at and segments[at - 1].line == segment.line else ""
+            device = before if device_in(before) == (0, len(before)) else ""
+            for phrase in self._phrases(segment):
+                meant = as_done_by(device, phrase) if phrase.rank >= Rank.ALONE else phrase
+                finds.append(Find(as_said_of_a_point(meant) if address.is_device else meant, segment, at))
         return contenders(finds, segments)
 
     def _phrases(self, segment: Segment) -> Iterator[Phrase]:

@@ -41,8 +41,8 @@ class Segment(NamedTuple):
     text: str
     label: Label | Status | None = None
     line: int = 0
-    keyed: bool = False
-    """Its line also holds the time or the point."""
+    source: str = ""
+    """Its whole line, with a GAP where the time or the point stood."""
 
     @property
     def is_status(self) -> bool:
@@ -55,7 +55,7 @@ _LABEL = re.compile(rf"(?<![A-Z])(?:{_ANY_LABEL}) *:", re.IGNORECASE)
 _BARE_LABEL = re.compile(rf"(?<!\S)(?:{_ANY_LABEL})(?<![A-Za-z])(?=\s|$|(?<=数)\d)")
 _COUNTED = (
     r"(?<![^\s,;|(\[])(火警|报警|预警|故障|屏蔽|隔离|监管|启动|反馈|联动|动作"
-    r"|FIRE|ALARM|FAULT|TROUBLE|SUPERVISORY|SUPV|DISABLED?)S?"
+    r"|FIRE|ALARM|FAULT|TROUBLE|TRBL|SUPERVISORY|SUPV|DISABLED?)S?"
 )
 _NUMBER = r"(\d{1,4})[个条点]?(?![^\s,;|)\]])"
 _COUNT = re.compile(rf"{_COUNTED} *[:=]? *{_NUMBER}", re.IGNORECASE)
@@ -64,11 +64,12 @@ _TALLY = re.compile(rf"{_COUNT.pattern}(?:[ ,;|]+{_COUNT.pattern})+", re.IGNOREC
 _LONE_COUNT = re.compile(rf"{_COUNTED} ?[:=] ?(?=0+(?!\S)|\S+\s*$){_NUMBER}", re.IGNORECASE)
 _SUPPLY = "|".join(word for words in vocabulary.CONDITIONS.values() for word in words)
 _STATE = re.compile(
-    rf"(?<![^\s,;|])((?:{_SUPPLY}|电源|联动|声光|警铃|喷洒)(?:状态|方式)?|(?:系统|主机|控制器|工作|控制|运行)(?:状态|方式|模式))"
+    rf"(?<![^\s,;|])((?:{_SUPPLY}|电源|联动|声光|警铃|喷洒|原因)(?:状态|方式)?|(?:系统|主机|控制器|工作|控制|运行)(?:状态|方式|模式))"
     r" ?: ?(?!复位)([^\W\d]+)(?![^\s,;|])",
     re.IGNORECASE,
 )
 _PAST_ROOM = re.compile(rf"{vocabulary.PAST}[ /](?=[一-鿿]{{0,3}}(?:{vocabulary.ROOM})(?!\S))")
+_NUMBERED_PLACE = re.compile(r"(楼层|层号|房间号?|房号|区号|分区|楼号): ?(?=\d)")
 _SPACED_OUT = re.compile(r"(?<!\S)[一-鿿](?: {1,2}[一-鿿])+(?![^\s:!])")
 _SPACED_PHRASE = re.compile(r"(?<!\S)(火警) (?=(?:恢复|解除|撤销|取消)(?!\S))")
 _SEPARATOR = re.compile(
@@ -81,7 +82,7 @@ def segments_of(text: str) -> Iterator[Segment]:
     for number, line in enumerate(text.replace("火\n警", "火警\n").split("\n")):  # narrow paper wraps anywhere
         status, rest = _cut_status(line)
         for segment in (*_labelled(rest), *status):
-            yield segment._replace(line=number, keyed=GAP in line)
+            yield segment._replace(line=number, source=line)
 
 
 def _cut_status(line: str) -> tuple[list[Segment], str]:
@@ -96,7 +97,8 @@ def _cut_status(line: str) -> tuple[list[Segment], str]:
 
 def _labelled(line: str) -> Iterator[Segment]:
     """A label reaches to the next label or the end of its line."""
-    line = _SPACED_OUT.sub(lambda found: found[0].replace(" ", ""), _PAST_ROOM.sub(vocabulary.PAST, line))
+    line = _NUMBERED_PLACE.sub(r"\1", _PAST_ROOM.sub(vocabulary.PAST, line))
+    line = _SPACED_OUT.sub(lambda found: found[0].replace(" ", ""), line)
     line = _BARE_LABEL.sub(r"\g<0>:", _SPACED_PHRASE.sub(r"\1", line))
     label, at = None, 0
     for found in _LABEL.finditer(line):

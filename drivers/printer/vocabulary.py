@@ -54,7 +54,7 @@ LIFTS = _words("解除 取消 撤销 撤消")
 ROOM = r"室|间|房|科|厅|馆|站|楼|区|中心| (?:ROOM|RM|AREA|LAB|WARD|OFFICE|DEPT)\b"
 CALL_POINTS = re.compile("手报|手动.*按钮|报警按钮|火警按钮|PULL|MANUAL STATION|CALL POINT|BREAK GLASS|MCP")
 DETECTORS = re.compile(
-    f"感烟|烟感|感温|温感|探测器|探头|火焰|SMOKE|HEAT|FLAME|DETECTOR|WATER ?FLOW|{CALL_POINTS.pattern}"
+    f"感烟|烟感|感温|温感|探测器|探头|火焰|对射|光束|感光|SMOKE|HEAT|FLAME|DETECTOR|WATER ?FLOW|{CALL_POINTS.pattern}"
 )
 """The devices whose acting is a fire."""
 
@@ -63,7 +63,7 @@ _PARTS: dict[Kind | Role, tuple[str, ...]] = {
     Kind.PREALARM: _words("预警 预报警 预火警 火灾预警 PREALARM PRE-ALARM PRE_ALARM PREALM"),
     Kind.FAULT: _words("""
         故障 短路 断路 开路 断线 接地 欠压 过压 掉电 断电 失电 丢失 离线 掉线 脱落 异常 报脏 污染 重码 无应答 无响应
-        通讯中断 通信中断 FAULT FAULTS TROUBLE TROUBL TRBL TBL FLT MISSING NO_ANSWER NO_RESPONSE OPEN_CIRCUIT
+        不在线 通讯中断 通信中断 FAULT FAULTS TROUBLE TROUBL TRBL TBL FLT MISSING NO_ANSWER NO_RESPONSE OPEN_CIRCUIT
         SHORT_CIRCUIT DIRTY OFFLINE REMOVED ABNORMAL LOW_BATTERY BATTERY_LOW INVALID_REPLY LOSS
     """),
     Kind.SUPERVISORY: _words("监管 监视 盗警 泄漏 SUPERVISORY SUPERV SUPV TAMPER SECURITY_ALARM"),
@@ -78,7 +78,7 @@ _PARTS: dict[Kind | Role, tuple[str, ...]] = {
         系统运行正常 SYSTEM_NORMAL POWER_UP POWER_ON LOGIN LOGOUT WALK_TEST DRILL FIRE_DRILL SYSTEM_START
     """) + sum(OPERATIONS.values(), ()),
     Role.ALARM: _words("报警 告警 警报 ALARM ALRM ALM"),
-    Role.ACTION: _words("动作 按下 触发 ACTIVE ACTIVATED ACTIVATION OPERATED PRESSED PULLED"),
+    Role.ACTION: _words("动作 按下 触发 ACTIVE ACTIVATED ACTIVATION DETECTED OPERATED PRESSED PULLED"),
     Role.RESTORE: _words("恢复 复原 正常 RESTORE RESTORED RESTORAL CLEAR CLEARED CLR NORMAL RECOVERED"),
     Role.CANCEL: _words("解除 撤销 撤消 取消 消除 清除 消失 排除 结束 释放 停止 停动 CANCEL CANCELLED OK OFF ENDED"),
     Role.HISTORY: _words("""
@@ -90,7 +90,7 @@ _PARTS: dict[Kind | Role, tuple[str, ...]] = {
         首次 首个 后续 新 报 发生 发现 出现 已 已经 设备 节点 部件 器件 回路 线路 通讯 通信 电源 联动 手动 自动 远程
         现场 操作 收到 确认 成功 完成 模拟 测试 真实 信号 状态 打印 高限 低限 一级 二级 执行 用户 操作员 管理员 键
         FIRST NEW COMMON GENERAL LOCAL GROUND EARTH POWER COMM COMMS COMMUNICATION DEVICE SIGNAL SIGNALS IN TO
-        CONFIRMED VERIFIED COMPLETE COMPLETED CONDITION OPERATOR MANUAL
+        CONFIRMED VERIFIED COMPLETE COMPLETED CONDITION OPERATOR MANUAL 被 值班员
     """) + WHOLE_PANEL + HEADINGS + sum(CONDITIONS.values(), ()),
     Role.DEVICE: _words("""
         点型 线型 智能 光电 离子 光束 红外 紫外 对射 复合 吸气式 差定温 定温 感烟 感温 感光 烟感 温感 烟温 火焰
@@ -104,6 +104,7 @@ _PARTS: dict[Kind | Role, tuple[str, ...]] = {
         SENSOR PULL_STATION MANUAL_STATION MANUAL_PULL_STATION MANUAL_CALL_POINT CALL_POINT MCP WATERFLOW FLOW_SWITCH
         TAMPER_SWITCH MONITOR MODULE RELAY SOUNDER STROBE HORN BELL FIRE_PUMP FIRE_DOOR FIRE_DAMPER ALARM_BELL
         ALARM_VALVE ALARM_RELAY ALARM_OUTPUT FIRE_OUTPUT FIRE_RELAY RESET_SWITCH RESET_BUTTON WATER_FLOW BREAK_GLASS
+        WATERFLOW_SWITCH 感温电缆
     """),
     Role.NAME: _words("""
         火警电话 火警值班 火警监控 火警控制 火警中心 火警主机 火警指示 火警灯 火灾报警系统 火灾自动报警 电气火灾监控
