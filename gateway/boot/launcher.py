@@ -8,11 +8,13 @@ import sys
 from pathlib import Path
 
 from gateway.boot import handover
+from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import Slots, read_slots, slot_dir, starts_file, try_to_write_slots
 from gateway.version import __version__
 
 MAX_FAILED_STARTS = 10
 DEFAULT_CONFIG = "gateway.yaml"
+_NEED_NO_ROOT = ("check", "status", "events", "at", "maintenance", "console")
 
 
 def main() -> int:
@@ -21,35 +23,35 @@ def main() -> int:
     if running:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the gateway is ready to reload
     os.environ[handover.INSTALLED_VERSION] = __version__
-    data_dir = _data_dir(arguments)
-    if data_dir and (slot := _choose(data_dir, arguments, running)):
+    config = _config(arguments)
+    if config and (slot := _choose(config, arguments, running)):
         os.execve(sys.executable, handover.python_module("gateway.cli", *arguments), handover.environment_for(slot))
     from gateway.cli.main import main as run_command
 
     return run_command(arguments)
 
 
-def _data_dir(arguments: list[str]) -> Path | None:
-    """None leaves it to the command to say what is wrong with its configuration, if it takes one."""
-    from gateway.config.document import ConfigError, data_dir_of, read_document
-
+def _config(arguments: list[str]) -> Path | None:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("-c", "--config", nargs="?")
     named = parser.parse_known_args(arguments)[0].config
-    if not named and arguments[:1] != ["run"]:
-        return None
-    path = Path(named or DEFAULT_CONFIG)
+    return Path(named or DEFAULT_CONFIG) if named or arguments[:1] == ["run"] else None
+
+
+def _choose(config: Path, arguments: list[str], running: bool) -> Path | None:
+    from gateway.config.document import ConfigError, data_dir_of, read_document
+
     try:
-        return data_dir_of(read_document(path), path.absolute().parent)
+        data_dir = data_dir_of(read_document(config), config.absolute().parent)
     except ConfigError:
-        return None
-
-
-def _choose(data_dir: Path, arguments: list[str], running: bool) -> Path | None:
+        return None  # the command will say what is wrong with it
+    slots = read_slots(data_dir)
+    with contextlib.suppress(OSError):
+        if running or (slots.active and arguments[0] in _NEED_NO_ROOT):
+            become_owner_of(data_dir)
     with contextlib.suppress(OSError):
         if data_dir.stat().st_uid not in (0, os.geteuid()):
             return None  # root, above all, must not run code that the gateway's own user could have written
-    slots = read_slots(data_dir)
     if slots.installed not in ("", __version__):
         slots = Slots()
         if running:
@@ -58,20 +60,30 @@ def _choose(data_dir: Path, arguments: list[str], running: bool) -> Path | None:
         from gateway.boot.guard import run_trial
 
         slots = run_trial(data_dir, slots, arguments)
-    while running and slots.active and (problem := _problem(data_dir, slots.active)):
+    while running and slots.active and (problem := _problem(data_dir, slots, config)):
         slots = slots.rolled_back(problem)
         try_to_write_slots(data_dir, slots)
     slot = slot_dir(data_dir, slots.active)
     return slot if slots.active and slot.is_dir() else None
 
 
-def _problem(data_dir: Path, slot: str) -> str:
+def _problem(data_dir: Path, slots: Slots, config: Path) -> str:
     """An upgrade that passed its trial can still be ruined later, by a worn SD card for one."""
-    if not (slot_dir(data_dir, slot) / "gateway" / "cli" / "__main__.py").is_file():
+    if not (slot_dir(data_dir, slots.active) / "gateway" / "cli" / "__main__.py").is_file():
         return "its files are missing"
     with contextlib.suppress(OSError), starts_file(data_dir).open("ab") as starts:
-        if starts.tell() >= MAX_FAILED_STARTS:
+        failures = starts.tell()
+        if failures >= MAX_FAILED_STARTS:
             starts.truncate(0)
             return f"it failed to stay up {MAX_FAILED_STARTS} times in a row"
+        # Halfway, so that a mistake in the settings that is put right at the last moment costs no upgrade.
+        if failures == MAX_FAILED_STARTS // 2 and not _an_older_version_fits(data_dir, slots, config):
+            starts.truncate(0)
         starts.write(b".")
     return ""
+
+
+def _an_older_version_fits(data_dir: Path, slots: Slots, config: Path) -> bool:
+    from gateway.boot.fitness import self_test_problem
+
+    return not all(self_test_problem(data_dir, slot, config) for slot in {slots.previous or "", ""})

@@ -2,13 +2,15 @@ import argparse
 import contextlib
 import hashlib
 import os
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from gateway.cli.common import add_config
-from gateway.config.document import MAX_FILE_SIZE, ConfigError, read_document
-from gateway.config.loader import build_settings
-from gateway.config.settings import Settings
+from gateway.config.document import MAX_FILE_SIZE, ConfigError, Node, data_dir_of, read_document
+from gateway.config.loader import absent_files, build_settings, read_password
+from gateway.config.site import site_data_dir
+from gateway.console.access import is_loopback
 from gateway.points.sheets import MAX_SIZE
 from gateway.util.files import UnreadableError, read_limited, write_atomically
 
@@ -36,33 +38,58 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _adopt(dropped: Path, target: Path) -> None:
-    settings = build_settings(read_document(dropped), target.parent, read_secrets=False)
-    data = read_limited(dropped, MAX_FILE_SIZE)
+    document, data = read_document(dropped), read_limited(dropped, MAX_FILE_SIZE)
     stamp, digest = target.with_name(".adopted"), hashlib.sha256(data).hexdigest().encode()
     if not os.access(dropped.parent, os.W_OK) and stamp.exists() and stamp.read_bytes() == digest:
         return  # it could not be renamed last time, and must not undo edits made since
-    files = {}
-    for path in _named_files(settings):
-        if path.parent == target.parent and (dropped.parent / path.name).is_file():
-            files[path] = read_limited(dropped.parent / path.name, MAX_SIZE)
-    for login in (settings.mqtt, *(source.broker for source in settings.sources)):
-        if login and login.password_file and login.password_file not in files and not login.password_file.exists():
-            raise ConfigError(f"{login.password_file.name} is missing; put it beside this file", dropped)
+    _require_same_data_dir(document, target)
+    brought = _named_files(document, dropped.parent)
+    _rehearse(document, _named_files(document, target.parent) | brought)
     if target.exists():
-        files[target.with_name(target.name + ".previous")] = target.read_bytes()
-    for path, content in (files | {target: data, stamp: digest}).items():
-        write_atomically(path, content)
+        brought[Path(f"{target.name}.previous")] = target.read_bytes()
+    _write_all(target.parent, brought | {Path(target.name): data, Path(stamp.name): digest})
     print(f"adopted {dropped}")
 
 
-def _named_files(settings: Settings) -> Iterator[Path]:
-    """Point tables, keys and certificates travel with the file that names them."""
-    yield from settings.ota.public_keys
-    parts = (
-        *settings.sources,
-        *(s.broker for s in settings.sources),
-        *settings.centers,
-        settings.mqtt,
-        settings.console,
-    )
-    yield from (value for part in parts if part for value in vars(part).values() if isinstance(value, Path))
+def _require_same_data_dir(document: Node, target: Path) -> None:
+    try:
+        in_use = site_data_dir(target).resolve()
+    except ConfigError:
+        return
+    if data_dir_of(document, target.parent).resolve() != in_use:
+        raise ConfigError(f"must stay {in_use}, which holds the journal", document.file, key="data_dir")
+
+
+def _rehearse(document: Node, files: dict[Path, bytes]) -> None:
+    """Load it beside the files that it would have. Nobody is watching, so what `check` only warns of is refused."""
+    with tempfile.TemporaryDirectory() as scratch:
+        _write_all(Path(scratch), files)
+        try:
+            settings = build_settings(document, Path(scratch))
+            if absent := absent_files(settings):
+                raise ConfigError(f"{absent[0]} is missing; put it beside this file", document.file)
+            if not read_password(settings.console) and not is_loopback(settings.console.host):
+                raise ConfigError("needs a password", document.file, key="console.host")
+        except (ConfigError, UnreadableError) as error:
+            raise ConfigError(str(error).replace(f"{scratch}/", "")) from None
+
+
+def _named_files(document: Node, folder: Path) -> dict[Path, bytes]:
+    """Tables, keys, certificates, profiles and maps travel with the file that names them."""
+    names = {Path(text) for text in _scalars(document) if "\0" not in text}
+    inside = [name for name in names if not name.is_absolute() and ".." not in name.parts]
+    return {name: read_limited(folder / name, MAX_SIZE) for name in inside if os.path.isfile(folder / name)}
+
+
+def _scalars(node: Node) -> Iterator[str]:
+    if isinstance(node.value, str):
+        yield node.value
+    else:
+        for child in node.value.values() if isinstance(node.value, dict) else node.value or ():
+            yield from _scalars(child)
+
+
+def _write_all(folder: Path, files: dict[Path, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder / name, content)

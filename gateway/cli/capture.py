@@ -12,7 +12,7 @@ from gateway.config.site import load_site
 from gateway.ports import PortError, Receiver, open_port
 from gateway.runtime.control import ask
 from gateway.tools.adhoc import adhoc_source, default_clock
-from gateway.tools.recording import Chunk, header_line
+from gateway.tools.recording import CaptureError, Chunk, header_line, read_chunks, read_header
 from gateway.util.text import suggestion
 
 _POLL = 0.1
@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    if options.out.exists() and options.out.stat().st_size:
+    if _holds_something(options.out):
         raise UsageError(f"{options.out} exists; a capture cannot be made again, so choose another name")
     data_dir = None
     if options.config:
@@ -42,10 +42,20 @@ def execute(options: argparse.Namespace) -> int:
     else:
         raise UsageError("name a port, or with -c a source of the running gateway")
     with options.out.open("w", buffering=1) as file:
-        driver = source.driver if data_dir else options.driver
-        file.write(header_line(driver, str(source.port), str(source.line), default_clock().now().isoformat()))
+        driver, name = (source.driver, source.name) if data_dir else (options.driver, None)
+        file.write(header_line(driver, str(source.port), str(source.line), default_clock().now().isoformat(), name))
         recorder = _from_gateway(data_dir, source, file.write) if data_dir else _from_port(source, file.write)
         return run_until_stopped(recorder, options.seconds)
+
+
+def _holds_something(path: Path) -> bool:
+    """An attempt that recorded nothing may be written over."""
+    try:
+        return bool(path.stat().st_size and read_header(path)) and any(read_chunks(path))
+    except FileNotFoundError:
+        return False
+    except CaptureError:
+        return True
 
 
 async def _from_port(source: Source, write: Callable[[str], int]) -> None:

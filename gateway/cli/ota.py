@@ -4,9 +4,11 @@ import os
 import shutil
 from pathlib import Path
 
+from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import ota_dir, slot_dir
 from gateway.cli.common import CommandError, UsageError, add_config
-from gateway.config.site import Site, load_site
+from gateway.config.settings import MAX_BUNDLE
+from gateway.config.site import Site, load_site, site_data_dir
 from gateway.ota.build import build_bundle
 from gateway.ota.bundle import new_key_pair
 from gateway.ota.errors import UpgradeError
@@ -56,19 +58,18 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _install(options: argparse.Namespace) -> None:
-    site = load_site(options.config, read_secrets=False)
-    data_dir = site.settings.data_dir
+    data_dir = site_data_dir(options.config)  # the rest of the file may be for a newer version than this command
     try:
-        data = read_limited(options.file, site.settings.ota.max_size)
+        data = read_limited(options.file, MAX_BUNDLE)
     except UnreadableError as error:
         raise UsageError(f"{options.file} {error}") from None
     data_dir.mkdir(parents=True, exist_ok=True)
-    _become_owner_of(data_dir)
+    become_owner_of(data_dir)  # only now, since it may take root to read a USB stick
     ota_dir(data_dir).mkdir(exist_ok=True)
     write_atomically(ota_dir(data_dir) / INCOMING, data)
     if _hand_to_gateway(data_dir):
         return
-    version = _rehearse(site)
+    version = _rehearse(load_site(options.config, read_secrets=False))
     if not _hand_to_gateway(data_dir):  # it may have started meanwhile
         (ota_dir(data_dir) / INCOMING).replace(ota_dir(data_dir) / WAITING)
         print(f"{version} passed its self-test; the gateway will switch after its next start")
@@ -80,15 +81,6 @@ def _hand_to_gateway(data_dir: Path) -> bool:
     except NotRunningError:
         return False
     return True
-
-
-def _become_owner_of(data_dir: Path) -> None:
-    """Root may read the USB stick, but what it wrote here the gateway could not replace."""
-    owner = data_dir.stat()
-    if os.geteuid() == 0 and owner.st_uid != 0:
-        os.setgroups([])
-        os.setgid(owner.st_gid)
-        os.setuid(owner.st_uid)
 
 
 def _rehearse(site: Site) -> str:

@@ -24,15 +24,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     try:
-        recorded = read_header(options.file).get("driver")
-        name = options.driver or recorded
+        header = read_header(options.file)
+        name = options.driver or header.get("driver")
         chunks = (chunk for chunk in read_chunks(options.file) if chunk.direction == "in")
         if options.port:
             source = adhoc_source(name or "transparent", options.port, options.set)
             return run_until_stopped(_play(source, chunks, options.speed))
         if not name:
             raise UsageError("the capture names no driver; choose one with --as")
-        _explain(OfflineDriver(*chosen_source(name, options.config, options.set)), chunks, options.json)
+        recorded = None if options.driver else header.get("source")
+        _explain(OfflineDriver(*chosen_source(name, options.config, options.set, recorded)), chunks, options.json)
     except (CaptureError, FileNotFoundError) as error:
         raise UsageError(f"{options.file}: {getattr(error, 'strerror', error)}") from None
     return 0

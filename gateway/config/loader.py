@@ -191,7 +191,12 @@ def warnings_about(settings: Settings) -> list[str]:
     for center in settings.centers:
         if center.heartbeat_timeout <= center.heartbeat:
             found.append(f"centers.{center.name}.heartbeat_timeout: not above heartbeat, so an idle link will drop")
+    return found + [f"{path} is absent" for path in absent_files(settings)]
+
+
+def absent_files(settings: Settings) -> list[Path]:
+    """Of the keys and certificates."""
     files = [*settings.ota.public_keys]
-    for tls in (*settings.centers, settings.mqtt):
+    for tls in (*settings.centers, settings.mqtt, *(source.broker for source in settings.sources)):
         files += [path for path in (tls.ca_file, tls.cert_file, tls.key_file) if path] if tls else []
-    return found + [f"{path} is absent" for path in files if not os.path.exists(path)]
+    return [path for path in files if not os.path.exists(path)]

@@ -10,6 +10,8 @@ from gateway.config.schema import Parsed, Range, Secret, SettingError, plain
 from gateway.config.values import Endpoint
 from gateway.driver.interface import Line
 
+MAX_BUNDLE = 256 * 2**20
+
 Name = Annotated[str, Parsed(values.parse_name)]
 Seconds = Annotated[float, Range(0.01, 86_400)]
 Template = Annotated[str, Parsed(values.parse_template)]
@@ -139,7 +141,7 @@ class Ota:
     public_keys: tuple[Path, ...] = ()
     confirm_timeout: Seconds = 300
     stall_timeout: Seconds = 120
-    max_size: Annotated[int, Range(1024, 256 * 2**20)] = 32 * 2**20
+    max_size: Annotated[int, Range(1024, MAX_BUNDLE)] = 32 * 2**20
     allow_downgrade: bool = False
 
 

@@ -55,6 +55,7 @@ class Journal:
         self._waiters: list[asyncio.Future[bool]] = []
         self._dirty = asyncio.Event()
         self._urgent = asyncio.Event()
+        self._closing = asyncio.Event()
         self._tasks = Tasks()
         self._damage = ""
         self._unread = ""
@@ -76,7 +77,10 @@ class Journal:
     async def close(self) -> None:
         try:
             async with asyncio.timeout(CLOSE_WAIT):
-                await self.committed()
+                if not await self.committed():  # what is only in memory gets one more chance
+                    self._waiters.append(retried := asyncio.get_running_loop().create_future())
+                    self._closing.set()
+                    await retried
                 await self._tasks.stop()
                 await self._disk.close()
         except (*DISK_ERRORS, TimeoutError) as error:
@@ -261,7 +265,8 @@ class Journal:
                 if not waiter.done():
                     waiter.set_result(saved)
             if not saved:
-                await asyncio.sleep(RETRY_DELAY)
+                await wait_for_event(self._closing, RETRY_DELAY)
+                self._closing.clear()
                 self._dirty.set()
 
     async def _commit(self) -> bool:

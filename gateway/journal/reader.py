@@ -41,9 +41,10 @@ class Filter(NamedTuple):
 
 
 def connect_read_only(path: Path) -> sqlite3.Connection:
-    def attempt(mode: str) -> sqlite3.Connection:
+    def attempt(mode: str, locking: str = "NORMAL") -> sqlite3.Connection:
         connection = sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, check_same_thread=False)
         try:
+            connection.execute(f"PRAGMA locking_mode = {locking}")
             connection.execute("PRAGMA cache_size = -256")
             connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
         except sqlite3.Error:
@@ -54,11 +55,11 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
     try:
         return attempt("mode=ro")
     except sqlite3.OperationalError:
-        # WAL needs a side file that a full or read-only disk cannot make. With no WAL, the file alone is whole.
+        # WAL needs a side file that a full or read-only disk cannot make, unless the reader has the file to itself.
         wal = path.with_name(path.name + "-wal")
-        if not path.is_file() or (wal.exists() and wal.stat().st_size):
+        if not path.is_file():
             raise
-        return attempt("immutable=1")
+        return attempt("mode=rw", "EXCLUSIVE") if wal.exists() and wal.stat().st_size else attempt("immutable=1")
 
 
 class Reader:

@@ -8,7 +8,6 @@ import json
 import os
 import platform
 import shutil
-import subprocess
 import sys
 from importlib.metadata import distributions
 from pathlib import Path
@@ -17,6 +16,7 @@ from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
 from gateway.boot import handover
+from gateway.boot.fitness import self_test_problem
 from gateway.boot.slots import ota_dir, slot_dir
 from gateway.ota.bundle import Bundle, load_public_keys, read_bundle
 from gateway.ota.download import Download
@@ -25,8 +25,6 @@ from gateway.ota.job import SPARE_ROOM, Job
 from gateway.ota.versions import parse_version, require_newer
 from gateway.util.files import UnreadableError, read_limited, sync_path
 from gateway.wire.crc import upgrade_crc
-
-SELF_TEST_TIMEOUT = 60.0
 
 
 def carry_out(job: Job) -> str:
@@ -60,7 +58,8 @@ def _stage(bundle: Bundle, data_dir: Path, slot: str, config: Path) -> None:
         compileall.compile_dir(target, quiet=2)
         for path in (*target.rglob("*"), target, target.parent):
             sync_path(path)
-        _self_test(target, config)
+        if problem := self_test_problem(data_dir, slot, config):
+            raise UpgradeError(problem)
     except (OSError, UpgradeError) as error:
         shutil.rmtree(target, ignore_errors=True)
         raise UpgradeError(str(error)) from None
@@ -76,19 +75,6 @@ def _check_requirements(bundle: Bundle, slot: Path, data_dir: Path) -> None:
             found = next(iter(distributions(name=requirement.name, path=path)), None)
             if found is None or not requirement.specifier.contains(found.version, prereleases=True):
                 raise UpgradeError(f"it needs {requirement}, which this box lacks; build it with --wheel")
-
-
-def _self_test(slot: Path, config: Path) -> None:
-    command = handover.python_module("gateway.ota.selftest", str(config))
-    try:
-        test = subprocess.run(
-            command, env=handover.environment_for(slot), capture_output=True, timeout=SELF_TEST_TIMEOUT, check=False
-        )
-    except subprocess.TimeoutExpired:
-        raise UpgradeError("its self-test hung") from None
-    if test.returncode or not test.stdout.strip().endswith(b"passed"):
-        last_words = test.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        raise UpgradeError(f"its self-test failed: {last_words or f'status {test.returncode}'}")
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ class Upgrader:
             raise UpgradeError("no upgrade is waiting to be switched to")
         return switch
 
-    def roll_back(self, origin: str) -> Callable[[], Awaitable[None]]:
+    async def roll_back(self, origin: str) -> Callable[[], Awaitable[None]]:
         """Checks now; what it returns acts, once the answer has gone."""
 
         async def go_back() -> None:
@@ -145,6 +145,12 @@ class Upgrader:
             self._slots.staged or handover.guarded() or self._slots.active or self._slots.previous
         ):
             raise UpgradeError("there is no earlier version to go back to")
+        if not self._slots.staged:
+            from gateway.boot.fitness import self_test_problem
+
+            earlier = self._slots.active if handover.guarded() else self._slots.previous or ""
+            if problem := await in_thread(self_test_problem, self._data_dir, earlier, self._config):
+                raise UpgradeError(f"the earlier version cannot serve this site: {problem}")
         return go_back
 
     def _state(self) -> str:
@@ -189,7 +195,8 @@ class Upgrader:
         while not await wait_for_event(self._forced, delay) and self._fire_stands():
             delay = 1
         assert self._slots.staged
-        trial = self._slots.staged | terms_of_trial(self._links, self._core.settings.ota.confirm_timeout)
+        timeout = self._core.settings.ota.confirm_timeout
+        trial = self._slots.staged | terms_of_trial(self._links, timeout, self._core.clock.monotonic())
         try:
             await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
         except OSError as error:
@@ -198,7 +205,7 @@ class Upgrader:
         return self._start_again("upgrade")
 
     async def _stand_trial(self, trial: dict[str, Any]) -> None:
-        self._start_again(await stand_trial(self._links, trial))
+        self._start_again(await stand_trial(self._links, self._core.journal, trial))
 
     def _announce(self) -> None:
         for center in self._links.centers.values():

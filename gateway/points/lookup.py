@@ -48,8 +48,8 @@ class PointTable:
         self.size = 0
         self.problems: list[str] = []
 
-    def add(self, keys: list[str], location: str, device: str) -> None:
-        entry = f"{device}\0{location}"
+    def add(self, keys: list[str], location: str, device: str, disputed: bool = False) -> None:
+        entry = f"{'?' * disputed}\0{device}\0{location}"
         self.size += 1
         self._entries |= dict.fromkeys(keys, entry)
         if self._endings is not None and "#" in keys[-1]:
@@ -62,7 +62,9 @@ class PointTable:
         entry = self._find(event) if self._entries and of_a_point and event.panel != GATEWAY else None
         if entry is None:
             return event
-        device, location = entry.split("\0", 1)
+        disputed, device, location = entry.split("\0", 2)
+        if disputed and event.location:  # the panel's own word is better than a guess between two rows
+            return event
         # A device's own status bits mean what they do only beside its own type.
         retyped = event.status_word is None and component_type_for(device)
         return replace(
@@ -73,10 +75,11 @@ class PointTable:
         )
 
     def _find(self, event: Event) -> str | None:
-        hosts = event.host, None
+        hosts = (None, 1, 0) if event.host is None else (event.host, None)  # a lone panel may not say its number
         keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
         if event.address is not None:
-            keys += [place_key(host, loop, event.address) for loop in (event.loop, None) for host in hosts]
+            loops = (event.loop, None) if (event.loop or 0) <= 1 else (event.loop,)  # a table with none is of the first
+            keys += [place_key(host, loop, event.address) for loop in loops for host in hosts]
         found = next((self._entries[key] for key in keys if key in self._entries), None)
         return found or (self._endings or {}).get(event.code)
 

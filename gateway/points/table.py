@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.points.columns import find_columns
+from gateway.points.columns import doubts_about, find_columns
 from gateway.points.lookup import code_key, place_key, point_key
 from gateway.points.sheets import HEADER_SEARCH, Sheet, read_sheets
 from gateway.util.files import DAMAGED, UnreadableError
@@ -14,6 +14,13 @@ MAX_CELL = 200
 _MAX_PROBLEMS = 1000
 _PLACE = re.compile(r"(?:(?P<host>\d{1,3}) ?[-/] ?)?(?P<loop>\d{1,3}) ?- ?(?P<address>\d{1,4})")
 _NUMBER = re.compile(r"(?:L|第|回路|地址)?(\d{1,12}|\d{1,3}(?:[,']\d{3})+)(?:[.,]0{1,2})?(?:号机|回路|号|#)?")
+_NOTHING = re.compile(r"[-—/\\无]*|0{4,}")
+_IN_SHEET_NAME = {
+    "loop": re.compile(r"(\d+)\s*回路|(?:回路|loop)\s*(\d+)", re.I),
+    "host": re.compile(r"(\d+)\s*号(?:主)?机"),
+}
+_LOWEST_CODE = 1000
+"""No loop has this many addresses, which tells an address from a code where a header does not."""
 _MANGLED = re.compile(r"\d[eE]\+?\d|月|\d[-/]\d+[-/]\d")
 
 
@@ -27,6 +34,8 @@ class Point(NamedTuple):
     """Without leading zeros."""
     exact: str = ""
     """The gateway's own name for the point, as in an exported table."""
+    disputed: bool = False
+    """Another row says otherwise."""
 
     @property
     def label(self) -> str:
@@ -55,10 +64,10 @@ def read_table(path: Path) -> Table:
         sheets = read_sheets(path, lambda cells: len(find_columns(cells)))
     except UnreadableError as error:
         return Table([], [str(error) if str(error).startswith("row") else f"the file {error}"])
-    owners: dict[str, tuple[str, Point]] = {}
+    owners: dict[str, tuple[str, int]] = {}
     headed = [sheet for sheet in sheets if any(find_columns(cells) for _, cells in sheet.rows[:HEADER_SEARCH])]
     for sheet in headed:
-        _read_sheet(sheet if len(headed) > 1 else sheet._replace(name=""), table, owners)
+        _read_sheet(sheet, f"{sheet.name} row" if len(headed) > 1 else "row", table, owners)
     if not headed:
         table.problems.append(
             "no header row: it needs 地址 (address) or 二次码 (code), and 安装位置 (location) or 设备类型"
@@ -66,33 +75,54 @@ def read_table(path: Path) -> Table:
     return Table(table.points, table.problems[:_MAX_PROBLEMS])
 
 
-def _read_sheet(sheet: Sheet, table: Table, owners: dict[str, tuple[str, Point]]) -> None:
+def _read_sheet(sheet: Sheet, row_word: str, table: Table, owners: dict[str, tuple[str, int]]) -> None:
     columns: dict[str, int] = {}
     header: list[str] = []
+    implied, has_hosts = _numbers_in(sheet.name), False
     for number, cells in sheet.rows:
-        if not columns or cells == header:  # printed tables repeat their header on each page
+        row = f"{row_word} {number}"
+        if not columns:
             columns, header = find_columns(cells), cells
+            table.problems.extend(f"{row}: {doubt}" for doubt in (doubts_about(cells, columns) if columns else ()))
             continue
-        row = f"{sheet.name} row {number}".strip()
+        if cells == header:  # printed tables repeat their header on each page
+            continue
         try:
             if any(cell.strip() for cell in cells[len(header) :]):
                 raise ValueError("it has more cells than the header; put quotes around text with a comma")
-            point = _point({column: _clean(cells[at]) if at < len(cells) else "" for column, at in columns.items()})
+            point = _point(
+                implied | {name: _clean(cells[at]) if at < len(cells) else "" for name, at in columns.items()}
+            )
+            if has_hosts and point.host is None and point.address is not None and "host" in columns:
+                raise ValueError("it has no panel number; fill in merged or empty cells")
         except ValueError as error:
             table.problems.append(f"{row}: {error}")
             continue
-        if DAMAGED in point.location + point.device:
-            table.problems.append(f"{row}: a character is damaged; the rest of the row is used")
-        earlier = next((owners[key] for key in point.keys if key in owners), None)
-        if earlier and earlier[1][:2] != point[:2]:
-            table.problems.append(f"{row}: {point.label} conflicts with {earlier[0]}, which is used")
-        elif not earlier:
-            owners |= dict.fromkeys(point.keys, (row, point))
-            table.points.append(point)
+        has_hosts |= point.host is not None
+        _add(point, row, table, owners)
+
+
+def _numbers_in(sheet_name: str) -> dict[str, str]:
+    """Workbooks often have a sheet for each loop or panel."""
+    found = {name: pattern.search(sheet_name) for name, pattern in _IN_SHEET_NAME.items()}
+    return {name: match[match.lastindex or 0] for name, match in found.items() if match}
+
+
+def _add(point: Point, row: str, table: Table, owners: dict[str, tuple[str, int]]) -> None:
+    """`owners` has, for each key, the row that took it and its place among the points."""
+    if DAMAGED in point.location + point.device:
+        table.problems.append(f"{row}: a character is damaged; the rest of the row is used")
+    earlier_row, index = next((owners[key] for key in point.keys if key in owners), ("", 0))
+    if not earlier_row:
+        owners |= dict.fromkeys(point.keys, (row, len(table.points)))
+        table.points.append(point)
+    elif table.points[index][:2] != point[:2]:
+        table.problems.append(f"{row}: {point.label} conflicts with {earlier_row}, which is used")
+        table.points[index] = table.points[index]._replace(disputed=True)
 
 
 def _clean(cell: str) -> str:
-    if "\n" in cell and len(cell) > MAX_CELL:
+    if "\n" in cell and (len(cell) > MAX_CELL or re.search(r"\n\d+[,;\t]", cell)):
         raise ValueError("a quote is never closed, so the rows after it were swallowed")
     text = " ".join(re.sub("[\u200b\ufeff\0]", "", cell).split())
     if len(text) > MAX_CELL:
@@ -108,6 +138,8 @@ def _point(cells: dict[str, str]) -> Point:
         return described._replace(exact=cells["point"].removeprefix("[").removesuffix("]"))
     address_text = unicodedata.normalize("NFKC", cells.get("address", ""))
     numbers = {name: cells.get(name, "") for name in ("host", "loop", "address", "code")}
+    if address_text and _NOTHING.fullmatch(numbers["code"]):
+        numbers["code"] = ""
     if place := _PLACE.fullmatch(address_text or named):
         numbers |= {name: digits for name, digits in place.groupdict().items() if digits}
     elif not address_text and not numbers["code"]:
@@ -115,6 +147,11 @@ def _point(cells: dict[str, str]) -> Point:
     host, loop, address, code = (_number(text, name) for name, text in numbers.items())
     if address is None and code is None:
         raise ValueError("it has no address or code")
+    if address is None and loop is not None and code is not None and code < _LOWEST_CODE:
+        address = code
+        code = None
+    if "loop" not in cells and loop is None and code is None and address is not None and address >= _LOWEST_CODE:
+        code = address
     if loop is None and address is not None and "loop" in cells and code is None:
         raise ValueError("it has no loop; fill in merged or empty cells")
     return described._replace(host=host, loop=loop, address=address, code="" if code is None else str(code))

@@ -13,5 +13,6 @@ if __name__ == "__main__":
     os.nice(5)
     points, problems = read_table(Path(sys.argv[1]))
     for at in range(0, len(points), _PIECE):
-        print(json.dumps([[(point.keys, point.location, point.device) for point in points[at : at + _PIECE]], []]))
+        rows = [(point.keys, point.location, point.device, point.disputed) for point in points[at : at + _PIECE]]
+        print(json.dumps([rows, []]))
     print(json.dumps([[], problems[:100]]))

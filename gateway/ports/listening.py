@@ -3,6 +3,9 @@
 import asyncio
 import ipaddress
 import logging
+import os
+import socket
+from functools import partial
 from typing import Any
 
 from gateway.config.settings import Source
@@ -86,6 +89,10 @@ class TcpListener(_Listener):
             transport.abort()
             self.receiver.peer_left(peer)
 
+    def detach(self) -> int | None:
+        """Devices must connect again, but none is refused meanwhile."""
+        return os.dup(self.server.sockets[0].fileno()) if len(self.server.sockets) == 1 else None
+
     async def close(self) -> None:
         self.server.close()
         for peer in list(self._connections):
@@ -129,21 +136,33 @@ class UdpListener(_Listener, asyncio.DatagramProtocol):
         if self._peers.pop(peer, None):
             self.receiver.peer_left(peer)
 
+    def detach(self) -> int | None:
+        descriptor = os.dup(self.transport.get_extra_info("socket").fileno())
+        self.transport.abort()
+        return descriptor
+
     async def close(self) -> None:
         self.transport.abort()
         for peer in list(self._peers):
             self.disconnect(peer)
 
 
-async def listen(endpoint: Endpoint, source: Source, receiver: Receiver) -> Port:
+async def listen(endpoint: Endpoint, source: Source, receiver: Receiver, inherited: int | None = None) -> Port:
     loop = asyncio.get_running_loop()
     try:
+        bound = None if inherited is None else socket.socket(fileno=inherited)
         if endpoint.scheme == "udp-listen":
             udp = UdpListener(source, receiver)
-            udp.transport, _ = await loop.create_datagram_endpoint(lambda: udp, (endpoint.host, endpoint.port))
+            address = None if bound else (endpoint.host, endpoint.port)
+            udp.transport, _ = await loop.create_datagram_endpoint(lambda: udp, address, sock=bound)
             return udp
         tcp = TcpListener(source, receiver)
-        tcp.server = await loop.create_server(lambda: _Connection(tcp), endpoint.host, endpoint.port)
+        accept = partial(_Connection, tcp)
+        tcp.server = await (
+            loop.create_server(accept, sock=bound)
+            if bound
+            else loop.create_server(accept, endpoint.host, endpoint.port)
+        )
     except OSError as error:
         raise PortError(describe_error(error)) from error
     return tcp

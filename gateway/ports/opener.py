@@ -27,7 +27,7 @@ async def open_port(
     if where.scheme.endswith("-listen"):
         from gateway.ports.listening import listen
 
-        return await listen(where, source, receiver)
+        return await listen(where, source, receiver, inherited)
     from gateway.ports.broker import connect_broker
 
     login = source.broker or Login()

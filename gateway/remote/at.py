@@ -242,7 +242,7 @@ class AtCommands:
         if argument.upper() in ("FORCE", "SWITCH"):
             return _Done((), self._upgrader.force())
         if argument.upper() == "ROLLBACK":
-            return _Done((), self._upgrader.roll_back(origin.label))
+            return _Done((), await self._upgrader.roll_back(origin.label))
         raise CommandError(HELP["OTA"])
 
 

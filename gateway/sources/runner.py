@@ -63,7 +63,7 @@ class SourceRunner:
         self._turns.finish()
         port, driver, handed = self._port, self._driver, None
         if hand_over and port and driver and (descriptor := port.detach()) is not None:
-            handed = Handed(descriptor, str(self.source.port), driver.pending)
+            handed = Handed(descriptor, str(self.source.port), self.traffic.unread or driver.pending)
             self._driver = None  # what it holds back is now its successor's to report
         await self._tasks.stop()
         await self.intake.stop()
@@ -250,7 +250,7 @@ class SourceRunner:
                     self.drift = round(clock.localise(panel_time).timestamp() - clock.now().timestamp())
             case Corrupt(data):
                 log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))
-                self.traffic.explain("校验错误")
+                self.traffic.explain("校验错误", understood=False)
                 self.health.corrupted(data, self._now())
             case Disconnect(peer):
                 if self._port:

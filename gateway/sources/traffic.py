@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 KEPT_CHUNKS = 500
 _KEPT_MEANINGS = 8
+KEPT_UNREAD = 4096
 
 
 class _Chunk(NamedTuple):
@@ -21,6 +22,10 @@ class Traffic:
         self._chunks: deque[_Chunk] = deque(maxlen=KEPT_CHUNKS)
         self._count = 0
         self._meanings: list[str] = []
+        self.understood = False
+        """Whether the driver has ever made sense of anything."""
+        self.unread = b""
+        """Until then, the bytes of a single line, for a version that may do better."""
         self.bytes = {"in": 0, "out": 0}
         self.replies = {"count": 0, "last_ms": 0.0, "max_ms": 0.0}
 
@@ -30,13 +35,17 @@ class Traffic:
         self._chunks.append(_Chunk(self._count, now, direction, peer, data[:4096], []))
         if direction == "in":
             self._meanings = self._chunks[-1].meanings
+            if not self.understood and not peer:
+                self.unread = (self.unread + data)[-KEPT_UNREAD:]
 
     def replied(self, seconds: float) -> None:
         took = round(seconds * 1000, 2)
         self.replies.update(count=self.replies["count"] + 1, last_ms=took, max_ms=max(self.replies["max_ms"], took))
 
-    def explain(self, meaning: str) -> None:
+    def explain(self, meaning: str, understood: bool = True) -> None:
         """Attach a meaning to the bytes that came in last."""
+        if understood:
+            self.understood, self.unread = True, b""
         if meaning and len(self._meanings) < _KEPT_MEANINGS:
             self._meanings.append(meaning)
 

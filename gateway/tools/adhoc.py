@@ -30,11 +30,14 @@ def adhoc_source(driver: str, port: str | None = None, settings: Sequence[str] =
     return build_source(Node(entries, _ORIGIN, 0), Path.cwd())
 
 
-def chosen_source(name: str, config: Path | None, settings: Sequence[str] = ()) -> tuple[Source, Clock]:
+def chosen_source(
+    name: str, config: Path | None, settings: Sequence[str] = (), preferred: str | None = None
+) -> tuple[Source, Clock]:
     """With a configuration, `name` may be one of its sources or their drivers, and lends its settings."""
     if config:
         site = load_site(config, read_secrets=False).settings
-        source = site.source(name) or next((source for source in site.sources if source.driver == name), None)
+        alike = [source for source in site.sources if source.driver == name]
+        source = site.source(name) or min(alike, key=lambda source: source.name != preferred, default=None)
         return source or adhoc_source(name, None, settings), Clock(site.device.timezone)
     return adhoc_source(name, None, settings), default_clock()
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from gateway.config.settings import MAX_BUNDLE
 from gateway.ota.bundle import read_bundle
 from gateway.ota.versions import parse_version
 from gateway.tools.bench_center import BenchCenter, NoAnswerError
@@ -33,7 +34,6 @@ target [COMPONENT_TYPE ADDRESS]       aim AT, period and write at a device behin
 raw COMMAND HEX                       any data unit
 wait SECONDS, quit"""
 
-_MAX_BUNDLE = 256 * 2**20
 _AT_TIMEOUT = 30.0
 
 
@@ -104,7 +104,7 @@ class BenchCommands:
         return False
 
     async def _upgrade(self, path: Path) -> bool:
-        data = await in_thread(read_limited, path, _MAX_BUNDLE)
+        data = await in_thread(read_limited, path, MAX_BUNDLE)
         version = parse_version(read_bundle(data, None).version)
         image = objects.Upgrade(*self._component[2:], random.randrange(256), version, len(data), upgrade_crc(data))
         while not self._center.uploads.empty():

@@ -29,13 +29,9 @@ class Chunk(NamedTuple):
         return json.dumps(form | ({"peer": self.peer} if self.peer else {})) + "\n"
 
 
-def header_line(driver: str | None, port: str, line: str, started: str) -> str:
-    return (
-        json.dumps(
-            {"capture": "firegate", "format": FORMAT, "driver": driver, "port": port, "line": line, "started": started}
-        )
-        + "\n"
-    )
+def header_line(driver: str | None, port: str, line: str, started: str, source: str | None = None) -> str:
+    about = {"driver": driver, "source": source, "port": port, "line": line, "started": started}
+    return json.dumps({"capture": "firegate", "format": FORMAT, **about}) + "\n"
 
 
 def read_header(path: Path) -> dict[str, Any]:

@@ -136,6 +136,20 @@ def test_without_a_disk_memory_is_bounded_and_fires_are_kept(tmp_path, monkeypat
     assert bench.journal.dropped["dropped_events"] == 501 - len(waiting)
 
 
+def test_closing_saves_what_waited_in_memory_if_the_disk_has_just_come_back(tmp_path):
+    (tmp_path / "file").touch()
+
+    async def scenario(bench):
+        bench.add("fire")
+        assert not await bench.journal.committed()
+        (tmp_path / "file").unlink()
+
+    bench = Bench(tmp_path / "file" / "data")
+    bench.run(scenario)
+
+    assert [record.event.kind for record in bench.stored()] == ["fire"]
+
+
 def test_a_journal_that_is_no_database_is_set_aside(tmp_path):
     async def add_a_fire(bench):
         bench.add("fire")

@@ -35,8 +35,11 @@ def rows(table):
         "Location,Device Type,Loop No.,Address\n一层大厅,手报,1,5\n地下车库,烟感,2,17",
         "序号,回路-地址,备注,类型,位置（必填）\n1,01-005,x,手报, 一层大厅 \n2,2-17,,烟感,地下车库",
         PLAIN.replace("\n2", "\n回路,地址,设备类型,安装位置\n1,5,手报,一层大厅\n2"),
+        PLAIN.replace("回路,地址", "所属回路,编码").replace("安装位置", "探测器所在位置"),
+        "回路,地址编码,二次码,设备类型,名称\n1,5,无,手报,一层大厅\n2,17,-,烟感,地下车库",
+        "回路,地址,二次码,设备类型,安装地址\n1,5,000000,手报,一层大厅\n2,17,000000,烟感,地下车库",
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_all_read_alike(read, content):
     table = read(content)
@@ -100,7 +103,7 @@ def test_limits(read, monkeypatch):
 
 def test_lookup_by_code_without_its_zeros_and_by_panel(read):
     table = PointTable()
-    for point in read("机器号,回路,地址,二次码,类型,位置\n,,,101021,手报,甲\n2,1,5,,,乙\n,1,5,,,丙\n").points:
+    for point in read("机器号,回路,地址,二次码,类型,位置\n,,,101021,手报,甲\n,1,5,,,丙\n2,1,5,,,乙\n").points:
         table.add(point.keys, point.location, point.device)
 
     def found(**identity):
@@ -110,6 +113,57 @@ def test_lookup_by_code_without_its_zeros_and_by_panel(read):
     assert found(code="00101021", host=1) == ("甲", "手报", 23)
     assert [found(host=host, loop=1, address=5)[0] for host in (2, 3)] == ["乙", "丙"]
     assert found(loop=9, address=5) == ("原", "探头", 42)
+
+
+def looked_up(table, **event):
+    lookup = PointTable()
+    for point in table.points:
+        lookup.add(point.keys, point.location, point.device, point.disputed)
+    return lookup.enrich(Event(Kind.FIRE, "p", **event)).location
+
+
+def test_a_workbook_with_a_sheet_for_each_loop(tmp_path):
+    book = openpyxl.Workbook()
+    for title, place in (("1回路", "一层"), ("回路2", "二层")):
+        sheet = book.create_sheet(title)
+        sheet.append(["地址", "位置"])
+        sheet.append([1, place])
+    book.save(tmp_path / "t.xlsx")
+    table = read_table(tmp_path / "t.xlsx")
+
+    assert (rows(table), table.problems) == ([("1-1", "一层", ""), ("2-1", "二层", "")], [])
+
+
+def test_no_row_lends_its_place_to_another_panel_or_loop(read):
+    merged = read("机器号,回路,地址,位置\n1,1,1,甲\n,1,2,乙\n")
+    assert merged.problems == ["row 3: it has no panel number; fill in merged or empty cells"]
+    assert [looked_up(merged, host=host, loop=1, address=n) for host, n in ((None, 1), (2, 1), (2, 2))] == [
+        "甲",
+        "",
+        "",
+    ]
+
+    loopless = read("地址,位置\n1,甲\n101021,乙\n")
+    assert [looked_up(loopless, loop=loop, address=1) for loop in (1, 2)] == ["甲", ""]
+    assert looked_up(loopless, code="00101021") == "乙"
+
+
+def test_rows_in_conflict_do_not_replace_the_panels_own_place(read):
+    table = read(PLAIN + "1,5,模块,别处\n")
+
+    assert [looked_up(table, loop=1, address=5, location=own) for own in ("主机说的", "")] == ["主机说的", "一层大厅"]
+
+
+@pytest.mark.parametrize(
+    ("content", "problem"),
+    [
+        ("回路,地址,位置,回路,地址,位置\n1,1,甲,2,1,乙", "row 1: the header has 回路 twice"),
+        ("序号,回路,地址,类型,房间\n1,1,1,烟感,甲", "row 1: no column is the place; if it is one of 房间,"),
+        ('回路,地址,位置\n1,1,"甲\n1,2,乙\n', "row 2: a quote is never closed"),
+    ],
+)
+def test_a_table_that_is_half_read_says_so(read, content, problem):
+    assert read(content).problems[0].startswith(problem)
 
 
 def test_a_short_code_finds_the_one_row_that_ends_in_it(read):

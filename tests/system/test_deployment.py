@@ -1,6 +1,7 @@
 """The installer in a scratch root, the units, and settings from the boot partition."""
 
 import configparser
+import os
 import platform
 import shutil
 import subprocess
@@ -107,3 +108,42 @@ def test_a_file_on_the_boot_partition_is_adopted_or_refused_with_its_reason(tmp_
     assert (config.read_text("gbk"), (tmp_path / "点位.csv").read_text()) == (GOOD, "table")
     assert sorted(path.name for path in boot.iterdir()) == ["gateway.yaml.adopted", "点位.csv"]
     assert (tmp_path / "gateway.yaml.previous").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("addition", "reason"),
+    [
+        ("mqtt: {url: 'mqtt://127.0.0.1', password_env: FIREGATE_UNSET}", "FIREGATE_UNSET is not set"),
+        ("ota: {public_keys: [keys/absent.pub]}", "keys/absent.pub is missing"),
+        ("console: {host: 192.0.2.1}", "console.host: needs a password"),
+        ("data_dir: elsewhere", "data_dir: must stay"),
+    ],
+)
+def test_a_file_that_would_cripple_the_site_is_refused(tmp_path, addition, reason):
+    (dropped := tmp_path / "boot/gateway.yaml").parent.mkdir()
+    dropped.write_text(GOOD + addition)
+    (tmp_path / "gateway.yaml").write_text(GOOD)
+
+    assert firegate("adopt", dropped, cwd=tmp_path).returncode == 2
+    assert reason in dropped.with_name("gateway.yaml.error.txt").read_text()
+    assert (tmp_path / "gateway.yaml").read_text() == GOOD
+
+
+def test_the_files_that_an_adopted_file_names_come_with_it(tmp_path):
+    (boot := tmp_path / "boot").joinpath("keys").mkdir(parents=True)
+    (boot / "keys/ota.pub").write_text("key")
+    (boot / "mine.yaml").write_text("words: {fire: [走水]}")
+    settings = GOOD.replace("fuan", "printer, profile: mine.yaml") + "ota: {public_keys: [keys/ota.pub]}"
+    (boot / "gateway.yaml").write_text(settings)
+
+    assert firegate("adopt", boot / "gateway.yaml", cwd=tmp_path).returncode == 0
+    assert (firegate("check", cwd=tmp_path).returncode, (tmp_path / "keys/ota.pub").read_text()) == (0, "key")
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can become another user")
+def test_root_becomes_the_owner_of_the_data_dir(tmp_path):
+    os.chown(tmp_path, 4321, 4321)
+    script = f"""import os, pathlib, gateway.boot.owner as owner
+owner.become_owner_of(pathlib.Path('{tmp_path}')); print(os.getresuid(), os.getgid(), os.getgroups())"""
+
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "(4321, 4321, 4321) 4321 []\n"

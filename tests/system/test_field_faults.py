@@ -253,6 +253,23 @@ def test_on_a_read_only_disk_the_backlog_and_a_new_fire_arrive(site, gateway, li
     wait_until(lambda: any("存储故障" in info for info in infos(center)))
 
 
+def test_a_start_on_a_full_disk_after_a_crash_does_not_send_history_again(site, line, center):
+    gateway = site()
+    line.write(tanda(20))
+    center.wait_for(1)
+    line.write(tanda(83))  # its commit carries the first one's receipt
+    gateway.wait_committed(2)
+    gateway.kill()
+    limit = (1, resource.RLIM_INFINITY)
+    gateway.start(wait=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+    wait_until(lambda: any("存储故障" in info for info in infos(center)))
+    gateway.limit_file_size()
+    wait_until(lambda: "存储故障恢复" in infos(center))
+
+    assert [info for info in infos(center) if info == "故障" or "无法读取" in info] == ["故障"]
+    assert gateway.status()["alarm_counts"]["shield"] == 1
+
+
 def test_a_stalled_commit_holds_up_neither_a_fire_nor_an_inspection(site, line, center):
     gateway = site("fuan")
     center.wait_connected()

@@ -160,6 +160,29 @@ def test_a_support_bundle_has_no_secret_and_works_with_the_gateway_stopped(site,
         assert "no gateway is running" in json.loads(down.read("manifest.json"))["missing"][0]
 
 
+def test_a_support_bundle_is_made_despite_a_mistake_in_the_settings(site, tmp_path):
+    gateway = site()
+    gateway.config.write_text(gateway.config.read_text() + "nonsense: hunter2\n")
+    made = gateway.cli("support", "--out", tmp_path / "s.zip")
+
+    assert (made.returncode, "nonsense: unknown key" in made.stderr) == (0, True)
+    with zipfile.ZipFile(tmp_path / "s.zip") as bundle:
+        assert "status.json" in bundle.namelist()
+        assert not any(b"hunter2" in bundle.read(name) for name in bundle.namelist())
+
+
+def test_a_capture_that_failed_can_be_tried_again_and_replays_as_its_own_source(gateway, make_line, center, tmp_path):
+    lines = {"east": make_line(), "west": make_line()}
+    sources = [{"name": name, "driver": "tanda", "port": line.path} for name, line in lines.items()]
+    gateway.configure(sources=sources, centers=[{"url": center.url}]).start()
+    assert firegate("capture", tmp_path / "absent", "--out", tmp_path / "c").returncode == 1
+    assert gateway.cli("capture", "west", "--seconds", "0.1", "--out", tmp_path / "c").returncode == 0
+    with (tmp_path / "c").open("a") as capture:
+        capture.write(json.dumps({"t": 0, "direction": "in", "hex": tanda(1).hex()}) + "\n")
+
+    assert [event["source"] for event in json_lines(gateway.cli("replay", tmp_path / "c", "--json"))] == ["west"]
+
+
 def test_events_filters_follows_and_exports_safe_csv(site, line, background):
     gateway = site()
     follower = background("events", "-c", gateway.config, "--follow", "--json", "--kind", "fire")

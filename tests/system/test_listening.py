@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from tests.support import free_port
+from tests.support import free_port, wait_until
 from tests.support.center import ACK, HEARTBEAT_ANSWER, SEND, Received, frame
 
 HEARTBEAT = bytes.fromhex("4040 0100000001ff 00 01 2323")
@@ -79,3 +79,12 @@ def test_the_allow_list_and_the_cap_on_udp(listen, gateway):
     assert [exchange(device, HEARTBEAT) for device in devices * 2] == [HEARTBEAT_ANSWER] * 6
     (source,) = gateway.status()["sources"]
     assert (source["events"], source["counters"]["peers"]) == (0, 2)
+
+
+@pytest.mark.parametrize("protocol", ["tcp", "udp"])
+def test_a_listening_port_stays_open_while_the_gateway_starts_again(listen, gateway, protocol):
+    connect = listen(protocol)
+    gateway.at("AT+RESTART")
+    wait_until(lambda: gateway.status() is None)
+
+    assert Received(exchange(connect(), FIRE), 0).command == ACK

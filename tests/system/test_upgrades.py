@@ -34,9 +34,9 @@ def good(keys, tmp_path_factory):
 
 @pytest.fixture
 def old(site, gateway, installed, keys, line):
-    def start(**ota):
+    def start(source=None, **ota):
         gateway.command = installed
-        site(ota={"public_keys": [keys / "ota.pub"], "confirm_timeout": 4, **ota})
+        site(source=source, ota={"public_keys": [keys / "ota.pub"], "confirm_timeout": 4, **ota})
         line.write(TANDA_HEARTBEAT)
         gateway.wait_for(
             lambda status: status["sources"][0]["state"] == "ok" and status["uplinks"][0]["last_heard"] is not None
@@ -155,6 +155,36 @@ def test_a_bad_build_ends_with_the_old_one_at_work(old, keys, line, center, tmp_
     wait_until(lambda: any(reason in upload.info for upload in center.uploads()))
     wait_until(lambda: [upload.data for upload in center.uploads(25)][-1:] == [b"\1\0"])
     assert_working(gateway, line, center, "故障")
+
+
+@pytest.mark.parametrize("silence_timeout", [600, 0])
+def test_what_a_build_on_trial_could_not_read_reaches_the_old_one(old, keys, line, center, tmp_path, silence_timeout):
+    blind = ("drivers/tanda/driver.py", "Scanner(envelope.START,", 'Scanner(b"!!",')
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [blind])
+    gateway, chatter = old({"silence_timeout": silence_timeout}, confirm_timeout=300), Chatter(line)
+    assert gateway.cli("ota", "install", bundle).returncode == 0
+
+    assert outcome(gateway) == ("1.0.0", "rolled back from 2.2.0: it did not hear main")
+    raised = chatter.stop()
+    wait_until(lambda: {upload.location for upload in center.uploads()} >= set(raised))
+
+
+def test_settings_that_only_the_new_version_knows_are_never_left_to_the_old_one(old, keys, line, tmp_path):
+    new_key = ("gateway/config/settings.py", "    allow_downgrade:", "    novel: int = 0\n    allow_downgrade:")
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [new_key])
+    gateway, chatter = old(), Chatter(line)
+    gateway.cli("ota", "install", bundle)
+    assert outcome(gateway)[0] == "2.2.0"
+    chatter.stop()
+    settings = gateway.config.read_text().replace("ota:\n", "ota:\n  novel: 1\n")
+    gateway.config.write_text(settings)
+    assert "ota.novel: unknown key" in gateway.at("AT+OTA=ROLLBACK")[1]
+
+    gateway.stop()
+    gateway.config.write_text(settings + "typo: 1\n")
+    assert {gateway.cli("run").returncode for _ in range(MAX_FAILED_STARTS)} == {2}
+    gateway.config.write_text(settings)
+    assert gateway.start().status()["version"] == "2.2.0"
 
 
 def slots(gateway):

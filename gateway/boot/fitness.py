@@ -1,0 +1,25 @@
+"""Asks a version, in a process of its own, whether it can serve this site."""
+
+import subprocess
+from pathlib import Path
+
+from gateway.boot import handover
+from gateway.boot.slots import slot_dir
+
+SELF_TEST_TIMEOUT = 60.0
+
+
+def self_test_problem(data_dir: Path, slot: str, config: Path) -> str:
+    """Empty if it passes. It blocks."""
+    command = handover.python_module("gateway.ota.selftest", str(config))
+    environment = handover.environment_for(slot_dir(data_dir, slot) if slot else None)
+    try:
+        test = subprocess.run(command, env=environment, capture_output=True, timeout=SELF_TEST_TIMEOUT, check=False)
+    except subprocess.TimeoutExpired:
+        return "its self-test hung"
+    except OSError as error:
+        return f"its self-test could not start: {error.strerror}"
+    if test.returncode or not test.stdout.strip().endswith(b"passed"):
+        last_words = test.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        return f"its self-test failed: {last_words or f'status {test.returncode}'}"
+    return ""
