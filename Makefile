@@ -24,6 +24,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	if command -v shellcheck >/dev/null; then shellcheck .ci/run deploy/*.sh deploy/firegate.in; fi
 
 chaos: $(READY)
 	$(BIN)/python -m tests.chaos --faults $(FAULTS) --seed $(SEED)

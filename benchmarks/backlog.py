@@ -13,15 +13,20 @@ from tests.support.frames import FIRE, fuan
 ROUND_TRIP = 0.1
 
 
+def _rate_on_loopback(waiting):
+    center = QuickCenter()
+    with site(["fuan"], center.url, waiting) as (gateway, _):
+        gateway.start(wait=False)
+        wait_until(lambda: center.objects >= waiting, 120)
+    return waiting / (center.frames[-1][0] - center.frames[0][0])
+
+
 def drain():
     for waiting in (10_000, 100_000):
-        center = QuickCenter()
-        with site(["fuan"], center.url, waiting) as (gateway, _):
-            gateway.start(wait=False)
-            wait_until(lambda center=center, waiting=waiting: center.objects >= waiting, 120)
+        slowest, _, median, _, fastest = sorted(_rate_on_loopback(waiting) for _ in range(5))
         yield (
             f"drain on loopback, {waiting} waiting",
-            f"{waiting / (center.frames[-1][0] - center.frames[0][0]):,.0f} events/s",
+            f"median {median:,.0f} events/s ({slowest:,.0f} to {fastest:,.0f})",
         )
 
     center = QuickCenter(ROUND_TRIP)

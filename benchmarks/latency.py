@@ -37,7 +37,7 @@ def _ser2net(stack, line):
     port = free_port()
     rule = f"connection: &c#  accepter: tcp(nodelay),127.0.0.1,{port}#"
     rule += f"  connector: serialdev,{line.path.resolve()},9600n81,local#  options:#    chardelay: false"
-    stack.callback(subprocess.Popen([command, "-n", "-u", "-Y", rule]).kill)
+    stack.callback(subprocess.Popen([command, "-n", "-u", "-Y", rule], stderr=subprocess.DEVNULL).kill)
 
     def connect():
         with contextlib.suppress(OSError):

@@ -1,5 +1,4 @@
 import argparse
-import os
 import signal
 
 from cheroot.wsgi import Server
@@ -11,6 +10,7 @@ from gateway.console.access import is_loopback
 from gateway.console.app import Console
 from gateway.points.sheets import MAX_SIZE
 from gateway.util.files import UnreadableError
+from gateway.util.priority import give_way
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> None:
         raise UsageError(f"console: {error}") from None
     if not password and not is_loopback(host):
         raise UsageError(f"the console listens on {host} only with a password; set console.password")
-    os.nice(10)
+    give_way()
     port = settings.console.port if options.port is None else options.port
     server = Server((host, port), Console(settings, password).app, numthreads=8, server_name="firegate")
     server.max_request_body_size = 2 * MAX_SIZE

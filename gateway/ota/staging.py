@@ -5,7 +5,6 @@ It is slow and needs `cryptography`, so the gateway runs it as a process of its 
 
 import compileall
 import json
-import os
 import platform
 import shutil
 import sys
@@ -24,6 +23,7 @@ from gateway.ota.errors import UpgradeError
 from gateway.ota.job import SPARE_ROOM, Job
 from gateway.ota.versions import parse_version, require_newer
 from gateway.util.files import UnreadableError, read_limited, sync_path
+from gateway.util.priority import give_way
 from gateway.wire.crc import upgrade_crc
 
 
@@ -79,7 +79,7 @@ def _check_requirements(bundle: Bundle, slot: Path, data_dir: Path) -> None:
 
 if __name__ == "__main__":
     handover.parent_death_hook()()  # an orphan would write the spare slot under the next gateway's feet
-    os.nice(10)
+    give_way()
     try:
         print(json.dumps({"version": carry_out(Job(*json.loads(sys.argv[1])))}))
     except (UpgradeError, OSError) as failure:

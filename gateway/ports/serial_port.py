@@ -47,7 +47,8 @@ class _Transport(SerialTransport):  # type: ignore[misc]
             self._write_ready()
 
     def _fatal_error(self, exc: Exception, message: str = "") -> None:
-        self._abort(exc)
+        unplugged = "returned no data" in str(exc)  # pyserial's own words would puzzle a centre's operator
+        self._abort(OSError("the adapter was unplugged") if unplugged else exc)
 
 
 class SerialPort(StreamPort):

@@ -7,6 +7,7 @@ from gateway.events import ALARM_KINDS, Kind
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.settings import RemoteSettings
 from gateway.runtime.links import Links
+from gateway.util.threads import in_thread
 from gateway.version import __version__
 
 
@@ -20,6 +21,8 @@ class Status:
 
     async def report(self) -> dict[str, Any]:
         core, journal = self._core, self._core.journal
+        standing = await journal.standing()
+        alarms = await in_thread(lambda: [record.to_json() for record in standing])  # milliseconds, for a full list
         return {
             "version": __version__,
             "address": core.settings.device.address,
@@ -27,7 +30,7 @@ class Status:
             "time": core.clock.describe(),
             "sources": [source.describe() for source in self._links.sources.values()],
             "uplinks": [await uplink.describe() for uplink in self._links.uplinks],
-            "alarms": [record.to_json() for record in await journal.standing()],
+            "alarms": alarms,
             "alarm_counts": {kind.value: journal.states.totals[kind] for kind in Kind if kind in ALARM_KINDS},
             "journal": {
                 "state": "fault" if journal.failure else "ok",
