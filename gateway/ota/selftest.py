@@ -30,7 +30,8 @@ _NEEDED = (
 
 
 async def carry_a_fire(settings: Settings) -> None:
-    with tempfile.TemporaryDirectory(dir=settings.data_dir) as scratch:
+    # The journal's check may still be making its side files, and that is no reason to fail.
+    with tempfile.TemporaryDirectory(dir=settings.data_dir, ignore_cleanup_errors=True) as scratch:
         core = Core(replace(settings, data_dir=Path(scratch)))
         await core.open()
         record = core.record(settings.sources[0].name, Event(Kind.FIRE, "self-test", text="火警"))
