@@ -1,0 +1,47 @@
+"""What sites hold keeps opening. The files in `v1` are frozen: a new format gets a folder of its own beside them."""
+
+import contextlib
+import shutil
+import sqlite3
+from pathlib import Path
+
+from gateway.boot.slots import Slots, read_slots
+from gateway.ota.bundle import load_public_keys, read_bundle
+from gateway.ota.download import Download
+from gateway.wire.objects import Upgrade
+from tests.support.frames import FAULT, FIRE, INSPECTION, fuan
+from tests.support.gateway import firegate, json_lines
+
+V1 = Path(__file__).with_name("v1")
+
+
+def test_a_gateway_carries_on_from_the_journal_and_the_remote_settings(gateway, site, line, center):
+    gateway.data_dir.mkdir()
+    shutil.copy(V1 / "remote-settings.json", gateway.data_dir)
+    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db")) as db:
+        db.executescript((V1 / "journal.sql").read_text(encoding="utf-8"))
+    site("fuan")
+    line.write(INSPECTION + fuan(FAULT, 1, place="走廊") + fuan(FIRE, 2, place="大厅") + fuan(FAULT, 3, place="新"))
+
+    assert [upload.location.partition("&&")[0] for upload in center.wait_for(2)] == ["大厅", "新"]
+    assert [alarm["id"] for alarm in gateway.wait_committed(4)["alarms"]] == [3, 2, 4]
+    assert "readings.period,60" in gateway.at("AT+CFG?readings.period")[1]
+
+
+def test_the_slots_and_a_part_received_image(tmp_path):
+    shutil.copytree(V1 / "ota", tmp_path / "ota")
+
+    assert read_slots(tmp_path) == Slots(active="a", previous="", last="upgraded to 1.1.0", installed="1.0.0")
+    assert Download(tmp_path).resume(Upgrade(131, 1, 9, version=(1, 2, 0, 0), length=1000, crc=7)) == (5, 1)
+
+
+def test_a_bundle():
+    bundle = read_bundle((V1 / "bundle").read_bytes(), load_public_keys([V1 / "ota.pub"]))
+
+    assert [(str(name), data) for name, data in bundle.files()] == [("gateway/version.py", b'__version__ = "1.1.0"\n')]
+
+
+def test_a_capture():
+    events = json_lines(firegate("replay", V1 / "capture", "--json"))
+
+    assert [(event["kind"], event["location"]) for event in events] == [("fire", "大厅")]
