@@ -155,6 +155,9 @@ class Center:
     def wait_connected(self, connections=1):
         wait_until(lambda: any(f.connection >= connections for f in self.frames) and self._peers, what="a connection")
 
+    def wait_hung_up(self):
+        wait_until(lambda: not self._peers or len(self.connected_at) > 1, what="the first connection's end")
+
     def send(self, data):
         self._peers[-1].sendall(data)
 

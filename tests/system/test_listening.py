@@ -82,9 +82,10 @@ def test_the_allow_list_and_the_cap_on_udp(listen, gateway):
 
 
 @pytest.mark.parametrize("protocol", ["tcp", "udp"])
-def test_a_listening_port_stays_open_while_the_gateway_starts_again(listen, gateway, protocol):
+def test_a_listening_port_stays_open_while_the_gateway_starts_again(listen, gateway, center, protocol):
     connect = listen(protocol)
+    center.wait_connected()
     gateway.at("AT+RESTART")
-    wait_until(lambda: gateway.status() is None)
+    center.wait_hung_up()  # the ports are handed over before the uplinks close
 
     assert Received(exchange(connect(), FIRE), 0).command == ACK
