@@ -25,6 +25,7 @@ class Broker:
 
     def start(self, *settings):
         """Sessions and retained messages survive a restart."""
+        assert MOSQUITTO, "mosquitto is not installed: apt-get install mosquitto"
         lines = [
             f"user {getpass.getuser()}",
             "persistence true",

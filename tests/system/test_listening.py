@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from tests.support import free_port, wait_until
+from tests.support import free_port
 from tests.support.center import ACK, HEARTBEAT_ANSWER, SEND, Received, frame
 
 HEARTBEAT = bytes.fromhex("4040 0100000001ff 00 01 2323")
