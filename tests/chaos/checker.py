@@ -40,6 +40,9 @@ def check(evidence):
     fallen = [event for event in labelled if event.label not in owed]
     unexplained = [e.label for e in fallen if not any(start <= e.at <= end for start, end in evidence.deaf_spells)]
     problems = [f"tanda events lost for no reason: {unexplained}"] if unexplained else []
+    # A standing alarm is said again from memory, so its arrival does not show that its event was stored.
+    unstored = sorted(owed - evidence.committed)
+    problems += [f"the journal never got {unstored[:10]}"] if unstored else []
     figures = {
         **{f"{panel} events raised": sum(event.panel == panel for event in evidence.raised) for panel in CHANNELS},
         "tanda events that fell while the process was dead or the line cut": len(fallen) - len(unexplained),
