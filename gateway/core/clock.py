@@ -10,6 +10,9 @@ from typing import NamedTuple
 
 _TIME_ERROR = 5  # adjtimex(2)
 _TAG_RESOLUTION = 2.0
+_HOUR = 3600
+_WIDEST_ZONE_GAP = 26  # hours, from UTC-12 to UTC+14
+_LIKELY_DRIFT = 300.0
 
 
 def system_clock_synchronised() -> bool:
@@ -36,6 +39,11 @@ def restore_moment(saved: str | None) -> float | None:
     """None after a reboot, when a monotonic time means nothing."""
     moment, boot = json.loads(saved)[:2] if saved else (None, None)
     return moment if boot == boot_id() else None
+
+
+def _is_another_zone(error: float) -> bool:
+    hours = round(error / _HOUR)
+    return 0 < abs(hours) <= _WIDEST_ZONE_GAP and abs(error - hours * _HOUR) <= _LIKELY_DRIFT
 
 
 class _Anchor(NamedTuple):
@@ -71,7 +79,7 @@ class Clock:
         """`commanded` is type 90; otherwise the time is a hint from an ACK. Returns whether it was taken."""
         error = self.localise(moment).timestamp() - self._seconds()
         close = abs(error) < _TAG_RESOLUTION
-        if not commanded and (close or self._synchronised()):
+        if not commanded and (close or _is_another_zone(error) or self._synchronised()):
             return False
         seconds = self._seconds() + (0 if close else error)
         self._anchor = _Anchor(seconds - self.monotonic(), center, commanded, boot_id())
