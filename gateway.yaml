@@ -23,6 +23,7 @@ sources:                       # one for each line; `firegate detect PORT` print
 centers:                       # each gets every event, independently of the others
   - name: city
     url: tcp://127.0.0.1:7000  # or udp://, tls://
+    # profile: card            # none by default; fits a centre's quirks, and `status` suggests one: docs/profiles.md
     # dialect: extended        # types 9 and 10, as a 解析卡; or standard, for types 1, 2 and 4
     # heartbeat: 60
     # heartbeat_timeout: 180

@@ -9,6 +9,8 @@ from tests.support.center import Center
 from tests.support.gateway import FIREGATE, Gateway
 from tests.support.installation import build_wheel, install
 from tests.support.line import Line
+from tests.support.real_centers import ModelServer
+from tests.support.virtual import World
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -29,8 +31,8 @@ def gateway(tmp_path):
 def make_center():
     made = []
 
-    def make(**options):
-        made.append(Center(**options))
+    def make(model=None, **options):
+        made.append(ModelServer(model) if model else Center(**options))
         return made[-1]
 
     yield make
@@ -109,3 +111,12 @@ def background():
     for process in started:
         process.terminate()
         process.wait(30)
+
+
+@pytest.fixture
+def world(tmp_path, monkeypatch, caplog):
+    """Not yet started. An error that the gateway only logs fails the test too."""
+    world = World(tmp_path, monkeypatch)
+    yield world
+    world.close()
+    assert [record for record in caplog.get_records("call") if record.exc_info] == []

@@ -9,7 +9,7 @@ from dataclasses import replace
 from drivers.common.bounded import keep_newest
 from drivers.common.tables import BitTable, Meaning
 from gateway.driver import Context
-from gateway.events import ALARM_KINDS, Event, Kind
+from gateway.events import Event, Kind
 from gateway.wire.analog import analog_type, decode_analog
 from gateway.wire.codes import COMPONENT_NAMES
 
@@ -29,7 +29,7 @@ class StatusWords:
     ) -> list[Event]:
         """`announced`: the device sent the word as news, not as a periodic report or an answer.
 
-        Channels share their point, so that one channel's normal word does not hide another's fire at the centre.
+        Channels share their point, so that at a centre without channels one's normal word hides no other's fire.
         """
         origin = with_word(origin, word, table)
         if table.own:
@@ -37,13 +37,12 @@ class StatusWords:
         bits, standing = table.significant(word), self._context.standing(origin.point)
         changes, known = [], 0
         for bit, meaning in table.meanings.items():
-            if meaning.kind in ALARM_KINDS:
-                known |= int(bit)
-                active = bool(bits & int(bit))
-                if active != ((meaning.kind, _condition(bit, meaning, channel)) in standing):
-                    changes.append(_event(origin, bit, meaning, active, channel))
+            known |= int(bit)
+            active = bool(bits & int(bit))
+            if active != ((meaning.kind, _condition(bit, meaning, channel)) in standing):
+                changes.append(_event(origin, bit, meaning, active, channel))
         changes.sort(key=lambda event: not event.active)
-        changes += self._remark(origin, bits & ~known, table, channel)
+        changes += self._remark(origin, bits & ~known, channel)
         if announced and not changes:  # the reset between two fires may have been lost
             changes = fires_in(origin, word, table, channel)
         if self._context.offline and not changes and not bits:
@@ -58,15 +57,14 @@ class StatusWords:
         word = sum(bit for bit, it in table.meanings.items() if (it.kind, _condition(bit, it, "")) in standing)
         return with_word(origin, self._own_words.get(origin.point, word), table)
 
-    def _remark(self, origin: Event, bits: int, table: BitTable, channel: str) -> Iterator[Event]:
-        """Bits that are no alarm, or have no known meaning, make an event when they change."""
+    def _remark(self, origin: Event, bits: int, channel: str) -> Iterator[Event]:
+        """Bits that have no known meaning make an event when they change."""
         changed = bits ^ self._remarks.pop((origin.point, channel), 0)
         if bits:
             keep_newest(self._remarks, (origin.point, channel), bits, MAX_POINTS)
         for number in range(changed.bit_length()):
             if bit := changed & 1 << number:
-                meaning = table.meanings.get(bit) or Meaning(Kind.UNKNOWN, f"未知状态位{number}")
-                yield _event(origin, bit, meaning, bool(bits & bit), channel)
+                yield _event(origin, bit, Meaning(Kind.UNKNOWN, f"未知状态位{number}"), bool(bits & bit), channel)
 
 
 def fires_in(origin: Event, word: int, table: BitTable, channel: str = "") -> list[Event]:

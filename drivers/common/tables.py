@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from gateway.events import BATTERY, BUS, MAINS, Kind
+from gateway.events import BATTERY, BUS, MAINS, MANUAL, RECONFIGURED, Kind
 from gateway.wire import device_bits
 from gateway.wire.bits import NORMAL, ComponentStatus, SystemStatus, TransmitterStatus
 from gateway.wire.device_bits import CapStatus, DoorStatus, GaugeStatus, SmokeStatus
@@ -59,8 +59,8 @@ SYSTEM = _SHARED.including(
         SystemStatus.MAINS_FAULT: _MAINS,
         SystemStatus.BATTERY_FAULT: _BATTERY,
         SystemStatus.BUS_FAULT: Meaning(Kind.FAULT, "总线故障", BUS),
-        SystemStatus.MANUAL: Meaning(Kind.OPERATION, "手动状态"),
-        SystemStatus.CONFIGURATION_CHANGED: Meaning(Kind.OPERATION, "配置改变"),
+        SystemStatus.MANUAL: Meaning(Kind.OPERATION, "手动状态", MANUAL),
+        SystemStatus.CONFIGURATION_CHANGED: Meaning(Kind.OPERATION, "配置改变", RECONFIGURED),
     }
 )._replace(significant=lambda word: word & ~(NORMAL | SystemStatus.RESET.value))
 TRANSMITTER = BitTable(

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from gateway.wire.codes import Type
 from gateway.wire.units import LayoutError, decode_unit
 
-QUERIES = frozenset((Type.READ_SYSTEM_STATUS, Type.READ_COMPONENT_STATUS, Type.READ_ANALOG))
+_SYSTEM_QUERIES = frozenset((Type.READ_SYSTEM_STATUS, Type.READ_SYSTEM_VERSION))
+QUERIES = _SYSTEM_QUERIES | {Type.READ_COMPONENT_STATUS, Type.READ_ANALOG}
 UPGRADES = frozenset((Type.UPGRADE_OFFER, Type.UPGRADE_PACKET, Type.UPGRADE_END))
 DOWNLINKS = QUERIES | UPGRADES | {Type.WRITE_ANALOG, Type.REMOTE_COMMAND}
 
@@ -46,5 +47,5 @@ def address_downlink(unit: bytes, find: Callable[[Target], Iterable[str]]) -> Do
 def _target(flag: int, item: Any) -> Target:
     if flag in UPGRADES:
         return Target(item.component_id, component_type=item.component_type)
-    address = None if flag == Type.READ_SYSTEM_STATUS else item.component_address
+    address = None if flag in _SYSTEM_QUERIES else item.component_address
     return Target(address, item.system_type, 0 if flag in QUERIES else item.component_type, item.system_address)

@@ -32,6 +32,8 @@ from gateway.wire.codes import Command
 from gateway.wire.frame import EXTENDED_VERSION, MAX_UNIT, Frame, Heartbeat, damaged_header
 
 _HEARTBEAT_ANSWER = Heartbeat()
+_ACKNOWLEDGED = (Command.CONTROL, Command.SEND, Command.REQUEST)
+"""An unknown command gets no reply: it may be the device's reply to ours."""
 _OF_A_COMPONENT = (objects.ComponentState, objects.Analog, objects.Report)
 
 
@@ -178,9 +180,9 @@ class Gb26875Driver(Driver):
             follows = upload.items and frame.type in FOLLOW_UPS
             passed_on = self._requests.follow_up(device.name, frame.unit, now) if follows else []
             yield from passed_on or self._uploads.events(device, upload)
-        if not answer:
+        if frame.command in _ACKNOWLEDGED:
             yield link.send(frame.reply(Command.ACK, self.context.wall_time()), after_commit=True)
-        elif (query := self._requests.current(device.name, frame.serial)) and query.unit[0] in QUERIES:
+        elif answer and (query := self._requests.current(device.name, frame.serial)) and query.unit[0] in QUERIES:
             yield from self._requests.answered(query, lambda _: frame.unit, now)
 
     def _verdict(self, device: Device, frame: Frame, now: float) -> Iterator[Action]:

@@ -13,7 +13,7 @@ from gateway.driver import Context
 from gateway.events import Event, Kind
 from gateway.wire import objects
 from gateway.wire.bits import AlarmByte, Operation, SystemStatus
-from gateway.wire.codes import CONTROLLER_COMPONENT, Type
+from gateway.wire.codes import CONTROLLER_COMPONENT, TRANSMITTER_COMPONENT, Type
 from gateway.wire.units import HEADER_SIZE, LayoutError, decode_unit
 
 FIRST_VENDOR_TYPE = 128
@@ -22,7 +22,6 @@ _SHARED_RAW = 256  # a longer frame is kept with its first event and its fires, 
 _STATE_SIZE = 46
 _GENERAL_SYSTEM = 0
 _MANUAL_BUTTON = 23
-_TRANSMITTER_COMPONENT = 133
 _PHASES = {1: "a", 2: "b", 3: "c", 4: "total"}
 _TRANSMITTER_TYPES = range(Type.TRANSMITTER_STATUS, Type.TRANSMITTER_TIME + 1)
 _OPERATIONS = {
@@ -55,7 +54,7 @@ class Upload(NamedTuple):
 
 
 def transmitter(name: str, address: int) -> Device:
-    return Device(name, name, address & 0xFFFF_FFFF, _GENERAL_SYSTEM, _TRANSMITTER_COMPONENT, host=0)
+    return Device(name, name, address & 0xFFFF_FFFF, _GENERAL_SYSTEM, TRANSMITTER_COMPONENT, host=0)
 
 
 def component_point(device: str, item: Any) -> str:
@@ -90,17 +89,20 @@ class Uploads:
             case objects.ComponentState() | objects.Report():
                 origin, table, channel = _component(device, item), upload.table(item.component_type), _channel(item)
                 announced = upload.announced and isinstance(item, objects.ComponentState)  # reports are periodic
-                yield from self._words.events(origin, item.status, table, announced=announced, channel=channel)
+                stated = _on_channel(origin, item) if flag == Type.CHANNEL_COMPONENT_STATUS else origin
+                yield from self._words.events(stated, item.status, table, announced=announced, channel=channel)
                 if isinstance(item, objects.Report):
-                    yield from readings(with_word(origin, item.status, table), item.analogs, channel)
+                    yield from readings(with_word(_on_channel(origin, item), item.status, table), item.analogs, channel)
             case objects.Analog() if flag != Type.WRITE_ANALOG:
                 origin = self._words.with_last_word(_component(device, item), upload.table(item.component_type))
-                yield from readings(origin, [(item.analog_type, item.raw_value)], _channel(item))
+                yield from readings(_on_channel(origin, item), [(item.analog_type, item.raw_value)], _channel(item))
             case objects.SystemState():
                 origin = _system(device, item)
                 if item.status & SystemStatus.RESET and not item.status & SystemStatus.FIRE:
                     yield replace(origin, kind=Kind.RESET, text="复位")
-                yield from self._words.events(origin, item.status, tables.SYSTEM, channel=_channel(item))
+                yield from self._words.events(
+                    _on_channel(origin, item), item.status, tables.SYSTEM, channel=_channel(item)
+                )
             case objects.TransmitterState():
                 origin = replace(_owner(device, flag, item), time=item.time)
                 yield from self._words.events(origin, item.status, tables.TRANSMITTER)
@@ -113,7 +115,9 @@ class Uploads:
             case objects.Tunnel():
                 yield from _tunnelled(device, "透传数据", item.data)
             case objects.SoftwareVersion():
-                yield _note(_owner(device, flag, item), f"软件版本 {item.major}.{item.minor}")
+                version = f"{item.major}.{item.minor}"
+                note = _note(_owner(device, flag, item), f"软件版本 {version}")
+                yield replace(note, version=version) if flag == Type.SYSTEM_VERSION else note
             case objects.Configuration():
                 yield _note(_owner(device, flag, item), f"配置 {item.description}")
             case objects.Clock():
@@ -164,6 +168,12 @@ def _owner(device: Device, flag: int, item: Any) -> Event:
 def _channel(item: Any) -> str:
     channel_type = getattr(item, "channel_type", 0)
     return f"{channel_type}.{item.channel}" if channel_type else str(item.channel or "")
+
+
+def _on_channel(origin: Event, item: Any) -> Event:
+    if not _channel(item):
+        return origin
+    return replace(origin, channel=item.channel, channel_type=getattr(item, "channel_type", 0))
 
 
 def _note(origin: Event, text: str) -> Event:

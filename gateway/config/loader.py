@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from gateway.config.center_profiles import with_profile
 from gateway.config.document import Node, data_dir_of
 from gateway.config.schema import Converter, Secret, hints_of
 from gateway.config.settings import Center, Console, Device, Login, Mqtt, Password, Settings, Source
@@ -110,6 +111,7 @@ class _Loader:
         return source
 
     def _center(self, node: Node, key: str, index: int) -> Center:
+        node = with_profile(node, key, self._folder)
         center = self._converter.convert(Center, self._with_defaults(node, key, control=index == 0), key)
         if "heartbeat_timeout" not in self._converter.mapping(node, key) and center.heartbeat * 1.5 > 180:
             center = replace(center, heartbeat_timeout=3 * center.heartbeat)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 import re
 import unicodedata
 from collections.abc import Callable
@@ -79,6 +80,16 @@ def load_yaml(kind: type[T], path: Path) -> T:
     return Converter(path.parent).convert(kind, read_document(path), "")
 
 
+def locate(name: str, node: Node, key: str, folder: Path, shipped_in: Path | None) -> Path:
+    """The shipped YAML file of this name, or else the user's own. Raises ConfigError at `node`."""
+    shipped = {path.stem: path for path in sorted(shipped_in.glob("*.yaml"))} if shipped_in else {}
+    path = shipped.get(name) or folder / name
+    if not os.path.isfile(path):
+        advice = f"name a file, or {suggestion(name, shipped)}" if shipped else "check its name"
+        raise node.error(key, f"there is no file {path}; {advice}")
+    return path
+
+
 _type_hints: Callable[..., dict[str, Any]] = cache(get_type_hints)
 
 
@@ -149,11 +160,7 @@ class Converter:
     def _included(self, hint: Any, note: Included, node: Node, key: str) -> Any:
         if not isinstance(node.value, str):
             return self.value(hint, node, key)
-        shipped = {path.stem: path for path in sorted(note.folder.glob("*.yaml"))} if note.folder else {}
-        path = shipped.get(node.value) or self._folder / node.value
-        if not path.is_file():
-            advice = f"name a file, or {suggestion(node.value, shipped)}" if shipped else "check its name"
-            raise node.error(key, f"there is no file {path}; {advice}")
+        path = locate(node.value, node, key, self._folder, note.folder)
         return Converter(path.parent).value(hint, read_document(path), "")
 
     @staticmethod

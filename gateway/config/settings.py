@@ -9,19 +9,26 @@ from gateway.config import values
 from gateway.config.schema import Parsed, Range, Secret, SettingError, plain
 from gateway.config.values import Endpoint
 from gateway.driver.interface import Line
+from gateway.events import ALARM_KINDS, Kind
+from gateway.wire.codes import Command, Type
+from gateway.wire.frame import MAX_UNIT
 
 MAX_BUNDLE = 256 * 2**20
 
 Name = Annotated[str, Parsed(values.parse_name)]
 Seconds = Annotated[float, Range(0.01, 86_400)]
 Template = Annotated[str, Parsed(values.parse_template)]
+Address = Annotated[str, Parsed(values.parse_address)]
+Zone = Annotated[ZoneInfo, Parsed(values.parse_zone)]
+Byte = Annotated[int, Range(0, 255)]
+Word = Annotated[str, Parsed(values.parse_word)]
 CenterUrl = Annotated[Endpoint, Parsed(values.endpoint_parser("tcp", "udp", "tls"))]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Device:
-    address: Annotated[str, Parsed(values.parse_address)]
-    timezone: Annotated[ZoneInfo, Parsed(values.parse_zone)] = field(default_factory=lambda: ZoneInfo("Asia/Shanghai"))
+    address: Address
+    timezone: Zone = field(default_factory=lambda: ZoneInfo("Asia/Shanghai"))
 
     @property
     def number(self) -> int:
@@ -71,7 +78,7 @@ class Source:
     stop_bits: Literal[1, 2]
     rs485: bool = False
     channel: Annotated[int, Range(0, 128)]
-    host_number: Annotated[int, Range(0, 255)] | None = None
+    host_number: Byte | None = None
     silence_timeout: Annotated[float, Range(0, 604_800)] | None = None
     passthrough: bool = False
     allow_downlink: bool = False
@@ -106,6 +113,9 @@ class Center(Tls):
     name: Name
     url: CenterUrl
     backup_urls: tuple[CenterUrl, ...] = ()
+    profile: str | None = None
+    address: Address = "000000000000"
+    timezone: Zone | None = None
     dialect: Literal["extended", "standard"] = "extended"
     upload: Literal["auto", "crt", "printer", "status"] = "auto"
     heartbeat: Seconds = 60
@@ -117,8 +127,20 @@ class Center(Tls):
     component_address: Literal["auto", "loop_high", "loop_low", "decimal"] = "auto"
     time: Literal["panel", "gateway"] = "panel"
     reading_type: Literal[3, 132, 140, 142] = 3
-    module: Annotated[int, Range(0, 255)] = 4
+    module: Byte = 4
     templates: Templates = Templates()
+    ack: Literal["serial", "any", "none"] = "serial"
+    ack_command: Byte = Command.ACK.value
+    omit_types: tuple[Byte, ...] = ()
+    max_unit: Annotated[int, Range(256, MAX_UNIT)] = MAX_UNIT
+    avoid_end_marker: bool = False
+    reset: Literal["panel", "site"] = "panel"
+    host_byte: Byte | None = None
+    mark_every_point: bool = False
+    latest_text_only: bool = False
+    prealarm_as_alarm: bool = True
+    words: dict[Kind, tuple[Word, ...]] = field(default_factory=dict)
+    keywords: tuple[Word, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -126,6 +148,14 @@ class Center(Tls):
             raise SettingError("upload", "the standard dialect has no types 9 and 10; use status or auto")
         if self.dialect == "standard" and self.reading_type != 3:
             raise SettingError("reading_type", "the standard dialect has only type 3")
+        if self.ack_command != Command.ACK and self.ack_command in tuple(Command):
+            raise SettingError("ack_command", "is one of the standard's own commands; use 3, or a number above 6")
+        if fire_types := {Type.COMPONENT_STATUS, Type.PRINTER, Type.CRT}.intersection(self.omit_types):
+            raise SettingError("omit_types", f"type {min(fire_types)} carries fires; choose the type with 'upload'")
+        if any(kind not in ALARM_KINDS or len(pair) != 2 for kind, pair in self.words.items()):
+            raise SettingError(
+                "words", "give a kind of alarm two words, to begin and to end it: fire: [火警, 火警恢复]"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,8 +211,13 @@ class Settings:
     console: Console = Console()
 
     @property
+    def uplink_urls(self) -> dict[str, str]:
+        urls = {center.name: str(center.url) for center in self.centers}
+        return urls | ({"mqtt": str(self.mqtt.url)} if self.mqtt else {})
+
+    @property
     def uplink_names(self) -> list[str]:
-        return [center.name for center in self.centers] + (["mqtt"] if self.mqtt else [])
+        return list(self.uplink_urls)
 
     def source(self, name: str) -> Source | None:
         return next((source for source in self.sources if source.name == name), None)

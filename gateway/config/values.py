@@ -77,6 +77,12 @@ def parse_name(text: str) -> str:
     return text
 
 
+def parse_word(text: str) -> str:
+    if not 0 < len(text) <= 16 or not text.isprintable():
+        raise ValueError("use 1 to 16 printable characters")
+    return text
+
+
 def parse_parity(text: str) -> str:
     for parity in ("none", "even", "odd"):
         if text.lower() in (parity, parity[0]):

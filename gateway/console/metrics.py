@@ -25,9 +25,17 @@ def problems_in(status: dict[str, Any] | None) -> list[str]:
         return ["the gateway is not running"]
     return [
         *(f"source {source['name']} is at fault" for source in status["sources"] if source["state"] == "fault"),
-        *(f"uplink {uplink['name']} is down" for uplink in status["uplinks"] if uplink["state"] != "connected"),
+        *(
+            f"uplink {uplink['name']} is {_trouble(uplink)}"
+            for uplink in status["uplinks"]
+            if uplink["state"] != "connected"
+        ),
         *(["the journal cannot be written"] if status["journal"]["state"] != "ok" else []),
     ]
+
+
+def _trouble(uplink: dict[str, Any]) -> str:
+    return "not confirming" if uplink["state"] == "unconfirmed" else "down"
 
 
 def _families(status: dict[str, Any] | None) -> Iterator[_Family]:
@@ -45,7 +53,11 @@ def _families(status: dict[str, Any] | None) -> Iterator[_Family]:
         yield f"source_{key}_total", summary, [(labels, source[key]) for labels, source in sources]
     slowest = [(labels, source["replies"]["max_ms"] / 1000) for labels, source in sources]
     yield "source_reply_max_seconds", "The slowest reply to the panel.", slowest
-    yield "uplink_up", "Whether it is connected.", [(labels, u["state"] == "connected") for labels, u in uplinks]
+    yield (
+        "uplink_up",
+        "Whether it is connected, and confirms.",
+        [(labels, u["state"] == "connected") for labels, u in uplinks],
+    )
     for key, summary in (("backlog", "Events waiting."), ("set_aside", "Events refused, to be tried again.")):
         yield f"uplink_{key}", summary, [(labels, uplink[key]) for labels, uplink in uplinks]
     yield "uplink_delivered_total", "Events confirmed.", [(labels, uplink["delivered"]) for labels, uplink in uplinks]

@@ -11,7 +11,8 @@ from gateway.config.settings import Settings
 from gateway.core.clock import Clock
 from gateway.core.duty import DutyChecks
 from gateway.core.maintenance import Maintenance
-from gateway.events import GATEWAY, Event, Kind, Record
+from gateway.core.source_names import carry_sources_over
+from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind, Record
 from gateway.events.states import Slot
 from gateway.journal.journal import Journal
 from gateway.wire.codes import CARD_COMPONENT, CARD_SYSTEM
@@ -20,7 +21,7 @@ log = logging.getLogger(__name__)
 
 MAX_TEXT = 1024
 MAX_RAW = 4096
-_TEXT_FIELDS = ("point", "text", "device", "location", "panel", "condition", "code", "unit", "quantity")
+_TEXT_FIELDS = ("point", "text", "device", "location", "panel", "condition", "code", "unit", "quantity", "version")
 
 
 class Core:
@@ -32,23 +33,34 @@ class Core:
             partial(self.note, "maintenance"),
             partial(self.journal.remember, GATEWAY, "maintenance"),
             self.clock.monotonic,
+            self._count_tests_as_real,
         )
+        self.present_names: dict[str, str] = {}
+        """Of the sources, by the names that they had before."""
         self.duty = DutyChecks(
             partial(self.note, "duty"), partial(self.journal.remember, GATEWAY, "duty"), self.clock.monotonic
         )
 
     async def open(self) -> None:
-        await self.journal.open(self.settings.uplink_names)
+        await self.journal.open(self.settings.uplink_urls)
+        self.present_names = await carry_sources_over(self.journal, self.settings)
         memory = await self.journal.memory(GATEWAY)
         self.clock.restore(memory.get("clock"))
         self.maintenance.restore(memory.get("maintenance"))
         self.duty.restore(memory.get("duty"))
 
+    async def adopt(self, settings: Settings) -> None:
+        self.present_names = await carry_sources_over(self.journal, settings)
+        self.settings = settings
+        self.clock.zone = settings.device.timezone
+        self.journal.max_events = settings.journal.max_events
+        self.journal.queues.use(settings.uplink_urls, self.journal.last_id)
+
     def record(self, source: str, event: Event) -> Record:
         received = self.clock.now()
         event = _storable(event)
-        if source != GATEWAY and self.maintenance.seconds_left:
-            event = replace(event, test=True)
+        if source != GATEWAY and self.maintenance.seconds_left and not event.test:
+            event = replace(event, test=True, maintenance=True)
         return self.journal.append(source, event, self.clock.localise(event.time) if event.time else received, received)
 
     def set_clock(self, moment: datetime, center: str, commanded: bool) -> None:
@@ -64,15 +76,21 @@ class Core:
     def own_fault(self, point: str, condition: str, active: bool, text: str) -> None:
         if active or self.journal.states.slots(GATEWAY, point):
             self.set_fault(
-                GATEWAY, replace(self._own_event(Kind.FAULT, point, text), condition=condition, active=active)
+                GATEWAY, replace(self.own_event(Kind.FAULT, point, text), condition=condition, active=active)
             )
 
     def note(self, point: str, text: str, **details: Any) -> Record:
         """Record something that was done to the gateway."""
         log.info("%s: %s", point, text)
-        return self.record(GATEWAY, replace(self._own_event(Kind.OPERATION, point, text), **details))
+        return self.record(GATEWAY, replace(self.own_event(Kind.OPERATION, point, text), **details))
 
-    def _own_event(self, kind: Kind, point: str, text: str) -> Event:
+    def _count_tests_as_real(self) -> None:
+        """An alarm that outlasts maintenance mode is no test. It is recorded again, so that it goes up as news."""
+        for record in sorted(self.journal.standing_records.values(), key=lambda record: record.id):
+            if record.event.maintenance and record.event.kind in ALARM_KINDS:
+                self.record(record.source, replace(record.event, test=False, maintenance=False))
+
+    def own_event(self, kind: Kind, point: str, text: str) -> Event:
         return Event(
             kind, point, text=text, device="解析卡", panel=GATEWAY, host=0, system_type=CARD_SYSTEM,
             component_type=CARD_COMPONENT, component_address=self.settings.device.component_id,

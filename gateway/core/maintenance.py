@@ -17,7 +17,9 @@ class Maintenance:
         announce: Callable[[str], object],
         save: Callable[[str | None], None],
         monotonic: Callable[[], float] = time.monotonic,
+        ended: Callable[[], None] = lambda: None,
     ) -> None:
+        self._ended = ended
         self._announce = announce
         self._save = save
         self._monotonic = monotonic
@@ -40,6 +42,7 @@ class Maintenance:
             self._timer.cancel()
             self._save(None)
             self._announce(f"维保模式结束 ({origin})")
+            self._ended()
 
     def check(self) -> None:
         if self.seconds_left:

@@ -118,10 +118,10 @@ class Driver(ABC):
         return False
 
     def relay(self, token: int, unit: bytes, now: float) -> Iterable[Action] | None:
-        """Offer a centre's data unit (61 to 63, 128, 129, 134 to 136) for a device behind this driver.
+        """Offer a centre's data unit (61 to 63, 65, 128, 129, 134 to 136) for a device behind this driver.
 
         None means that the device is not this driver's. Otherwise a `Verdict` with this token is owed, now or
-        later; for 61 to 63 an `Answer` takes the place of an accepting one.
+        later; for a query an `Answer` takes the place of an accepting one.
         """
         return None
 

@@ -8,10 +8,26 @@ from gateway.events.model import (
     GATEWAY,
     LINK,
     MAINS,
+    MANUAL,
+    RECONFIGURED,
     Event,
     Kind,
     Lane,
     Record,
 )
 
-__all__ = ["ALARM_KINDS", "BATTERY", "BUS", "COUNTDOWN", "GATEWAY", "LINK", "MAINS", "Event", "Kind", "Lane", "Record"]
+__all__ = [
+    "ALARM_KINDS",
+    "BATTERY",
+    "BUS",
+    "COUNTDOWN",
+    "GATEWAY",
+    "LINK",
+    "MAINS",
+    "MANUAL",
+    "RECONFIGURED",
+    "Event",
+    "Kind",
+    "Lane",
+    "Record",
+]

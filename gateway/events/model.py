@@ -24,7 +24,7 @@ class Kind(StrEnum):
 ALARM_KINDS = frozenset(Kind) - {Kind.RESET, Kind.OPERATION, Kind.READING, Kind.UNKNOWN}
 """The kinds that stand until a restore or a reset ends them."""
 
-_RESTORE_WORDS = {
+RESTORE_WORDS = {
     Kind.FIRE: "报警恢复",
     Kind.PREALARM: "预警恢复",
     Kind.FAULT: "故障恢复",
@@ -39,6 +39,10 @@ _RESTORE_WORDS = {
 MAINS = "mains"
 BATTERY = "battery"
 BUS = "bus"
+
+# Conditions of the operations that are modes of a panel. They stand until the panel ends them, and are no alarms.
+MANUAL = "manual"
+RECONFIGURED = "reconfigured"
 
 COUNTDOWN = "countdown"
 """The condition of a delay whose end the panel does not report. The point's next start or stop ends it."""
@@ -104,11 +108,25 @@ class Event:
     test: bool = False
     tunnel: bool = False
     """`raw` is all there is, and goes up as type 141."""
+    channel: int | None = None
+    """The device's own channel (通道号), if it named one."""
+    channel_type: int = 0
+    version: str = ""
+    """For an operation that tells a system's software version: major and minor, like `1.2`."""
+    maintenance: bool = False
+    """Set by the gateway: it is a test only because it came during maintenance mode."""
+
+    @property
+    def is_state(self) -> bool:
+        """Whether it begins or ends something that stands: an alarm, or a mode."""
+        if self.kind is Kind.OPERATION:
+            return self.condition.partition("@")[0] in (MANUAL, RECONFIGURED) and self.panel != GATEWAY
+        return self.kind in ALARM_KINDS
 
     def restored(self) -> "Event":
         """The gateway's own word that this alarm is over."""
         word = None if self.status_word is None else 0
-        return replace(self, active=False, text=_RESTORE_WORDS[self.kind], time=None, raw=b"", status_word=word)
+        return replace(self, active=False, text=RESTORE_WORDS[self.kind], time=None, raw=b"", status_word=word)
 
     @property
     def lane(self) -> Lane:
@@ -132,7 +150,7 @@ class Record:
     cleared_hosts: tuple[int, ...] = ()
     """For a reset, the panels on which it ended something."""
     correction: bool = False
-    """Not news: it puts a point right after an older event was delivered late."""
+    """Not news: it puts right what the receiver shows for a point."""
 
     def to_json(self) -> dict[str, Any]:
         """The public form, shared by the command line and MQTT."""

@@ -5,27 +5,33 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from gateway.events.model import ALARM_KINDS, BATTERY, BUS, COUNTDOWN, GATEWAY, MAINS, Event, Kind
+from gateway.events.model import BATTERY, BUS, COUNTDOWN, GATEWAY, MAINS, MANUAL, RECONFIGURED, Event, Kind
 from gateway.wire.bits import ComponentStatus, SystemStatus
+from gateway.wire.codes import CONTROLLER_COMPONENT
 
 MAX_STANDING_POINTS = 100_000
 """For each source. Beyond it, only fires are tracked; every event is still journalled and sent."""
 
-_COMPONENT_BITS = {
-    Kind.FIRE: ComponentStatus.FIRE,
-    Kind.PREALARM: ComponentStatus.PREALARM,
-    Kind.FAULT: ComponentStatus.FAULT,
-    Kind.SUPERVISORY: ComponentStatus.SUPERVISORY,
-    Kind.START: ComponentStatus.STARTED,
-    Kind.FEEDBACK: ComponentStatus.FEEDBACK,
-    Kind.DELAY: ComponentStatus.DELAY,
-    Kind.SHIELD: ComponentStatus.SHIELDED,
+KIND_BITS = {
+    Kind.FIRE: ComponentStatus.FIRE.value,
+    Kind.PREALARM: ComponentStatus.PREALARM.value,
+    Kind.FAULT: ComponentStatus.FAULT.value,
+    Kind.SUPERVISORY: ComponentStatus.SUPERVISORY.value,
+    Kind.START: ComponentStatus.STARTED.value,
+    Kind.FEEDBACK: ComponentStatus.FEEDBACK.value,
+    Kind.DELAY: ComponentStatus.DELAY.value,
+    Kind.SHIELD: ComponentStatus.SHIELDED.value,
 }
-_SYSTEM_FAULTS = {
-    MAINS: SystemStatus.MAINS_FAULT,
-    BATTERY: SystemStatus.BATTERY_FAULT,
-    BUS: SystemStatus.BUS_FAULT,
+KINDS_BY_BIT = {bit: kind for kind, bit in KIND_BITS.items()}
+_SYSTEM_BITS = {
+    (Kind.FAULT, MAINS): SystemStatus.MAINS_FAULT,
+    (Kind.FAULT, BATTERY): SystemStatus.BATTERY_FAULT,
+    (Kind.FAULT, BUS): SystemStatus.BUS_FAULT,
+    (Kind.OPERATION, MANUAL): SystemStatus.MANUAL,
+    (Kind.OPERATION, RECONFIGURED): SystemStatus.CONFIGURATION_CHANGED,
 }
+_OTHER_CONTROLLERS = (0, 10, 16, 81, 118, 133)  # table 5; each is also the type of some device on a loop or a radio
+_OUTLAST_A_RESET = (Kind.SHIELD, Kind.OPERATION)
 _SHARED_BITS = 0xFE  # bits 1 to 7 mean the same for a component and a system
 
 
@@ -38,6 +44,25 @@ class Slot(NamedTuple):
     @classmethod
     def of(cls, event: Event) -> "Slot":
         return cls(event.kind, event.quantity if event.kind is Kind.READING else event.condition)
+
+    @property
+    def cause(self) -> str:
+        """The condition, without the channel that may follow it."""
+        return self.condition.partition("@")[0]
+
+    @property
+    def component_bits(self) -> int:
+        power = self.kind is Kind.FAULT and self.cause in (MAINS, BATTERY)
+        return KIND_BITS.get(self.kind, 0) | ComponentStatus.POWER_FAULT.value * power
+
+    @property
+    def system_bits(self) -> int:
+        return self.component_bits & _SHARED_BITS | int(_SYSTEM_BITS.get((self.kind, self.cause), 0))
+
+
+def is_controller(component_type: int, address: int | None) -> bool:
+    """Whether a point is the panel itself, so that its power supply is the whole system's."""
+    return component_type == CONTROLLER_COMPONENT or (component_type in _OTHER_CONTROLLERS and not address)
 
 
 class System(NamedTuple):
@@ -58,6 +83,7 @@ class Effect(NamedTuple):
 class _Standing(NamedTuple):
     panel: str
     system: System
+    controller: bool
     slots: frozenset[Slot]
 
 
@@ -68,11 +94,15 @@ _standing = lru_cache(maxsize=1024)(_Standing)
 @lru_cache(maxsize=1024)
 def _component_word(slots: frozenset[Slot]) -> int:
     word = 0
-    for kind, condition in slots:
-        word |= _COMPONENT_BITS[kind]
-        if kind is Kind.FAULT and condition in (MAINS, BATTERY):
-            word |= ComponentStatus.POWER_FAULT
-    return int(word)
+    for slot in slots:
+        word |= slot.component_bits
+    return word
+
+
+@lru_cache(maxsize=1024)
+def _system_bits(slot: Slot, controller: bool) -> int:
+    own_supply = not controller and slot.cause in (MAINS, BATTERY)
+    return slot.system_bits & _SHARED_BITS if own_supply else slot.system_bits
 
 
 def _restored(slots: frozenset[Slot], restore: Slot) -> frozenset[Slot]:
@@ -86,7 +116,8 @@ def _restored(slots: frozenset[Slot], restore: Slot) -> frozenset[Slot]:
 class PointStates:
     def __init__(self) -> None:
         self._points: dict[str, dict[str, _Standing]] = {}
-        self._systems: dict[System, Counter[Slot]] = {}
+        self._systems: dict[System, Counter[int]] = {}
+        """For each panel, how many of the things that stand ask for these status bits."""
         self.totals: Counter[Kind] = Counter()
 
     def apply(self, source: str, event: Event) -> Effect:
@@ -95,22 +126,23 @@ class PointStates:
         hosts: tuple[int, ...] = ()
         if event.kind is Kind.RESET:
             ended, hosts = self._reset(source, event.panel)
-        elif event.kind in ALARM_KINDS and event.active:
-            self.begin(system, event.panel, event.point, Slot.of(event))
-        elif event.kind in ALARM_KINDS:
+        elif event.is_state and event.active:
+            controller = is_controller(event.component_type, event.address)
+            self.begin(system, event.panel, event.point, Slot.of(event), controller)
+        elif event.is_state:
             slots = _restored(self.slots(source, event.point), Slot.of(event))
             ended = self._end(source, event.point, slots)
         if event.kind is Kind.START:
             ended += self._end(source, event.point, self.slots(source, event.point) & {Slot(Kind.DELAY, COUNTDOWN)})
         return Effect(self.status(source, event.point), self.system_status(system), ended, hosts)
 
-    def begin(self, system: System, panel: str, point: str, slot: Slot) -> None:
+    def begin(self, system: System, panel: str, point: str, slot: Slot, controller: bool = True) -> None:
         points = self._points.setdefault(system.source, {})
-        now = points.get(point) or _Standing(panel, system, frozenset())
+        now = points.get(point) or _Standing(panel, system, controller, frozenset())
         full = not now.slots and len(points) >= MAX_STANDING_POINTS
         if slot in now.slots or (full and slot.kind is not Kind.FIRE):
             return
-        points[point] = _standing(now.panel, now.system, now.slots | {slot})
+        points[point] = _standing(now.panel, now.system, now.controller, now.slots | {slot})
         self._count(now, slot, +1)
 
     def slots(self, source: str, point: str) -> frozenset[Slot]:
@@ -122,12 +154,10 @@ class PointStates:
 
     def system_status(self, system: System) -> int:
         word = 0
-        for (kind, condition), count in self._systems.get(system, {}).items():
+        for bits, count in self._systems.get(system, {}).items():
             if count:
-                word |= _COMPONENT_BITS[kind].value & _SHARED_BITS
-                if kind is Kind.FAULT:
-                    word |= _SYSTEM_FAULTS.get(condition, 0)
-        return int(word)
+                word |= bits
+        return word
 
     def systems(self) -> Iterator[System]:
         """The panels on which something stands, or has stood since the start."""
@@ -136,7 +166,10 @@ class PointStates:
     def forget(self, source: str) -> list[tuple[str, Slot]]:
         """End everything on a source that is no longer configured."""
         points = list(self._points.get(source, {}).items())
-        return [end for point, standing in points for end in self._end(source, point, standing.slots)]
+        ended = [end for point, standing in points for end in self._end(source, point, standing.slots)]
+        self._points.pop(source, None)
+        self._systems = {system: counts for system, counts in self._systems.items() if system.source != source}
+        return ended
 
     def sources(self) -> list[str]:
         return list(self._points)
@@ -147,7 +180,7 @@ class PointStates:
         for point, standing in list(self._points.get(source, {}).items()):
             if standing.panel == GATEWAY or (panel and standing.panel not in ("", panel)):
                 continue
-            slots = frozenset(slot for slot in standing.slots if slot.kind is not Kind.SHIELD)
+            slots = frozenset(slot for slot in standing.slots if slot.kind not in _OUTLAST_A_RESET)
             ended += self._end(source, point, slots)
             if slots and standing.system.host is not None:
                 hosts.add(standing.system.host)
@@ -159,7 +192,7 @@ class PointStates:
         points = self._points[source]
         now = points[point]
         if left := now.slots - slots:
-            points[point] = _standing(now.panel, now.system, left)
+            points[point] = _standing(now.panel, now.system, now.controller, left)
         else:
             del points[point]
         for slot in slots:
@@ -169,5 +202,4 @@ class PointStates:
     def _count(self, standing: _Standing, slot: Slot, change: int) -> None:
         self.totals[slot.kind] += change
         if standing.panel != GATEWAY:
-            shown = slot if slot.condition in _SYSTEM_FAULTS else Slot(slot.kind, "")
-            self._systems.setdefault(standing.system, Counter())[shown] += change
+            self._systems.setdefault(standing.system, Counter())[_system_bits(slot, standing.controller)] += change

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateway.events import Lane, Record
 from gateway.events.states import Slot
 
 
 class Position(NamedTuple):
-    """The last id that an uplink is done with, by lane. `ordinary` also passes the fires in their proper place."""
+    """The last id that an uplink is done with, by lane. `ordinary` counts the fires too, and passes over them."""
 
     fire: int = 0
     ordinary: int = 0
@@ -30,6 +30,8 @@ class Receipt(NamedTuple):
 StateKey = tuple[str, str, Slot]
 """Source, point and slot."""
 
+ToldKey = tuple[Any, ...]
+
 
 @dataclass
 class Changes:
@@ -42,6 +44,9 @@ class Changes:
     memory: dict[tuple[str, str], str | None] = field(default_factory=dict)
     positions: dict[str, Position] = field(default_factory=dict)
     set_aside: dict[tuple[str, int], bool] = field(default_factory=dict)
+    inherited: list[tuple[str, str]] = field(default_factory=list)
+    """An uplink's new name, and the old one whose set-aside events it takes over."""
+    told: dict[tuple[str, ToldKey], Any] = field(default_factory=dict)
     receipts: list[Receipt] = field(default_factory=list)
     dropped: list[int] = field(default_factory=lambda: [0] * len(Lane))
     """Undelivered events given up before they reached the disk, by lane."""
@@ -52,16 +57,16 @@ class Changes:
         return bool(self.records or self.memory)
 
     def __bool__(self) -> bool:
-        return self.urgent or bool(self.positions or self.set_aside or self.ended)
+        return self.urgent or bool(self.positions or self.set_aside or self.told or self.states or self.ended)
 
     def set_state(self, key: StateKey, record: Record) -> None:
         self.states[key] = record
         self.ended.discard(key)
 
-    def shed(self, keep: int, delivered: Callable[[Record], bool]) -> list[int]:
+    def shed(self, keep: int, lacking: Callable[[Record], int]) -> list[int]:
         """Give up all but `keep` records, in the order of eviction. Returns the undelivered ones' counts by lane."""
-        ranked = sorted(self.records, key=lambda record: (not delivered(record), -record.event.lane, record.id))
-        lost = [record.event.lane for record in ranked[:-keep] if not delivered(record)]
+        ranked = sorted(self.records, key=lambda record: (lacking(record), -record.event.lane, record.id))
+        lost = [record.event.lane for record in ranked[:-keep] if lacking(record)]
         dropped = [lost.count(lane) for lane in Lane]
         self._add_dropped(dropped)
         self.records = sorted(ranked[-keep:], key=lambda record: record.id)
@@ -76,6 +81,8 @@ class Changes:
         self.memory |= later.memory
         self.positions |= later.positions
         self.set_aside |= later.set_aside
+        self.inherited += later.inherited
+        self.told |= later.told
         self.receipts += later.receipts
         self._add_dropped(later.dropped)
 

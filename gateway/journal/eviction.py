@@ -1,7 +1,12 @@
-"""Keeps the journal under its cap: delivered events go first, then readings, other events, and fires last."""
+"""Keeps the journal under its cap.
+
+Events that every uplink has go first. Then go those that only the slowest lacks, and so on, so that a dead centre's
+backlog costs a healthy one nothing. Within each of these steps readings go first, then other events, and fires last.
+"""
 
 import json
 import sqlite3
+from collections.abc import Iterable, Mapping
 
 from gateway.events import Lane
 from gateway.journal.changes import Position
@@ -10,38 +15,45 @@ MAX_PAST_STATES = 200_000
 _SWEEP_EVERY = 1000
 
 _NOT_SET_ASIDE = "id NOT IN (SELECT id FROM set_aside WHERE uplink IN (SELECT value FROM json_each(:uplinks)))"
-# A fire counts as delivered once it has also been passed in its proper place.
-_DELIVERED = " UNION ALL ".join(
-    f"SELECT id FROM events WHERE lane = {lane.value} AND id <= :{position} AND {_NOT_SET_ASIDE}"
-    for lane, position in zip(Lane, ("ordinary", "ordinary", "bulk"), strict=True)
-)
+_NO_UPLINK = Position(*[1 << 62] * len(Lane))
 
 
-def _delivered(db: sqlite3.Connection, done: Position, uplinks: list[str], most: int) -> list[tuple[int]]:
-    values = done._asdict() | {"uplinks": json.dumps(uplinks), "most": most}
-    return db.execute(f"{_DELIVERED} ORDER BY id LIMIT :most", values).fetchall()
+def _delivered(
+    db: sqlite3.Connection, positions: Mapping[str, Position], lanes: Iterable[Lane], most: int
+) -> list[tuple[int]]:
+    """The oldest events of these lanes that all of these uplinks have."""
+    fire, ordinary, bulk = (min(ids) for ids in zip(_NO_UPLINK, *positions.values(), strict=True))
+    last = min(fire, ordinary), ordinary, bulk  # AT+RESEND sends the fires again from the ordinary position
+    query = " UNION ALL ".join(
+        f"SELECT id FROM events WHERE lane = {lane.value} AND id <= {last[lane]:d} AND {_NOT_SET_ASIDE}"
+        for lane in lanes
+    )
+    values = {"uplinks": json.dumps(list(positions)), "most": most}
+    return db.execute(f"{query} ORDER BY id LIMIT :most", values).fetchall()
 
 
-def any_delivered(db: sqlite3.Connection, done: Position, uplinks: list[str]) -> bool:
-    return bool(_delivered(db, done, uplinks, 1))
+def any_delivered(db: sqlite3.Connection, positions: Mapping[str, Position]) -> bool:
+    return bool(_delivered(db, positions, Lane, 1))
 
 
-def evict(db: sqlite3.Connection, size: int, cap: int, done: Position, uplinks: list[str]) -> tuple[int, list[int]]:
+def evict(db: sqlite3.Connection, size: int, cap: int, positions: Mapping[str, Position]) -> tuple[int, list[int]]:
     """Returns the new size, and how many undelivered events of each lane were dropped."""
     dropped = [0] * len(Lane)
     if size <= cap:
         return size, dropped
     # Making room for many at once spares the SD card a rewrite of the oldest page for every event.
-    doomed = _delivered(db, done, uplinks, size - cap + min(cap // 100, _SWEEP_EVERY))
+    doomed = _delivered(db, positions, Lane, size - cap + min(cap // 100, _SWEEP_EVERY))
     _delete(db, doomed)
     size -= len(doomed)
-    for lane in reversed(Lane):
-        oldest = "SELECT id FROM events WHERE lane = ? ORDER BY id LIMIT ?"
-        undelivered = db.execute(oldest, (lane, max(size - cap, 0))).fetchall()
-        _delete(db, undelivered)
-        dropped[lane] = len(undelivered)
-        size -= len(undelivered)
-        doomed += undelivered
+    spared = dict(positions)
+    while spared and size > cap:
+        del spared[min(spared, key=lambda name: (spared[name].ordinary, sum(spared[name])))]
+        for lane in reversed(Lane):
+            undelivered = _delivered(db, spared, [lane], size - cap)
+            _delete(db, undelivered)
+            dropped[lane] += len(undelivered)
+            size -= len(undelivered)
+            doomed += undelivered
     if any(number % _SWEEP_EVERY == 0 for (number,) in doomed):
         _sweep(db)
     return size, dropped

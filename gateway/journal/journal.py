@@ -2,17 +2,20 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
 from gateway.events import ALARM_KINDS, Event, Kind, Lane, Record
-from gateway.events.states import PointStates, Slot, System
+from gateway.events.states import PointStates, Slot, System, is_controller
 from gateway.journal.changes import Changes, Position, Receipt
 from gateway.journal.disk import DISK_ERRORS, Disk
+from gateway.journal.queues import Queues
 from gateway.journal.reader import Reader
 from gateway.journal.schema import FILE_NAME
+from gateway.journal.standing import MAX_RECORDS, StandingRecords, state_key
 from gateway.journal.store import DROP_COUNTERS
 from gateway.util.tasks import Tasks, wait_for_event
 from gateway.util.text import describe_error
@@ -38,6 +41,8 @@ class Journal:
     def __init__(self, data_dir: Path, max_events: int, report: FaultReport) -> None:
         self.max_events = max_events
         self.states = PointStates()
+        self.standing_records = StandingRecords()
+        self.queues = Queues(lambda: self._pending, self._changed)
         self.last_id = 0
         self.committed_id = 0
         self.settled_id = 0
@@ -48,8 +53,6 @@ class Journal:
         self.on_settled: list[Callable[[], None]] = []
         self._report = report
         self._disk = Disk(data_dir / FILE_NAME, self._salvaged)
-        self._positions: dict[str, Position] = {}
-        self._uplinks: list[str] = []
         self._writing = Changes()
         self._pending = Changes()
         self._waiters: list[asyncio.Future[bool]] = []
@@ -59,18 +62,18 @@ class Journal:
         self._tasks = Tasks()
         self._damage = ""
         self._unread = ""
-        """Why stored events were passed over. Positions are then not saved, so the next start sends them."""
+        """Why stored events were passed over."""
 
-    async def open(self, uplinks: list[str]) -> None:
-        """Never fails: without a disk, the journal works from memory and says so."""
+    async def open(self, uplinks: Iterable[str]) -> None:
+        """`uplinks` are names, or URLs by name. Never fails: without a disk, it works from memory and says so."""
         try:
             await self._disk.load(self._load)
         except DISK_ERRORS as error:
-            self._unread = describe_error(error)
+            self._unread, self.queues.saving = describe_error(error), False
             self.last_id = self._disk.highest_possible_id
         self._disk.start_after(self.last_id)
         self.committed_id = self.settled_id = self.last_id
-        self.use_uplinks(uplinks)
+        self.queues.use(uplinks if isinstance(uplinks, Mapping) else dict.fromkeys(uplinks, ""), self.last_id)
         self._tasks.start(self._write_forever())
         self._tasks.start(self._check_daily())
 
@@ -101,11 +104,11 @@ class Journal:
         )
         pending = self._pending
         pending.records.append(record)
-        if event.kind in ALARM_KINDS or event.kind is Kind.READING:
-            pending.set_state((source, event.point, Slot.of(event)), record)
-        pending.ended.update((source, point, slot) for point, slot in effect.ended)
+        if event.is_state or event.kind is Kind.READING or event.version:
+            self._keep_state(record)
+        self._end_states(source, effect.ended)
         if len(pending.records) > MAX_UNWRITTEN:
-            dropped = pending.shed(MAX_UNWRITTEN * 9 // 10, self._delivered)
+            dropped = pending.shed(MAX_UNWRITTEN * 9 // 10, self.queues.lacking)
             asyncio.get_running_loop().call_soon(self._count_dropped, dropped, False)  # its report is an event too
         if self.failure:
             self.settled_id = self.last_id
@@ -114,9 +117,20 @@ class Journal:
         self._changed()
         return record
 
-    def forget_source(self, source: str) -> None:
-        self._pending.ended.update((source, point, slot) for point, slot in self.states.forget(source))
-        self._changed()
+    def move_alarms(self, renamed: Mapping[str, str], ended: Iterable[str]) -> None:
+        """Forget what stands on the `ended` sources, but for that which goes on under a new name."""
+        standing = sorted(self.standing_records.values(), key=lambda record: record.id)
+        moved = [replace(it, source=name) for name, old in renamed.items() for it in standing if it.source == old]
+        for source in ended:
+            self._end_states(source, self.states.forget(source))
+            self._changed()
+        for record in moved:
+            self.states.apply(record.source, record.event)
+            self._keep_state(record)
+
+    @property
+    def all_standing_in_memory(self) -> bool:
+        return len(self.standing_records) >= self.states.totals.total()
 
     def remember(self, owner: str, key: str, value: str | None) -> None:
         self._pending.memory.pop((owner, key), None)  # to the end, which keeps them oldest first
@@ -137,28 +151,8 @@ class Journal:
         """Give a query the chance to see the latest events, without waiting out a slow disk."""
         await asyncio.wait([self.committed()], timeout=1)
 
-    def use_uplinks(self, names: list[str]) -> None:
-        """A new uplink starts where the slowest known one stands, so that renaming one loses nothing."""
-        previous = [self._positions[name] for name in self._uplinks] or [Position()]
-        start = Position(*(min(ids) for ids in zip(*previous, strict=True)))
-        for name in set(names) ^ set(self._uplinks):
-            self.move(name, self._positions.get(name, start))
-        self._uplinks = names
-
-    def position(self, uplink: str) -> Position:
-        return self._positions[uplink]
-
     def move(self, uplink: str, position: Position, receipt: Receipt | None = None) -> None:
-        self._positions[uplink] = position
-        if not self._unread:
-            self._pending.positions[uplink] = position
-        if receipt:
-            self._pending.receipts.append(receipt)
-        self._changed()
-
-    def mark_set_aside(self, uplink: str, record: Record, aside: bool) -> None:
-        self._pending.set_aside[uplink, record.id] = aside
-        self._changed()
+        self.queues.move(uplink, position, receipt)
 
     async def query(self, read: Callable[[Reader], T], otherwise: T) -> T:
         """Run `read` on what is committed. `otherwise` stands in when the disk cannot answer."""
@@ -188,7 +182,7 @@ class Journal:
         return [kept[number] for number in sorted(kept)[:limit]]
 
     async def backlog(self, uplink: str) -> int:
-        position = self._positions[uplink]
+        position = self.queues.position(uplink)
         unwritten = list(self._unwritten())
         stored_up_to = unwritten[0].id - 1 if unwritten else self.last_id
         waiting = sum(record.id > position[record.event.lane] for record in unwritten)
@@ -204,6 +198,7 @@ class Journal:
             for (its_source, its_point, slot), record in latest.items()
             if source in (None, its_source)
             and point in (None, its_point)
+            and slot.kind in ALARM_KINDS
             and slot in self.states.slots(its_source, its_point)
         ]
         ranks = {Kind.FIRE: 0, Kind.PREALARM: 1, Kind.FAULT: 2}
@@ -221,13 +216,28 @@ class Journal:
     def _load(self, reader: Reader) -> None:
         self.states = PointStates()
         self.last_id = reader.last_id()
-        self._positions = reader.positions()
-        self._uplinks = list(reader.positions(in_use=True))
+        self.queues.load(reader)
         self.dropped |= {name: count for name, count in reader.counters().items() if name in self.dropped}
-        kinds = {kind.value: kind for kind in ALARM_KINDS}
-        for source, system_type, host, panel, point, kind, condition in reader.standing_slots():
+        kinds = {kind.value: kind for kind in (*ALARM_KINDS, Kind.OPERATION)}
+        for source, system_type, host, panel, point, kind, condition, *component in reader.standing_slots():
             if kind in kinds:
-                self.states.begin(System(source, system_type, host), panel, point, Slot(kinds[kind], condition))
+                system, slot = System(source, system_type, host), Slot(kinds[kind], condition)
+                self.states.begin(system, panel, point, slot, is_controller(*component))
+        self.standing_records = StandingRecords()
+        for record in reader.standing(None, None, MAX_RECORDS, modes=True):
+            if record.event.is_state:
+                self.standing_records.begin(record)
+
+    def _keep_state(self, record: Record) -> None:
+        source, point, slot = key = state_key(record)
+        self._pending.set_state(key, record)
+        if record.event.active and slot in self.states.slots(source, point):
+            self.standing_records.begin(record)
+
+    def _end_states(self, source: str, ended: list[tuple[str, Slot]]) -> None:
+        for point, slot in ended:
+            self._pending.ended.add((source, point, slot))
+            self.standing_records.end((source, point, slot))
 
     async def _stored_lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
         for _ in range(3):
@@ -235,16 +245,13 @@ class Journal:
                 return await self._disk.query(lambda reader: reader.lane(lane, after, limit)) or []
             except DISK_ERRORS as error:
                 reason = describe_error(error)
-        self._unread = reason
+        self._unread, self.queues.saving = reason, False
         self._report_unread()
         return []
 
     def _unwritten(self) -> Iterator[Record]:
         yield from self._writing.records
         yield from self._pending.records
-
-    def _delivered(self, record: Record) -> bool:
-        return all(record.id <= self._positions[name][record.event.lane] for name in self._uplinks)
 
     def _changed(self) -> None:
         self._dirty.set()
@@ -274,7 +281,7 @@ class Journal:
         last_id = self.last_id
         stall = asyncio.get_running_loop().call_later(STALL_LIMIT, self._failed, "the disk does not answer")
         try:
-            outcome = await self._disk.commit(self._writing, self._uplinks, last_id, self.max_events)
+            outcome = await self._disk.commit(self._writing, self.queues.names, last_id, self.max_events)
         except Exception as error:  # noqa: BLE001 - whatever the cause, the events must go on from memory
             self._writing.absorb(self._pending)
             self._writing, self._pending = Changes(), self._writing

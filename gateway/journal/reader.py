@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gateway.events import Kind, Lane, Record
-from gateway.journal.changes import Position
+from gateway.journal.changes import Position, ToldKey
 from gateway.journal.schema import COLUMNS, from_row
 
 _PAGE = 500
@@ -111,9 +111,9 @@ class Reader:
     def count_set_aside(self, uplink: str) -> int:
         return int(self._db.execute("SELECT count(*) FROM set_aside WHERE uplink = ?", (uplink,)).fetchone()[0])
 
-    def standing(self, source: str | None, point: str | None, limit: int) -> list[Record]:
+    def standing(self, source: str | None, point: str | None, limit: int, modes: bool = False) -> list[Record]:
         """Fires first, then pre-alarms, faults and the rest, each oldest first."""
-        tests = {"source = ?": source, "point = ?": point}
+        tests = {"source = ?": source, "point = ?": point, "kind != ?": None if modes else Kind.OPERATION.value}
         used = {test: value for test, value in tests.items() if value is not None}
         order = "kind != 'fire', kind != 'prealarm', kind != 'fault', id"
         return self._records(
@@ -144,6 +144,11 @@ class Reader:
         test = "source = ? AND kind IN ('reset', 'operation') AND julianday(time) >= julianday(?)"
         return self._records(f"events WHERE {test} ORDER BY id LIMIT ?", source, since.isoformat(), limit)
 
+    def versions(self, source: str) -> list[Record]:
+        """The latest word of each system on its software version, newest first."""
+        test = "source = ? AND kind = 'operation' AND json_extract(extra, '$.version') NOT NULL"
+        return self._records(f"states WHERE {test} ORDER BY id DESC LIMIT 2000", source)
+
     def acknowledged(self, record: Record, uplink: str) -> datetime | None:
         row = self._db.execute(
             """SELECT min(at) FROM (SELECT first, at FROM receipts WHERE uplink = ?1 AND lane = ?2 AND last >= ?3
@@ -159,6 +164,17 @@ class Reader:
     def memory(self, owner: str) -> dict[str, str]:
         return dict(self._db.execute("SELECT key, value FROM memory WHERE owner = ? ORDER BY sequence", (owner,)))
 
+    def told(self) -> dict[str, dict[ToldKey, Any]]:
+        """By uplink. A full or read-only disk can leave a journal at version 1, without this table."""
+        found: dict[str, dict[ToldKey, Any]] = {}
+        if self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'told'").fetchone():
+            for uplink, key, value in self._db.execute("SELECT uplink, key, value FROM told"):
+                try:
+                    found.setdefault(uplink, {})[tuple(json.loads(key))] = json.loads(value)
+                except (ValueError, TypeError) as error:
+                    raise sqlite3.DatabaseError(f"what {uplink} was told is damaged") from error
+        return found
+
     def counters(self) -> dict[str, int]:
         return dict(self._db.execute("SELECT name, value FROM counters"))
 
@@ -172,7 +188,8 @@ class Reader:
         """Only what `PointStates` needs, since a start must be quick."""
         return self._db.execute(
             """SELECT source, coalesce(json_extract(extra, '$.system_type'), 1), json_extract(extra, '$.host'),
-                      coalesce(json_extract(extra, '$.panel'), ''), point, kind, slot FROM states WHERE standing"""
+                      coalesce(json_extract(extra, '$.panel'), ''), point, kind, slot,
+                      coalesce(json_extract(extra, '$.component_type'), 0), address FROM states WHERE standing"""
         )
 
     def check(self) -> None:

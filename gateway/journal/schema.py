@@ -37,16 +37,18 @@ MIGRATIONS = (
         owner TEXT, key TEXT, value TEXT, sequence INTEGER, PRIMARY KEY (owner, key)) WITHOUT ROWID;
     CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER) WITHOUT ROWID;
     """,
+    "CREATE TABLE told (uplink TEXT, key TEXT, value TEXT, PRIMARY KEY (uplink, key)) WITHOUT ROWID;",
 )
 """The schema's version, kept in `user_version`, is the number of these that have been applied."""
 
 TABLES = ("counters", "positions", "set_aside", "memory", "states", "events", "receipts")
+"""What a salvage keeps. Not `told`: beside a lost row of `states`, it would have a standing fire taken back."""
 COLUMNS = "id, source, kind, active, point, loop, address, device, location, text, time, received, raw, extra"
 PLACEHOLDERS = ", ".join("?" * len(COLUMNS.split(",")))
 
 _EXTRA_DEFAULTS = {field.name: field.default for field in fields(Event) if field.name not in COLUMNS.split(", ")}
 _extra_values = attrgetter(*_EXTRA_DEFAULTS)
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -65,7 +67,7 @@ def to_row(record: Record) -> tuple[Any, ...]:
     return (
         record.id, record.source, event.kind.value, event.active, event.point, event.loop, event.address,
         event.device, event.location, event.text, record.time.isoformat(timespec="seconds"),
-        record.received.isoformat(timespec="milliseconds"), event.raw, _encode(extra),
+        record.received.isoformat(timespec="milliseconds"), event.raw, to_json(extra),
     )  # fmt: skip
 
 

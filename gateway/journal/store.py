@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.events import ALARM_KINDS, Lane
+from gateway.events import Lane
 from gateway.journal import eviction
 from gateway.journal.changes import Changes, Position
 from gateway.journal.ids import IdMark
 from gateway.journal.reader import Reader
-from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, to_row
+from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, to_json, to_row
 
 DROP_COUNTERS = ("dropped_fires", "dropped_events", "dropped_readings")
 """By lane."""
@@ -60,9 +60,10 @@ class Store:
             dropped = [0] * len(Lane)
             has_room = True
             if size >= max_events:
-                done = self._done_by_all(uplinks)
-                size, dropped = eviction.evict(self._db, size, max_events, done, uplinks)
-                has_room = size < max_events or eviction.any_delivered(self._db, done, uplinks)
+                known = self.reader.positions()
+                positions = {name: known.get(name, Position()) for name in uplinks}
+                size, dropped = eviction.evict(self._db, size, max_events, positions)
+                has_room = size < max_events or eviction.any_delivered(self._db, positions)
                 self._db.execute("REPLACE INTO counters VALUES ('last_id', ?)", (last_id,))
             self._count(changes.dropped)
             self._count(dropped)
@@ -90,7 +91,7 @@ class Store:
                 (
                     *(rows.get(record.id) or to_row(record)),
                     slot.condition,
-                    record.event.active and slot.kind in ALARM_KINDS,
+                    record.event.active and record.event.is_state,
                 )
                 for (_, _, slot), record in changes.states.items()
             ],
@@ -100,17 +101,32 @@ class Store:
             [(source, point, slot.kind.value, slot.condition) for source, point, slot in changes.ended],
         )
         self._write_memory(changes.memory)
+        self._write_queues(changes, uplinks)
+        return self._size + added
+
+    def _write_queues(self, changes: Changes, uplinks: list[str]) -> None:
         self._many(
             "REPLACE INTO positions (uplink, fire, ordinary, bulk, in_use) VALUES (?, ?, ?, ?, ?)",
             [(name, *position, name in uplinks) for name, position in changes.positions.items()],
         )
         self._many(
-            "REPLACE INTO set_aside (uplink, id) VALUES (?, ?)",
+            "REPLACE INTO set_aside (uplink, id) SELECT ?, id FROM events WHERE id = ?",  # it may have been evicted
             [k for k, v in changes.set_aside.items() if v],
         )
         self._many(
             "DELETE FROM set_aside WHERE uplink = ? AND id = ?",
             [k for k, v in changes.set_aside.items() if not v],
+        )
+        self._many(
+            "REPLACE INTO set_aside (uplink, id) SELECT ?, id FROM set_aside WHERE uplink = ?", changes.inherited
+        )
+        self._many(
+            "REPLACE INTO told (uplink, key, value) VALUES (?, ?, ?)",
+            [(uplink, to_json(key), to_json(v)) for (uplink, key), v in changes.told.items() if v is not None],
+        )
+        self._many(
+            "DELETE FROM told WHERE uplink = ? AND key = ?",
+            [(uplink, to_json(key)) for (uplink, key), v in changes.told.items() if v is None],
         )
         self._many(
             "INSERT OR IGNORE INTO receipts (uplink, lane, last, first, at) VALUES (?, ?, ?, ?, ?)",
@@ -119,7 +135,6 @@ class Store:
                 for r in changes.receipts
             ],
         )
-        return self._size + added
 
     def _write_memory(self, memory: dict[tuple[str, str], str | None]) -> None:
         if not memory:
@@ -132,11 +147,6 @@ class Store:
         self._sequence += len(memory)
         self._many("REPLACE INTO memory (owner, key, value, sequence) VALUES (?, ?, ?, ?)", kept)
         self._many("DELETE FROM memory WHERE owner = ? AND key = ?", [k for k, v in memory.items() if v is None])
-
-    def _done_by_all(self, uplinks: list[str]) -> Position:
-        known = self.reader.positions()
-        positions = [known.get(name, Position()) for name in uplinks] or [Position()]
-        return Position(*(min(position[lane] for position in positions) for lane in Lane))
 
     def _count(self, dropped: list[int]) -> None:
         self._many(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gateway.config.document import ConfigError
 from gateway.core import Core
 from gateway.core.maintenance import MAX_MINUTES
+from gateway.events import ALARM_KINDS
 from gateway.journal.reader import Filter
 from gateway.ota.errors import UpgradeError
 from gateway.ota.upgrader import Upgrader
@@ -140,7 +141,7 @@ class AtCommands:
 
     async def _alarms(self, argument: str, origin: Origin) -> _Done:
         standing = await self._core.journal.standing()
-        total = sum(self._core.journal.states.totals.values())
+        total = sum(self._core.journal.states.totals[kind] for kind in ALARM_KINDS)
         return _Done([f"{total} active", *(event_line(record.to_json()) for record in standing)])
 
     async def _log(self, argument: str, origin: Origin) -> _Done:

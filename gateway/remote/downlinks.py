@@ -18,7 +18,7 @@ from gateway.uplinks.center.uplink import CenterUplink
 from gateway.wire import objects
 from gateway.wire.analog import REPORTING_PERIOD
 from gateway.wire.bits import AnswerStatus
-from gateway.wire.codes import CARD_COMPONENT, CARD_SYSTEM, Command, Type
+from gateway.wire.codes import CARD_COMPONENT, CARD_SYSTEM, FIRE_ALARM_SYSTEM, TRANSMITTER_COMPONENT, Command, Type
 from gateway.wire.frame import MAX_UNIT, Frame
 from gateway.wire.text import shorten
 from gateway.wire.units import LayoutError, decode_unit, encode_unit
@@ -28,7 +28,9 @@ log = logging.getLogger(__name__)
 MAX_RELAYS = 256
 _ANSWER_ROOM = MAX_UNIT - 18  # the rest of a type 133 unit
 _UPGRADES = (Type.UPGRADE_OFFER, Type.UPGRADE_PACKET, Type.UPGRADE_END)
-_DEVICE_QUERIES = (Type.READ_SYSTEM_STATUS, Type.READ_COMPONENT_STATUS, Type.READ_ANALOG)
+_DEVICE_QUERIES = (Type.READ_SYSTEM_STATUS, Type.READ_COMPONENT_STATUS, Type.READ_ANALOG, Type.READ_SYSTEM_VERSION)
+_EVERY_DEVICE = (0, 0xFFFF_FFFF_FFFF)
+_OWN_COMPONENT_TYPES = (CARD_COMPONENT, TRANSMITTER_COMPONENT)
 
 
 class Downlinks:
@@ -64,11 +66,15 @@ class Downlinks:
             log.warning("%s: refused a frame: %s", uplink.name, error)
             return uplink.reply(frame, Command.NAK)
         flag = frame.unit[0]
-        if flag in QUERY_TYPES:
-            await self._query(Exchange(uplink, frame), items)
-        elif not uplink.center.control and flag != Type.DUTY_CHECK:  # which only asks, and changes nothing
+        only_asks = flag in QUERY_TYPES or flag == Type.DUTY_CHECK
+        if not uplink.center.control and not only_asks:
             log.warning("%s: refused type %d, since this centre has no 'control: true'", uplink.name, flag)
             uplink.reply(frame, Command.NAK)
+        elif not self._is_addressed_to_us(frame):
+            if exchange := Exchange(uplink, frame) if only_asks else await self._exchanges.begin(uplink, frame):
+                self._relay(exchange)
+        elif flag in QUERY_TYPES:
+            await self._query(Exchange(uplink, frame), items)
         elif flag in _UPGRADES:  # the transfer knows its own repeats
             await self._upgrade(Exchange(uplink, frame), items[0])
         elif flag not in self._controls:
@@ -99,10 +105,18 @@ class Downlinks:
         if not any(source.relay(token, exchange.request.unit) for source in self._links.sources.values()):
             self._relays.pop(token).verdict(False)
 
-    def _is_for_us(self, component_type: int, address: int) -> bool:
-        return address == self._core.settings.device.component_id or (
-            address == 0 and component_type in (0, CARD_COMPONENT)
-        )
+    def _is_addressed_to_us(self, frame: Frame) -> bool:
+        """Some centres send zeros, and some repeat an upload's addresses without swapping them."""
+        ours = self._core.settings.device.number
+        return frame.destination in (ours, *_EVERY_DEVICE) or frame.source == ours
+
+    def _names_us(self, item: objects.Analog | objects.RemoteText) -> bool:
+        """A device behind the gateway can be another card, or have the gateway's number as its address."""
+        if item.component_address not in (0, self._core.settings.device.component_id):
+            return False
+        if item.component_type in _OWN_COMPONENT_TYPES or item.system_type == CARD_SYSTEM:
+            return True
+        return item.component_type == 0 and (item.system_type in (0, FIRE_ALARM_SYSTEM) or not item.component_address)
 
     async def _query(self, exchange: Exchange, queries: list[objects.Query]) -> None:
         flag = exchange.request.unit[0]
@@ -128,7 +142,8 @@ class Downlinks:
 
     async def _set_clock(self, exchange: Exchange, items: list[objects.Clock]) -> None:
         if items[0].time:
-            self._core.set_clock(items[0].time, exchange.uplink.name, commanded=True)
+            moment = items[0].time.replace(tzinfo=exchange.uplink.encoder.addressing.zone)
+            self._core.set_clock(moment, exchange.uplink.name, commanded=True)
         exchange.verdict(items[0].time is not None)
 
     async def _duty_check(self, exchange: Exchange, items: list[objects.DutyCheck]) -> None:
@@ -136,7 +151,7 @@ class Downlinks:
         exchange.verdict(True)
 
     async def _write_analog(self, exchange: Exchange, items: list[objects.Analog]) -> None:
-        if not all(item.system_type == CARD_SYSTEM or self._is_for_us(*item[2:4]) for item in items):
+        if not all(map(self._names_us, items)):
             return self._relay(exchange)
         try:
             if any(item.analog_type != REPORTING_PERIOD for item in items):
@@ -150,13 +165,14 @@ class Downlinks:
 
     async def _remote_command(self, exchange: Exchange, items: list[objects.RemoteText]) -> None:
         command, name = items[0], exchange.uplink.name
-        if command.component_type != CARD_COMPONENT and not self._is_for_us(*command[2:4]):
+        if not self._names_us(command):
             return self._relay(exchange)
         exchange.verdict(True)
         reply = await self._at.execute(command.text, Origin(f"center {name}", name))
+        now = self._core.clock.now().astimezone(exchange.uplink.encoder.addressing.zone)
         for status, text in _pieces(reply):
             own = CARD_SYSTEM, 0, CARD_COMPONENT, self._core.settings.device.component_id
-            answer = objects.RemoteText(*own, text, status, self._core.clock.now())
+            answer = objects.RemoteText(*own, text, status, now)
             exchange.reply(Command.ANSWER, encode_unit(Type.REMOTE_ANSWER, [answer]))
         if reply.afterwards:
             self._exchanges.keep_across_restart(exchange)

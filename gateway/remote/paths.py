@@ -8,6 +8,8 @@ from gateway.config.settings import Settings
 CONNECTION_KEYS = (
     "url",
     "backup_urls",
+    "profile",
+    "address",
     "dialect",
     "heartbeat",
     "heartbeat_timeout",
@@ -21,7 +23,7 @@ _WRITABLE = {
     "readings": ("period", "dead_band"),
     "sources": ("baud", "data_bits", "parity", "stop_bits", "channel", "host_number", "silence_timeout", "passthrough"),
     "centers": (
-        *CONNECTION_KEYS, "upload", "max_objects", "component_address", "time", "reading_type",
+        *CONNECTION_KEYS, "upload", "max_objects", "component_address", "time", "timezone", "reading_type",
         "templates.device", "templates.location", "templates.text", "templates.point",
     ),
 }  # fmt: skip

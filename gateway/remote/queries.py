@@ -1,8 +1,11 @@
 """Answers to types 61 to 68 and 81 to 88, from what the gateway really knows."""
 
 import contextlib
+import re
 from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from gateway.core import Core
@@ -13,7 +16,7 @@ from gateway.runtime.links import Links
 from gateway.sources.runner import SourceRunner
 from gateway.uplinks.center.addressing import component_address, possible_places
 from gateway.uplinks.center.encoder import Encoder
-from gateway.uplinks.center.uploads import system_words, transmitter_status
+from gateway.uplinks.center.summaries import system_words, transmitter_status
 from gateway.version import __version__
 from gateway.wire import objects
 from gateway.wire.analog import AnalogRangeError
@@ -26,6 +29,7 @@ ANSWER_OFFSET = 60
 """A query's type, less this, is the type of its answer."""
 QUERY_TYPES = frozenset(flag for flag in Type if flag.name.startswith("READ_"))
 _ANY_SYSTEM = 0
+_VERSION = re.compile(r"(\d+)\.(\d+)")
 
 
 class Queries:
@@ -35,6 +39,8 @@ class Queries:
         self._core = core
         self._links = links
         self._encoder = encoder
+        self._zone = encoder.addressing.zone
+        self._now = core.clock.now().astimezone(self._zone)
 
     async def answer(self, flag: int, queries: list[Query]) -> bytes | None:
         """The answering unit, with as much as is known; None if nothing is."""
@@ -43,6 +49,7 @@ class Queries:
             Type.READ_COMPONENT_STATUS: self._component_status,
             Type.READ_ANALOG: self._analog,
             Type.READ_OPERATIONS: self._operations,
+            Type.READ_SYSTEM_VERSION: self._system_version,
             Type.READ_SYSTEM_CONFIGURATION: self._system_configuration,
             Type.READ_COMPONENT_CONFIGURATION: self._component_configuration,
             Type.READ_SYSTEM_TIME: self._system_time,
@@ -62,14 +69,14 @@ class Queries:
         core = self._core
         sources = ", ".join(f"{source.name}={source.driver}" for source in core.settings.sources)
         known: dict[int, Any] = {
-            Type.READ_TRANSMITTER_STATUS: objects.TransmitterState(transmitter_status(core), core.clock.now()),
+            Type.READ_TRANSMITTER_STATUS: objects.TransmitterState(transmitter_status(core), self._now),
             Type.READ_TRANSMITTER_VERSION: version_object(),
             Type.READ_TRANSMITTER_CONFIGURATION: objects.Configuration(
                 f"firegate {__version__} {core.settings.device.address} {sources}"
             ),
-            Type.READ_TRANSMITTER_TIME: objects.Clock(core.clock.now()),
+            Type.READ_TRANSMITTER_TIME: objects.Clock(self._now),
         }
-        return known.get(flag)  # no panel tells its software version (65)
+        return known.get(flag)
 
     def _sources(self, query: Query) -> list[SourceRunner]:
         """Those that carry the system with this address."""
@@ -92,7 +99,7 @@ class Queries:
         word = system_words(self._core, self._encoder).get(key, NORMAL)
         if word == NORMAL and not any(source.health.state == "ok" for source in sources):
             return None  # with the panel unheard, "all is well" would be a guess
-        return [objects.SystemState(*key, word, self._core.clock.now())]
+        return [objects.SystemState(*key, word, self._now)]
 
     async def _points(self, query: Query) -> list[Record]:
         """The states of the points with this address, newest first."""
@@ -106,7 +113,7 @@ class Queries:
             record
             for record in await self._core.journal.records(read)
             if component_address(record.event, packing) == number
-            and self._encoder.host(record.source, record.event.host) == query.system_address
+            and self._encoder.addressing.host(record.source, record.event.host) == query.system_address
             and query.system_type in (_ANY_SYSTEM, record.event.system_type)
         ]
 
@@ -117,10 +124,29 @@ class Queries:
         latest, states = await self._latest(query), self._core.journal.states
         heard = {name for name, source in self._links.sources.items() if source.health.state == "ok"}
         known = [key for key in latest if states.status(*key) or key[0] in heard]
-        return [self._encoder.component_state(latest[key], states.status(*key)) for key in known] or None
+        # Points that share the address each show all that stands on it, since the centre may keep only the last.
+        status = reduce(or_, (states.status(*key) for key in known), 0)
+        standing = (
+            self._core.journal.standing_records.get((*key, slot)) for key in known for slot in states.slots(*key)
+        )
+        alarms = [record for record in standing if record]
+        return [self._encoder.words.present_state(latest[key], status, alarms) for key in known] or None
 
     async def _component_configuration(self, query: Query) -> list[Any] | None:
-        return [self._encoder.component_state(record, 0) for record in (await self._latest(query)).values()] or None
+        return [self._encoder.words.present_state(it, 0, ()) for it in (await self._latest(query)).values()] or None
+
+    async def _system_version(self, query: Query) -> list[Any] | None:
+        names, host = list(self._links.sources), self._encoder.addressing.host
+        for record in await self._core.journal.records(
+            lambda it: [each for name in names for each in it.versions(name)]
+        ):
+            event, address = record.event, host(record.source, record.event.host)
+            numbers = _VERSION.fullmatch(event.version)
+            if numbers and query.system_type in (_ANY_SYSTEM, event.system_type) and address == query.system_address:
+                return [
+                    objects.SoftwareVersion(int(numbers[1]) & 0xFF, int(numbers[2]) & 0xFF, event.system_type, address)
+                ]
+        return None
 
     async def _analog(self, query: Query) -> list[Any] | None:
         analogs = []
@@ -143,7 +169,7 @@ class Queries:
         return [self._encoder.action(record, 0) for record in await self._history([GATEWAY], query)][: query.most]
 
     async def _history(self, sources: list[str], query: Query) -> list[Record]:
-        since = self._core.clock.localise(query.since or datetime(1970, 1, 2))
+        since = (query.since or datetime(1970, 1, 2)).replace(tzinfo=self._zone)
 
         def read(reader: Reader) -> list[Record]:
             return [record for source in sources for record in reader.operations(source, since, 255)]
@@ -158,6 +184,4 @@ class Queries:
         drift = next((source.drift for source in self._sources(query) if source.drift is not None), None)
         if drift is None:
             return None
-        return [
-            objects.Clock(self._core.clock.now() + timedelta(seconds=drift), query.system_type, query.system_address)
-        ]
+        return [objects.Clock(self._now + timedelta(seconds=drift), query.system_type, query.system_address)]

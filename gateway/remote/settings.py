@@ -4,6 +4,7 @@ import asyncio
 import logging
 from dataclasses import replace
 
+from gateway.config.center_profiles import shipped_profiles
 from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.settings import Settings
@@ -13,7 +14,7 @@ from gateway.core.clock import restore_moment, save_moment
 from gateway.events import GATEWAY
 from gateway.remote.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.runtime.links import Links
-from gateway.util.tasks import Tasks, wait_for_event
+from gateway.util.tasks import Tasks
 from gateway.util.text import describe_error, suggestion
 from gateway.util.threads import in_thread
 
@@ -28,7 +29,7 @@ class RemoteSettings:
         self._lock = asyncio.Lock()
         self._tasks = Tasks()
         self._trials: dict[str, asyncio.Task[None]] = {}
-        self._reached: dict[str, asyncio.Event] = {}
+        self._verdicts: dict[str, asyncio.Future[bool]] = {}
         self._untried: set[str] = set()
 
     @property
@@ -45,9 +46,10 @@ class RemoteSettings:
     async def stop(self) -> None:
         await self._tasks.stop()
 
-    def center_reached(self, center: str) -> None:
-        if center in self._reached:
-            self._reached[center].set()
+    def center_reached(self, center: str, by_new_settings: bool) -> None:
+        """A fire that only the old settings could deliver ends the trial too."""
+        if center in self._verdicts and not self._verdicts[center].done():
+            self._verdicts[center].set_result(by_new_settings)
 
     def resolve(self, path: str) -> str:
         """The path as the settings spell it. Raises ConfigError."""
@@ -63,6 +65,10 @@ class RemoteSettings:
         path = self.resolve(path)
         if not is_writable(path):
             raise ConfigError("can be changed only in the file on the box", key=path)
+        if path.endswith(".profile") and text not in ("", *shipped_profiles()):
+            raise ConfigError(
+                f"only a shipped profile can be set from afar; {suggestion(text, shipped_profiles())}", key=path
+            )
         async with self._lock:
             risky = await self._store(self.site.overrides.values | {path: text})
         self._core.note("settings", f"设置变更 {path}={text} ({origin})")
@@ -117,27 +123,23 @@ class RemoteSettings:
         deadline = deadline or now + self.site.settings.remote.confirm_timeout
         self._core.journal.remember(GATEWAY, f"trial {center}", save_moment(deadline))
         self._cancel_trial(center)
-        self._reached[center] = asyncio.Event()
-        self._trials[center] = self._tasks.start(self._try(center, self._reached[center], deadline - now))
+        self._verdicts[center] = asyncio.get_running_loop().create_future()
+        self._trials[center] = self._tasks.start(self._try(center, self._verdicts[center], deadline))
 
     def _cancel_trial(self, center: str) -> None:
         if trial := self._trials.pop(center, None):
             trial.cancel()
 
-    async def _try(self, center: str, reached: asyncio.Event, seconds: float) -> None:
-        kept = await wait_for_event(reached, seconds)
+    async def _try(self, center: str, verdict: "asyncio.Future[bool]", deadline: float) -> None:
+        before = await self._after_trial(center, kept=False)
+        self._links.fallbacks |= {each.name: each for each in before.settings.centers if each.name == center}
+        await asyncio.wait([verdict], timeout=deadline - self._core.clock.monotonic())
+        kept = verdict.done() and verdict.result()
         async with self._lock:
             del self._trials[center]
-            values, fallbacks = dict(self.site.overrides.values), dict(self.site.overrides.fallbacks)
-            fallback = fallbacks.pop(center, {})
             if not kept:
-                values = {path: text for path, text in values.items() if path not in _under(center, values)} | fallback
                 self._core.note("settings", f"设置已回退: 未能连接 {center}")
-            try:
-                self.site = await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
-            except ConfigError:  # the file has changed under the old values, so it alone speaks for this centre
-                values = {path: text for path, text in values.items() if path not in fallback}
-                self.site = await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
+            self.site = await self._after_trial(center, kept)
             try:
                 await self._save(self.site)
             except ConfigError as error:  # the next start will run the trial again
@@ -145,6 +147,19 @@ class RemoteSettings:
             self._core.journal.remember(GATEWAY, f"trial {center}", None)
         if not kept:
             await self.apply()
+        if center not in self._trials:
+            self._links.fallbacks.pop(center, None)
+
+    async def _after_trial(self, center: str, kept: bool) -> Site:
+        values, fallbacks = dict(self.site.overrides.values), dict(self.site.overrides.fallbacks)
+        fallback = fallbacks.pop(center, {})
+        if not kept:
+            values = {path: text for path, text in values.items() if path not in _under(center, values)} | fallback
+        try:
+            return await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
+        except ConfigError:  # the file has changed under the old values, so it alone speaks for this centre
+            values = {path: text for path, text in values.items() if path not in fallback}
+            return await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
 
     def _report_problems(self) -> None:
         problems = "; ".join(self.site.problems)

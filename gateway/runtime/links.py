@@ -6,12 +6,11 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
 from gateway.boot.handover import Handed
-from gateway.config.settings import Settings
+from gateway.config.settings import Center, Settings
 from gateway.core import Core
 from gateway.driver import Answer, Notice, Verdict
-from gateway.events import GATEWAY
 from gateway.sources.runner import SourceRunner
-from gateway.uplinks.center.uplink import CenterUplink
+from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.uplinks.uplink import Uplink
 from gateway.wire.frame import Frame
 
@@ -22,7 +21,7 @@ class Handlers(NamedTuple):
     downlink: Callable[[CenterUplink, Frame], Awaitable[None]]
     relayed: Callable[[Verdict | Answer | Notice], None]
     mqtt_command: Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
-    center_reached: Callable[[str], None]
+    center_reached: Callable[[str, bool], None]
 
 
 class Links:
@@ -32,6 +31,8 @@ class Links:
         self.sources: dict[str, SourceRunner] = {}
         self.centers: dict[str, CenterUplink] = {}
         self.mqtt: Uplink | None = None
+        self.fallbacks: dict[str, Center] = {}
+        """For each centre with settings on trial, those that last worked."""
         self._core = core
         self._changing = asyncio.Lock()
 
@@ -59,15 +60,13 @@ class Links:
                     await runner.adopt(source)
                 else:
                     await self.sources.pop(name).stop()
-            for name in self.centers.keys() - {center.name for center in settings.centers}:
+            heirs = core.journal.queues.predecessors(settings.uplink_urls)
+            for name in [name for name in self.centers if heirs.get(name) != name]:
                 await self.centers.pop(name).stop()
             if self.mqtt and settings.mqtt != old.mqtt:
                 mqtt, self.mqtt = self.mqtt, None
                 await mqtt.stop()
-            core.settings = settings
-            core.clock.zone = settings.device.timezone
-            core.journal.max_events = settings.journal.max_events
-            core.journal.use_uplinks(settings.uplink_names)
+            await core.adopt(settings)
             for center in settings.centers:
                 if center.name in self.centers:
                     self.centers[center.name].adopt(center)
@@ -92,11 +91,10 @@ class Links:
                 same_port = source.name in handed and handed[source.name].port == str(source.port)
                 self.sources[source.name] = SourceRunner(core, source, handlers.relayed)
                 self.sources[source.name].start(handed.pop(source.name) if same_port else None)
-        for gone in set(core.journal.states.sources()) - self.sources.keys() - {GATEWAY}:
-            core.journal.forget_source(gone)  # nothing could ever restore its alarms
         for center in core.settings.centers:
             if center.name not in self.centers:
-                self.centers[center.name] = CenterUplink(core, center, handlers.downlink, handlers.center_reached)
+                for_centers = CenterHandlers(handlers.downlink, handlers.center_reached, self.fallbacks.get)
+                self.centers[center.name] = CenterUplink(core, center, for_centers)
                 self.centers[center.name].start()
         if core.settings.mqtt and not self.mqtt:
             from gateway.uplinks.mqtt.uplink import MqttUplink  # paho costs 4 MiB

@@ -21,23 +21,19 @@ class Feed:
         self._seen = after
         self._tasks = tasks
         self._wake = wake
-        self._caught_up = after >= journal.last_id
+        self.caught_up = after >= journal.last_id
         self._fetch: asyncio.Task[None] | None = None
         self._arrivals: list[Record] = []
         self._refill()
 
-    @property
-    def drained(self) -> bool:
-        return self._caught_up and not self.records
-
     def offer(self, record: Record) -> None:
         if not self._lane.carries(record.event):
             return
-        if self._caught_up and len(self.records) < 2 * WINDOW:
+        if self.caught_up and len(self.records) < 2 * WINDOW:
             self.records.append(record)
             self._seen = record.id
             return
-        self._caught_up = False
+        self.caught_up = False
         if self._fetch and len(self._arrivals) <= WINDOW:
             self._arrivals.append(record)
 
@@ -47,14 +43,14 @@ class Feed:
         self._refill()
 
     def _refill(self) -> None:
-        if not self._caught_up and not self._fetch and len(self.records) <= WINDOW:
+        if not self.caught_up and not self._fetch and len(self.records) <= WINDOW:
             self._fetch = self._tasks.start(self._fetch_more())
 
     async def _fetch_more(self) -> None:
         self._arrivals.clear()
         found = await self._journal.lane(self._lane, self._seen, WINDOW)
-        self._caught_up = len(found) < WINDOW and len(self._arrivals) <= WINDOW
-        if self._caught_up:
+        self.caught_up = len(found) < WINDOW and len(self._arrivals) <= WINDOW
+        if self.caught_up:
             found += self._arrivals
         self._arrivals = []
         self.records += found

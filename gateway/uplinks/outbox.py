@@ -1,166 +1,281 @@
-"""One uplink's queue: what goes next, and what a confirmation or a refusal does to its position."""
+"""One uplink's queue: what goes next, and what becomes of it.
 
-import asyncio
-import logging
-from collections.abc import Callable
-from typing import NamedTuple
+The order is: fires; other events as they happened; corrections; events that were set aside; readings and raw bytes.
+An event that does not get through is resent for one round, and then makes way for the next. A fire makes way at once,
+and goes on being resent ahead of everything else.
+"""
 
-from gateway.core import Core
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import count, islice
+from typing import Any
+
+from gateway.core.clock import Clock
 from gateway.events import Lane, Record
 from gateway.journal.changes import Receipt
-from gateway.uplinks.feed import Feed
-from gateway.uplinks.overtaking import Overtaking
-from gateway.uplinks.refused import Refused
+from gateway.journal.journal import Journal
+from gateway.journal.standing import state_key
+from gateway.uplinks.batch import Batch, Fits, Outcome, Urgency
+from gateway.uplinks.lanes import Lanes
+from gateway.uplinks.reconciler import Reconciler
+from gateway.uplinks.retries import Retries
+from gateway.uplinks.schedule import Schedule
+from gateway.uplinks.sweep import Sweep
+from gateway.uplinks.told import Change
 from gateway.util.tasks import Tasks, Timer
 
-log = logging.getLogger(__name__)
-
-STRIKES = 3
-"""An event that was in flight each time a working link broke is taken to be the cause."""
-_FREE_REFUSALS = 3
-_LONGEST_PAUSE = 5.0
-
-
-class Batch(NamedTuple):
-    lane: Lane | None
-    """None for a refused event that is being tried again, followed by its corrections."""
-    records: list[Record]
+RESTATING_PAUSE = 2.0
+"""Each old reset in a backlog erases the standing fires again. The backlog gets this long between their repeats."""
+_TURN_OF_THE_REST = 1.5
+"""A fire that costs every link is held back this long on the next, so that new events get through."""
+_FIRE_PAUSE_IN_SILENCE = 2.0
+_LONG_LINE_OF_FIRES = 32
+_FREE_REFUSALS = 8
+_LONGEST_PAUSE = 1.0
 
 
 class Outbox:
-    """Have at most one batch of fires, and one of any other sort, unsettled at a time."""
-
-    def __init__(self, core: Core, name: str, wake: Callable[[], None], committed_only: bool = False) -> None:
+    def __init__(
+        self, journal: Journal, clock: Clock, name: str, address: str, wake: Callable[[], None], committed_only: bool
+    ) -> None:
         """`committed_only` is for an uplink that shows ids: an uncommitted one is reused after a crash."""
         self.name = name
         self.delivered_count = 0
-        self.fire_arrived = asyncio.Event()
-        self._core = core
-        self._journal = core.journal
+        self.resends = 0
+        """In a round."""
+        self.wait_for_fire = 1.0
+        """How long other events wait for a fire that does not get through."""
+        self.is_hopeless: Callable[[Record], bool] = lambda record: False
+        """Whether it would go up in a form that the other end never answers."""
+        self._journal = journal
+        self._clock = clock
         self._wake = wake
         self._committed_only = committed_only
-        self._feeds: dict[Lane, Feed] = {}
-        self._overtaking = Overtaking(self._journal.position(name).fire)
-        self._refused = Refused(self._journal, name, wake)
-        self._tasks = Tasks()
-        self._singly_through = 0
-        self._strikes = (0, 0)
+        self._under_way: set[int] = set()
+        save = partial(journal.queues.note_told, name)
+        self.reconciler = Reconciler(journal.standing_records, journal.queues.told(name), save, address, self._is_taken)
+        self._lanes = Lanes(journal, name, wake, self._is_taken)
+        self._sweep = Sweep(journal, name, wake)
+        self._retries = Retries(journal, name, self._lanes, self._sweep, self._released)
+        self._schedules: list[Schedule[Any]] = [*self._retries.schedules.values(), *self.reconciler.schedules.values()]
+        self._rounds = dict.fromkeys(Lane, (0, 0))
+        """For each lane: the last id of the batch that has failed, and how often it or a part of it has."""
         self._refusals = 0
-        self._paused_until = 0.0
-        self._resume = Timer(wake)
-        self._journal.on_append.append(self._appended)
+        self._paused_until = self._yielding_until = self._restate_at = self._others_first_until = 0.0
+        self._restating = self._fire_rejected_last = False
+        self._tasks = Tasks()
+        self._timer = Timer(wake)
 
-    def open(self) -> None:
-        """A link is up."""
-        position = self._journal.position(self.name)
-        self._feeds = {lane: Feed(self._journal, lane, position[lane], self._tasks, self._wake) for lane in Lane}
-        self._tasks.start(self._refused.run())
+    def start(self) -> None:
+        self._lanes.open(Lane.FIRE)
+        self._journal.on_append.append(self._appended)
+        self._journal.standing_records.on_change.append(self.reconciler.claims.alarm_changed)
+        self._tasks.start(self._sweep.run())
+
+    async def stop(self) -> None:
+        self._journal.on_append.remove(self._appended)
+        self._journal.standing_records.on_change.remove(self.reconciler.claims.alarm_changed)
+        await self._tasks.stop()
+        await self._lanes.close(*Lane)
+
+    def open(self, rewind_to: int | None = None) -> None:
+        """A link is up. With `rewind_to`, everything after that id is sent again."""
+        if rewind_to is not None:
+            self._retries.set_all_aside()
+            self._lanes.rewind(rewind_to)
+            self._rounds = dict.fromkeys(Lane, (0, 0))
+        self._lanes.open(Lane.ORDINARY, Lane.BULK)
+        now, self._paused_until = self._clock.monotonic(), 0.0
+        if self._fire_rejected_last and now >= self._yielding_until:
+            self._others_first_until = now + _TURN_OF_THE_REST
+        self._sweep.new_link()
+        for schedule in self._schedules:
+            schedule.new_link(now)
 
     async def close(self) -> None:
-        """The link is down; whatever was unsettled is still in the journal."""
-        self._feeds = {}
-        self._resume.cancel()
-        await self._tasks.stop()
-
-    def discard(self) -> None:
-        self._journal.on_append.remove(self._appended)
+        """The link is down, and every batch has been settled."""
+        self._timer.cancel()
+        await self._lanes.close(Lane.ORDINARY, Lane.BULK)
 
     @property
-    def waiting(self) -> bool:
-        """Whether any fire or ordinary event is still to go."""
-        return not all(self._feeds[lane].drained for lane in (Lane.FIRE, Lane.ORDINARY))
+    def fire_failing(self) -> bool:
+        return bool(len(self._retries.schedules[True]) or len(self.reconciler.schedules[True]))
 
-    def take(self, lane: Lane, fits: Callable[[Record], bool]) -> Batch | None:
-        """The lane's next records, for as long as `fits` accepts them. It must accept the first."""
-        if lane is not Lane.FIRE and (not self._feeds[Lane.FIRE].drained or self._paused()):
+    @property
+    def fire_waiting(self) -> bool:
+        return self.fire_failing or any(self._lanes.waiting(Lane.FIRE))
+
+    def take(self, urgency: Urgency, fits: Fits) -> Batch | None:
+        """The next batch of just this urgency. Ask for the more urgent first, and `settle` whatever is taken."""
+        if not self.reconciler.catch_up():
+            self._wake()
             return None
-        if lane is Lane.BULK and self.waiting:
-            return None
-        records: list[Record] = []
-        passed = 0
-        for record in self._feeds[lane].records:
-            if self._committed_only and record.id > self._journal.settled_id:
-                break
-            if lane is Lane.ORDINARY and record.event.lane is Lane.FIRE and not self._overtaking.must_repeat(record):
-                passed = record.id
-                continue
-            if (records and record.id <= self._singly_through) or not fits(record):
-                break
-            if lane is Lane.ORDINARY:
-                self._overtaking.sent_in_place(record)
-            records.append(record)
-        if passed and not records:
-            self._pass(lane, passed)
-        return Batch(lane, records) if records else None
-
-    def take_refused(self) -> Batch | None:
-        records = None if self.waiting or self._paused() else self._refused.take()
-        return Batch(None, records) if records else None
-
-    def delivered(self, batch: Batch) -> None:
-        self._refusals = 0
-        first = batch.records[0]
-        lane = first.event.lane if batch.lane is None else batch.lane
-        own = [first] if batch.lane is None else [record for record in batch.records if record.event.lane is lane]
-        self.delivered_count += len(own)
-        receipt = Receipt(self.name, lane, own[-1].id, own[0].id, self._core.clock.now()) if own else None
-        self._settle(batch, receipt)
-
-    def refused(self, batch: Batch) -> None:
-        """A batch is first tried singly, to find the event that is to blame."""
-        if batch.lane is not None and len(batch.records) > 1:
-            self._singly_through = max(self._singly_through, batch.records[-1].id)
-            return
-        if batch.lane is not None:
-            log.warning("%s: event %d is refused; it is set aside", self.name, batch.records[0].id)
-            self._refused.add(batch.records[0])
-        self._settle(batch, None)
-        self._refusals += 1
-        if self._refusals > _FREE_REFUSALS:  # it is refusing everything, so racing through helps nobody
-            self._paused_until = self._core.clock.monotonic() + min(0.1 * self._refusals, _LONGEST_PAUSE)
-
-    def interrupted(self, batch: Batch) -> None:
-        """A link that had been answering broke with this batch unconfirmed."""
-        suspect, strikes = self._strikes
-        head = batch.records[0].id
-        self._strikes = head, strikes + 1 if suspect == head else 1
-        if self._strikes[1] >= STRIKES - (len(batch.records) > 1):
-            self.refused(batch)
-
-    def rewind(self, to_id: int) -> None:
-        """Send everything after this id again, in order. The link must be reopened for it."""
-        fire, ordinary, bulk = position = self._journal.position(self.name)
-        self._overtaking = Overtaking(fire)
-        self._journal.move(self.name, position._replace(ordinary=min(ordinary, to_id), bulk=min(bulk, to_id)))
-
-    def _settle(self, batch: Batch, receipt: Receipt | None) -> None:
-        for record in batch.records:
-            if batch.lane is Lane.FIRE:
-                self._overtaking.went_ahead(record)
-            elif batch.lane is not Lane.BULK:  # again, for the fires that went ahead meanwhile
-                self._overtaking.sent_in_place(record)
-        if batch.lane is None:
-            self._refused.settle(batch.records[0], accepted=receipt is not None)
-            self._journal.move(self.name, self._journal.position(self.name), receipt)
+        now, self.reconciler.cut_short = self._clock.monotonic(), False
+        batch = self._take_fires(fits, now) if urgency is Urgency.FIRE else self._take_other(urgency, fits, now)
+        if batch:
+            self._under_way.update(record.id for record in batch.records)
+            if self._restating and not batch.fire:
+                self._restating, self._restate_at = False, now + RESTATING_PAUSE
+        elif self.reconciler.cut_short:
+            self._wake()
         else:
-            self._pass(batch.lane, batch.records[-1].id, receipt)
+            self._timer.by(*(schedule.next_due(now) for schedule in self._schedules))
+        return batch
 
-    def _pass(self, lane: Lane, last_id: int, receipt: Receipt | None = None) -> None:
-        position = self._journal.position(self.name)._replace(**{lane.name.lower(): last_id})
-        self._journal.move(self.name, position, receipt)
-        self._feeds[lane].pop_through(last_id)
-        if position.ordinary >= position.fire:
-            self._overtaking.caught_up()
+    def settle(self, batch: Batch, outcome: Outcome, changes: Sequence[Change], wait: float | None = None) -> None:
+        """One that went unanswered may be settled once more, as confirmed. `wait` is how long that may yet take."""
+        now, told = self._clock.monotonic(), self.reconciler.told
+        late, batch.settled = batch.settled, True
+        self._fire_rejected_last = batch.fire and outcome in (Outcome.REFUSED, Outcome.CUT_OFF)
+        if not late:
+            self._under_way.difference_update(record.id for record in batch.records)
+        if outcome in (Outcome.CONFIRMED, Outcome.SKIPPED):
+            (told.confirmed_late if late else told.confirmed)(changes)
+            self._delivered(batch, late)
+        else:
+            if outcome is not Outcome.REFUSED or batch.size > 1:  # a broker refuses message by message
+                told.unanswered(changes)
+            wait = _wait_before_retry(batch, outcome, wait)
+            self._failed(batch, outcome, now, wait)
+        self.reconciler.settle(batch, outcome, now, wait)
+        if outcome is Outcome.CONFIRMED:
+            self._link_works(now)
 
-    def _paused(self) -> bool:
-        paused = self._core.clock.monotonic() < self._paused_until
-        if paused:
-            self._resume.by(self._paused_until)
-        return paused
+    def _take_fires(self, fits: Fits, now: float) -> Batch | None:
+        if self._old_fires_in_the_way():
+            batch = self.reconciler.take(True, fits, now)
+            if batch or self.reconciler.cut_short:
+                return batch
+        if batch := self._retries.take(True, fits, now, first_retries_only=True) or self._take_new(Lane.FIRE, fits):
+            return batch
+        if self._lanes.has_waiting(Lane.FIRE) or self._must_wait(self._paused_until, now) or self._others_go_first(now):
+            return None
+        if batch := self._retries.take(True, fits, now):
+            return batch
+        if self._lanes.has_waiting(Lane.ORDINARY) and self._must_wait(self._restate_at, now):
+            return None
+        batch = self.reconciler.take(True, fits, now)
+        self._restating |= batch is not None
+        return batch
+
+    def _old_fires_in_the_way(self) -> bool:
+        """What burns now does not queue behind a long line of fires that are over."""
+        line = list(islice(self._lanes.waiting(Lane.FIRE), _LONG_LINE_OF_FIRES))
+        if len(line) < _LONG_LINE_OF_FIRES or self._committed_only:
+            return False
+        standing = self._journal.standing_records.get(state_key(line[0]))
+        return standing is None or standing.id != line[0].id
+
+    def _others_go_first(self, now: float) -> bool:
+        return self._must_wait(self._others_first_until, now) and self._lanes.has_waiting(Lane.ORDINARY)
+
+    def _take_other(self, urgency: Urgency, fits: Fits, now: float) -> Batch | None:
+        if self._lanes.has_waiting(Lane.FIRE) or self._must_wait(max(self._paused_until, self._yielding_until), now):
+            return None
+        if urgency is Urgency.EVENT:
+            retry = None if self._others_go_first(now) else self._retries.take(False, fits, now)
+            return retry or self._take_new(Lane.ORDINARY, fits)
+        if self._lanes.has_waiting(Lane.ORDINARY):
+            return None
+        if batch := self.reconciler.take(False, fits, now, self._journal.all_standing_in_memory):
+            return batch
+        if (record := self._sweep.take(now, self._is_taken, self.is_hopeless)) and fits(record):
+            return Batch(Urgency.SPARE, [record], first_try=False, suspect=True, swept=True)
+        return self._take_new(Lane.BULK, fits)
+
+    def _take_new(self, lane: Lane, fits: Fits) -> Batch | None:
+        """A batch that failed is resent once as it is, and then singly, to find the event that is to blame."""
+        failed_through, failures = self._rounds[lane]
+        singly = self._lanes.position(lane) < failed_through and failures >= min(2, self.resends)
+        taken = count()
+        last_id = self._journal.settled_id if self._committed_only else self._journal.last_id
+        records = self._lanes.take(lane, (lambda it: not next(taken) and fits(it)) if singly else fits, last_id)
+        if not records:
+            return None
+        hopeless = lane is not Lane.FIRE and self.is_hopeless(records[0])
+        return Batch(
+            Urgency.SPARE if hopeless else Urgency(lane), records, lane, fire=lane is Lane.FIRE, suspect=hopeless
+        )
+
+    def _delivered(self, batch: Batch, late: bool) -> None:
+        lane, at = batch.lane, self._clock.now()
+        own = [record for record in batch.records if lane is None or record.event.lane is lane]
+        position = math.inf if lane is None else self._lanes.position(lane)
+        self.delivered_count += sum(batch.swept or it.id > position or self._retries.holds(it) for it in own)
+        for record in batch.records if lane is None or late else ():
+            self._retries.delivered(record)
+        if lane is None:
+            for record in own:
+                self._lanes.advance(
+                    record.event.lane, 0, Receipt(self.name, record.event.lane, record.id, record.id, at)
+                )
+        else:
+            self._retries.set_all_aside()
+            receipt = Receipt(self.name, lane, own[-1].id, own[0].id, at) if own else None
+            self._lanes.advance(lane, batch.records[-1].id, receipt)
+
+    def _failed(self, batch: Batch, outcome: Outcome, now: float, wait: float | None) -> None:
+        if batch.lane is None:
+            for record in batch.records:
+                self._retries.failed_again(record, outcome, now, wait)
+        if outcome is Outcome.ABANDONED:
+            return
+        if batch.lane is not None and (batch.fire or batch.suspect or self._round_is_over(batch, batch.lane)):
+            for record in batch.records:
+                if record.id > self._lanes.position(batch.lane):
+                    self._retries.hold(record, batch.lane, outcome, now, wait if batch.fire else None)
+            self._retries.give_up_on(self.is_hopeless)
+            if outcome is Outcome.REFUSED:
+                self._retries.set_all_aside()
+        if batch.fire and batch.first_try and now >= self._yielding_until:
+            self._yielding_until = now + self.wait_for_fire
+        if outcome is Outcome.OVERTAKEN and batch.urgency is Urgency.EVENT:  # its answer may still come
+            self._yielding_until = max(self._yielding_until, now + (wait or 0))
+        if outcome is Outcome.REFUSED or batch.fire:
+            self._refusals += 1
+            if self._refusals > _FREE_REFUSALS:  # it is refusing everything, so racing through helps nobody
+                self._paused_until = now + min(0.02 * self._refusals, _LONGEST_PAUSE)
+
+    def _round_is_over(self, batch: Batch, lane: Lane) -> bool:
+        """The parts of a batch share its round, so that finding the one to blame takes no second round."""
+        failed_through, failures = self._rounds[lane]
+        if batch.records[0].id > failed_through:
+            failed_through, failures = batch.records[-1].id, 0
+        self._rounds[lane] = failed_through, failures + 1
+        return len(batch.records) == 1 and failures >= self.resends
+
+    def _link_works(self, now: float) -> None:
+        self._refusals = 0
+        self._paused_until = self._yielding_until = self._others_first_until = 0.0
+        self._retries.set_all_aside()
+        self._retries.give_up_on(self.is_hopeless)
+        for schedule in self._schedules:
+            schedule.link_works(now)
+
+    def _must_wait(self, until: float, now: float) -> bool:
+        if now < until:
+            self._timer.by(until)
+        return now < until
+
+    def _released(self, record: Record, suspect: bool) -> None:
+        """If its alarm stands, that is now for the reconciler to say."""
+        self.reconciler.take_over(record, self._clock.monotonic(), suspect)
+
+    def _is_taken(self, record: Record) -> bool:
+        return record.id in self._under_way or self._retries.holds(record)
 
     def _appended(self, record: Record) -> None:
-        if record.event.lane is Lane.FIRE:
-            self.fire_arrived.set()
-        for feed in self._feeds.values():
-            feed.offer(record)
+        self._lanes.offer(record)
         self._wake()
+
+
+def _wait_before_retry(batch: Batch, outcome: Outcome, answer_due_in: float | None) -> float | None:
+    """None leaves it to the schedule. A fire's first resend is at once, unless it has just been refused by itself."""
+    if not batch.fire:
+        return answer_due_in
+    if not batch.first_try and outcome in (Outcome.UNANSWERED, Outcome.OVERTAKEN):
+        return (answer_due_in or 0) + _FIRE_PAUSE_IN_SILENCE
+    if batch.first_try and (batch.size > 1 or outcome is not Outcome.REFUSED):
+        return answer_due_in or 0
+    return None

@@ -3,20 +3,26 @@
 import asyncio
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_result, wait_exponential, wait_random_exponential
 
 from gateway.core import Core
+from gateway.events import Lane, Record
+from gateway.uplinks.claims import Claim
 from gateway.uplinks.outbox import Outbox
+from gateway.uplinks.told import Label
 from gateway.util.tasks import Tasks, wait_for_event
 
 log = logging.getLogger(__name__)
 
 BACK_OFF = wait_exponential(multiplier=0.25, max=3) + wait_random_exponential(multiplier=0.5, max=6)
-"""From 0.25 to 0.75 s at first, up to 3 to 9 s: an alarm must arrive within 10 s (GB 26875.1, 4.1.2)."""
+"""From 0.25 to 0.75 s at first, up to 3 to 9 s."""
 _SHORTEST_WAIT = 0.25
 _STEADY = 5.0
+_FIRE_HASTE = 3
+"""While a fire waits, each wait is this many times shorter: it must arrive within 10 s (GB 26875.1, 4.1.2)."""
 
 
 def back_off(failures: int) -> float:
@@ -31,16 +37,19 @@ class LinkError(Exception):
 
 
 class Uplink(ABC):
-    def __init__(self, core: Core, name: str, committed_only: bool = False) -> None:
+    def __init__(self, core: Core, name: str, address: str, committed_only: bool = False) -> None:
         self.core = core
         self.name = name
-        self.outbox = Outbox(core, name, self.wake, committed_only)
+        self.outbox = Outbox(core.journal, core.clock, name, address, self.wake, committed_only)
         self.state = "connecting"
         self.detail = ""
         self.connections = 0
         self.heard_at: float | None = None
         """When the other end last showed that it speaks the protocol."""
         self.tasks = Tasks()
+        self.hurry = False
+        """The next attempt follows at once, since the last one has done the waiting, or there is another address."""
+        self._fire_arrived = asyncio.Event()
         self._main: asyncio.Task[None] | None = None
         self._woken = False
         self._rewind_to: int | None = None
@@ -69,11 +78,15 @@ class Uplink(ABC):
         return self.heard_at is not None and (self.state == "connected" or now - self.heard_at < seconds)
 
     def start(self) -> None:
+        self.outbox.start()
+        self.core.journal.on_append.append(self._note_fire)
         self._main = self.tasks.start(self._stay_connected())
+        self.wake()
 
     async def stop(self) -> None:
         await self.tasks.stop()
-        self.outbox.discard()
+        self.core.journal.on_append.remove(self._note_fire)
+        await self.outbox.stop()
 
     def wake(self) -> None:
         """On the loop's next turn, so that the events of one read share a frame and its fires lead."""
@@ -100,24 +113,36 @@ class Uplink(ABC):
             "last_heard": None if self.heard_at is None else round(self.core.clock.monotonic() - self.heard_at, 1),
         }
 
+    def assume_told(self, label_of: Callable[[Claim], Label]) -> None:
+        """After an upgrade from a release that kept no record of it, what was delivered is taken to be shown."""
+        queues = self.core.journal.queues
+        if self.name in queues.unrecorded:
+            queues.unrecorded.discard(self.name)
+            self.outbox.reconciler.assume_told(queues.position(self.name).ordinary, label_of)
+
     def connected(self) -> None:
         log.info("%s: connected to %s", self.name, self.url)
         self.state, self.detail = "connected", ""
         self.connections += 1
-        if self._rewind_to is not None:
-            self.outbox.rewind(self._rewind_to)
-            self._rewind_to = None
-        self.outbox.open()
+        self.outbox.open(self._rewind_to)
+        self._rewind_to = None
+
+    def _note_fire(self, record: Record) -> None:
+        if record.event.lane is Lane.FIRE:
+            self._fire_arrived.set()
 
     def _awake(self) -> None:
         self._woken = False
-        self.pump()
+        if self.outbox.reconciler.catch_up():
+            self.pump()
+        else:
+            self.wake()
 
     async def _stay_connected(self) -> None:
         retrying = AsyncRetrying(retry=retry_if_result(lambda worked: not worked), wait=BACK_OFF, sleep=self._wait)
         while True:
             await retrying(self._attempt)
-            self.outbox.fire_arrived.clear()
+            self._fire_arrived.clear()
             await self._wait(back_off(1))
 
     async def _attempt(self) -> bool:
@@ -140,5 +165,6 @@ class Uplink(ABC):
     async def _wait(self, seconds: float) -> None:
         """A new fire cuts the wait short."""
         await asyncio.sleep(_SHORTEST_WAIT)
-        await wait_for_event(self.outbox.fire_arrived, seconds - _SHORTEST_WAIT)
-        self.outbox.fire_arrived.clear()
+        seconds = 0 if self.hurry else seconds / (_FIRE_HASTE if self.outbox.fire_waiting else 1)
+        await wait_for_event(self._fire_arrived, seconds - _SHORTEST_WAIT)
+        self._fire_arrived.clear()

@@ -67,6 +67,7 @@ CARD_SYSTEM = 136
 CARD_COMPONENT = 131
 """解析卡: the component type that the gateway gives itself."""
 CONTROLLER_COMPONENT = 1
+TRANSMITTER_COMPONENT = 133
 
 COMPONENT_NAMES = {
     0: "通用", 1: "火灾报警控制器", 10: "可燃气体报警控制器", 11: "点型可燃气体探测器",
@@ -90,6 +91,9 @@ COMPONENT_NAMES = {
     133: "用户信息传输装置",
 }  # fmt: skip
 
+_NEAREST_STANDARD_COMPONENTS = {19: 16, 80: 121}  # the extension's own uses of numbers that the standard reserves
+_FIRST_USER_COMPONENT = 128
+
 # Words that panels and point tables use for a device, the most specific first.
 _COMPONENT_WORDS = (
     ("消火栓按钮", 24), ("消防栓钮", 24), ("消报", 24), ("手动按钮", 23), ("手报", 23), ("手动报警", 23),
@@ -103,6 +107,12 @@ _COMPONENT_WORDS = (
     ("输出", 86), ("模块", 84), ("探测器", 25), ("探头", 25), ("回路", 21), ("控制器", 1),
 )  # fmt: skip
 _COMPONENT_TYPES = {name: number for number, name in COMPONENT_NAMES.items()}
+
+
+def standard_component_type(number: int) -> int:
+    """For a number that table 5 of the standard reserves, the nearest that it defines, or 0 (general)."""
+    number = _NEAREST_STANDARD_COMPONENTS.get(number, number)
+    return number if number in COMPONENT_NAMES or number >= _FIRST_USER_COMPONENT else 0
 
 
 def component_type_for(name: str) -> int:

@@ -39,6 +39,41 @@ def test_defaults(load, tmp_path):
     assert (settings.mqtt.topic, settings.mqtt.url.port) == ("firegate/FF1600000001", 1883)
 
 
+def test_a_centres_own_keys_lie_over_its_profile(load, tmp_path):
+    profile = "max_objects: 2\nretries: 7\ntemplates:\n  text: '{text}!'\n  device: 烟感\n"
+    (tmp_path / "省厅.yaml").write_bytes(profile.encode("gbk"))
+    own = "    profile: 省厅.yaml\n    retries: 1\n    max_objects:\n    templates: {device: 探头}\n"
+    (center,) = load(MINIMAL + own).settings.centers
+
+    assert (center.max_objects, center.retries, center.templates.text, center.templates.device) == (
+        2,
+        1,
+        "{text}!",
+        "探头",
+    )
+
+
+@pytest.mark.parametrize(
+    ("own", "profile", "message"),
+    [
+        ("profile: crad", "", r"gateway.yaml:10: centers\[0\].profile: there is no file .*did you mean 'card'"),
+        ("profile: p.yaml", "retries: 1\nmax_object: 1", r"p.yaml:2: .*did you mean 'max_objects'"),
+        ("profile: p.yaml", "control: true", "p.yaml:1: control: belongs to the centre's own entry"),
+        ("profile: p.yaml", "- card", "p.yaml:1: expected 'key: value' lines"),
+        ("address: 1", "", "'1' is not 12 hex digits"),
+        ("timezone: Beijing", "", "unknown time zone"),
+        ("omit_types: [2]", "", "type 2 carries fires"),
+        ("ack_command: 6", "", "one of the standard's own commands"),
+        ("words: {fire: 火警}", "", "two words"),
+    ],
+)
+def test_a_mistake_in_fitting_a_centre_is_named(load, tmp_path, own, profile, message):
+    (tmp_path / "p.yaml").write_text(profile, encoding="utf-8")
+
+    with pytest.raises(ConfigError, match=message):
+        load(f"{MINIMAL}    {own}\n")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "gbk", "utf-16", "utf-16-le", "utf-16-be"])
 def test_files_read_alike_however_they_are_saved(load, encoding):
     assert load(MINIMAL.replace("\n", "\r\n").encode(encoding)).settings == load(MINIMAL).settings

@@ -9,6 +9,7 @@ import yaml
 
 from gateway.cli.main import COMMANDS
 from gateway.config import settings
+from gateway.config.center_profiles import shipped_profiles
 from gateway.driver.registry import driver_names
 from gateway.remote.at import HELP
 from gateway.wire.codes import Type
@@ -69,6 +70,10 @@ def test_every_setting_is_explained():
     keys = {field.name for section in sections for field in fields(getattr(settings, section))} - {"options"}
 
     assert keys - set(re.findall(r"(\w+)`", page("configuration.md"))) == set()
+
+
+def test_every_shipped_profile_is_listed():
+    assert [name for name in shipped_profiles() if f"| `{name}`" not in page("profiles.md")] == []
 
 
 def test_every_type_flag_is_in_the_table():

@@ -1,4 +1,4 @@
-"""What sites hold keeps opening. The files in `v1` are frozen: a new format gets a folder of its own beside them."""
+"""What sites hold keeps opening. The files in `v1` and `v2` are frozen: a new format gets a folder of its own."""
 
 import contextlib
 import shutil
@@ -13,19 +13,33 @@ from tests.support.frames import FAULT, FIRE, INSPECTION, fuan
 from tests.support.gateway import firegate, json_lines
 
 V1 = Path(__file__).with_name("v1")
+V2 = V1.with_name("v2")
+
+
+def restore_journal(folder, gateway):
+    gateway.data_dir.mkdir()
+    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db")) as db:
+        db.executescript((folder / "journal.sql").read_text(encoding="utf-8"))
 
 
 def test_a_gateway_carries_on_from_the_journal_and_the_remote_settings(gateway, site, line, center):
-    gateway.data_dir.mkdir()
+    restore_journal(V1, gateway)
     shutil.copy(V1 / "remote-settings.json", gateway.data_dir)
-    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db")) as db:
-        db.executescript((V1 / "journal.sql").read_text(encoding="utf-8"))
     site("fuan")
     line.write(INSPECTION + fuan(FAULT, 1, place="走廊") + fuan(FIRE, 2, place="大厅") + fuan(FAULT, 3, place="新"))
 
     assert [upload.location.partition("&&")[0] for upload in center.wait_for(2)] == ["大厅", "新"]
     assert [alarm["id"] for alarm in gateway.wait_committed(4)["alarms"]] == [3, 2, 4]
     assert "readings.period,60" in gateway.at("AT+CFG?readings.period")[1]
+
+
+def test_what_a_centre_was_told_under_another_host_number_is_taken_back(gateway, site, center):
+    restore_journal(V2, gateway)
+    site("fuan")
+
+    assert [(upload.host, upload.info, upload.location[:2]) for upload in center.wait_for(4)] == [
+        (1, "火警", "大厅"), (7, "故障恢复", "走廊"), (7, "报警恢复", "大厅"), (1, "地址丢失", "走廊"),
+    ]  # fmt: skip
 
 
 def test_the_slots_and_a_part_received_image(tmp_path):

@@ -44,7 +44,7 @@ class Bench:
 def test_every_field_of_an_event_survives(tmp_path):
     event = Event(
         Kind.READING, "p'1", False, "文", "设备", "位置", 1, 2, "007", NOW, b"\0\xff", "1.1", 3, "mains",
-        129, 17, 99, 0x8000, 2, 5, 1.5, "kPa", "pressure", 5, True, True,
+        129, 17, 99, 0x8000, 2, 5, 1.5, "kPa", "pressure", 5, True, True, 2, 1, "1.2", True,
     )  # fmt: skip
 
     async def write(bench):
@@ -110,7 +110,7 @@ def test_what_a_later_release_adds_does_not_stop_this_one(tmp_path):
     with closing(sqlite3.connect(tmp_path / "journal.db")) as db:
         db.executescript("""
             ALTER TABLE events ADD COLUMN novel TEXT DEFAULT ''; ALTER TABLE positions ADD COLUMN novel;
-            UPDATE events SET extra = json_set(extra, '$.novel', 1), kind = 'novel'; PRAGMA user_version = 2;""")
+            UPDATE events SET extra = json_set(extra, '$.novel', 1), kind = 'novel'; PRAGMA user_version = 99;""")
     bench = Bench(tmp_path)
     bench.run(add_a_fire)
 

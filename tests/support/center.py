@@ -12,11 +12,13 @@ from tests.support import free_port, wait_until
 CONTROL, SEND, ACK, REQUEST, ANSWER, NAK = range(1, 7)
 HEARTBEAT_ANSWER = bytes.fromhex("4040 0000000000000000 2323")
 THE_GATEWAY = bytes.fromhex("88 00 83 01000000")
-_FIXED_SIZES = {1: 10, 2: 46, 3: 16, 4: 10, 7: 38, 21: 7, 24: 8, 132: 18}
+_FIXED_SIZES = {1: 10, 2: 46, 3: 16, 4: 10, 7: 38, 21: 7, 24: 8, 130: 12, 131: 48, 132: 18}
 
 
-def frame(serial, command, unit=b"", tag=bytes(6), source=bytes(6), version=b"\x02\x03"):
-    body = struct.pack("<H", serial) + version + tag + source + bytes(6) + struct.pack("<HB", len(unit), command) + unit
+def frame(serial, command, unit=b"", tag=bytes(6), source=bytes(6), version=b"\x02\x03", destination=bytes(6)):
+    body = (
+        struct.pack("<H", serial) + version + tag + source + destination + struct.pack("<HB", len(unit), command) + unit
+    )
     return b"@@" + body + bytes([sum(body) % 256]) + b"##"
 
 
@@ -74,12 +76,12 @@ class Received:
 
 
 def _fixed(flag, data):
-    if flag == 2:
+    if flag in (2, 131):
         _, host, component, address, status, text = struct.unpack_from("<BBBIH31s", data)
         location = text.rstrip(b"\0").decode("gb18030")
-        return Upload(2, data, host, location=location, component=component, address=address, status=status)
-    if flag in (1, 4):
-        return Upload(flag, data, data[1], status=int.from_bytes(data[2 : 4 if flag == 1 else 3], "little"))
+        return Upload(flag, data, host, location=location, component=component, address=address, status=status)
+    if flag in (1, 4, 130):
+        return Upload(flag, data, data[1], status=int.from_bytes(data[2 : 3 if flag == 4 else 4], "little"))
     return Upload(flag, data, status=data[0] if flag in (21, 24) else None)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import wait_until
-from tests.support.center import ACK, ANSWER, CONTROL, NAK, REQUEST, SEND, at_unit
+from tests.support.center import ACK, ANSWER, CONTROL, NAK, REQUEST, SEND, at_unit, frame
 from tests.support.frames import FAULT, FIRE, INSPECTION, RESET, TAG, TANDA_HEARTBEAT, fuan, tanda, tanda_frame
 
 
@@ -218,15 +218,70 @@ def test_an_alarm_that_no_panel_will_end_can_be_cleared(site, line, center):
     assert [alarm["point"] for alarm in gateway.status()["alarms"]] == ["1.1/00000002"]
 
 
-def test_maintenance_marks_events_and_ends_by_itself(site, line, center):
+def test_maintenance_marks_events_and_what_outlasts_it_goes_up_as_real(site, line, center):
     gateway = site()
     assert gateway.cli("maintenance", "30").returncode == 0
-    line.write(tanda(1, 1))
-    center.wait_for(2)
-    assert gateway.at("AT+MAINT=0.001")[0]
+    line.write(tanda(1, 1) + tanda(20, 2) + tanda(40, 2))
     center.wait_for(4)
-    line.write(tanda(1, 2))
+    assert gateway.at("AT+MAINT=0.001")[0]
 
-    assert [(upload.alarm, upload.info[:6]) for upload in center.wait_for(5)] == [
-        (9, "维保模式开始"), (2, "火警"), (9, "维保模式开始"), (9, "维保模式结束"), (3, "火警"),
+    assert [(upload.alarm, upload.info[:6]) for upload in center.wait_for(7)] == [
+        (9, "维保模式开始"), (2, "火警"), (4, "故障"), (8, "故障恢复"), (9, "维保模式开始"),
+        (3, "火警"), (9, "维保模式结束"),
     ]  # fmt: skip
+    assert [(alarm["kind"], "test" in alarm) for alarm in gateway.status()["alarms"]] == [("fire", False)]
+
+
+ANOTHER_CARD = bytes.fromhex("88 00 83 02000000")
+ANOTHER_DEVICE = bytes.fromhex("0200000016ff")
+
+
+@pytest.mark.parametrize(
+    "unit",
+    [
+        at_unit("AT+VER", ANOTHER_CARD),
+        at_unit("AT+FACTORY", ANOTHER_CARD),
+        at_unit("AT+FACTORY", bytes.fromhex("82 00 28 01000000")),  # a radio detector whose address is our number
+        b"\x80\x01" + ANOTHER_CARD + bytes.fromhex("ff 3c00"),
+    ],
+)
+def test_a_command_for_a_device_that_is_not_there_is_refused(site, center, unit):
+    gateway = site()
+
+    assert center.ask(CONTROL, unit)[0].command == NAK
+    assert gateway.events() == []
+
+
+def test_a_command_for_a_card_behind_the_gateway_is_passed_down(site, line, center):
+    gateway = site("gb26875")
+    line.write(frame(1, SEND, bytes.fromhex("08 01 00 00") + TAG, source=ANOTHER_DEVICE))
+    assert line.read(30)[26] == ACK
+    center.wait_connected()
+    unit = at_unit("AT+FACTORY", ANOTHER_CARD)
+    center.send(frame(7, CONTROL, unit, destination=ANOTHER_DEVICE))
+
+    assert line.read(30 + len(unit))[27:-3] == unit
+    assert gateway.events() == []
+
+
+@pytest.mark.parametrize(
+    ("destination", "verdict"), [("0200000016ff", NAK), ("0100000016ff", ACK), ("000000000000", ACK), ("ff" * 6, ACK)]
+)
+def test_only_a_frame_for_us_or_for_anyone_sets_our_clock(site, center, destination, verdict):
+    gateway = site()
+    center.wait_connected()
+    center.send(frame(7, CONTROL, bytes.fromhex("5a 01 00000c050120"), destination=bytes.fromhex(destination)))
+
+    assert wait_until(lambda: [received.command for received in center.frames if received.serial == 7]) == [verdict]
+    assert gateway.status()["time"]["now"].startswith("2032") == (verdict == ACK)
+
+
+def test_a_centre_in_another_zone_reads_and_writes_its_own_time(site, line, center):
+    gateway = site("fuan", uplink={"timezone": "UTC"})
+    assert center.ask(CONTROL, "5a 01 00000c050120")[0].command == ACK
+    line.write(fuan(FIRE))
+
+    assert gateway.status()["time"]["now"].startswith("2032-01-05T20:00")
+    assert answer(center, "58 01 00")[3:] == bytes.fromhex("000c050120")
+    assert center.wait_for(1)[0].data[-6:] == bytes([0, 0, 8, 1, 3, 18])
+    assert center.frames[-1].raw[7:12] == bytes.fromhex("000c050120")

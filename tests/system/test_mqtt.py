@@ -1,6 +1,7 @@
 import time
 
 import pytest
+import yaml
 
 from tests.support import wait_until
 from tests.support.frames import TANDA_RESET, tanda
@@ -81,6 +82,29 @@ def test_what_the_acl_denies_is_not_taken_for_delivered(mqtt_site, line, broker,
     broker.start()
 
     wait_until(lambda: [event["id"] for event in client.on("/events")] == [1, 2])
+
+
+def test_a_subscriber_gets_the_present_when_mqtt_is_added_and_a_correction_after_an_overtaken_reset(
+    site, line, center, broker
+):
+    gateway = site()
+    line.write(tanda(1, 1) + TANDA_RESET + tanda(20, 2))
+    gateway.wait_committed(3)
+    client = broker.start().client()
+    site_settings = yaml.safe_load(gateway.config.read_text(encoding="utf-8"))
+    gateway.configure(**site_settings, mqtt={"url": broker.url}).reload()
+    wait_until(lambda: client.on("/events"))
+    gateway.wait_drained()
+    broker.stop()
+    gateway.wait_for(lambda status: not connected(status))
+    line.write(TANDA_RESET + tanda(1, 3))
+    gateway.wait_committed(5)
+    broker.start()
+
+    wait_until(lambda: len(client.on("/events")) >= 4)
+    assert [(event["id"], event["kind"], "correction" in event) for event in client.on("/events")] == [
+        (3, "fault", True), (5, "fire", False), (4, "reset", False), (5, "fire", True),
+    ]  # fmt: skip
 
 
 def test_a_denied_side_topic_does_not_starve_the_events(mqtt_site, line, broker, tmp_path):

@@ -3,18 +3,20 @@
 import fcntl
 import json
 import os
+import subprocess
 import zipfile
 
 import pytest
 
 from gateway.boot.launcher import MAX_FAILED_STARTS
-from tests.support import wait_until
+from tests.support import ROOT, wait_until
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
 from tests.support.gateway import firegate
-from tests.support.installation import build_bundle
+from tests.support.installation import build_bundle, install
 from tests.support.panels import Chatter
 from tests.support.upgrading import Push
 
+FIRST_RELEASE = "def5c6b"
 NEW_WORD = ("drivers/tanda/codes.py", '(20, 40, "故障"', '(20, 40, "新版故障"')
 AFTER_START = 'systemd.notify("READY=1")'
 DAEMON = "gateway/runtime/daemon.py"
@@ -33,9 +35,20 @@ def good(keys, tmp_path_factory):
 
 
 @pytest.fixture
+def first_release(tmp_path):
+    """The `firegate` command of 1.0.0 as it was released."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
+    if archive.returncode:
+        pytest.skip("this checkout has no history")
+    (tmp_path / "release").mkdir()
+    subprocess.run(["tar", "-x", "-C", tmp_path / "release"], input=archive.stdout, check=True)
+    return install(tmp_path / "release", tmp_path / "release-env")
+
+
+@pytest.fixture
 def old(site, gateway, installed, keys, line):
-    def start(source=None, **ota):
-        gateway.command = installed
+    def start(source=None, command=installed, **ota):
+        gateway.command = command
         site(source=source, ota={"public_keys": [keys / "ota.pub"], "confirm_timeout": 4, **ota})
         line.write(TANDA_HEARTBEAT)
         gateway.wait_for(
@@ -75,6 +88,23 @@ def test_an_upgrade_under_steady_traffic_loses_nothing_and_can_be_rolled_back(ol
     assert {event["text"] for event in told} == {"故障", "新版故障"}
     assert {upload.location for upload in center.uploads()} >= set(raised)
     wait_until(lambda: center.uploads(25)[-1].data == b"\1\0")
+
+
+def test_a_site_on_the_first_release_takes_this_tree_and_returns(old, gateway, first_release, good, line, center):
+    old(command=first_release)
+    line.write(tanda(20, 1, place="旧"))
+    center.wait_for(1)
+    assert Push(center, good.read_bytes(), "2.1.0").all()
+    gateway.wait_for(lambda status: line.write(TANDA_HEARTBEAT) or status["ota"]["last"])
+    assert outcome(gateway) == ("2.1.0", "upgraded to 2.1.0")
+    assert_working(gateway, line, center, "新版故障")
+    assert gateway.at("AT+OTA=ROLLBACK")[0]
+    gateway.wait_for(lambda status: status["version"] == "1.0.0")
+    line.write(tanda(1, 2, place="回"))
+
+    wait_until(lambda: "回" in [it.location for it in center.uploads()])
+    assert [upload.location for upload in center.uploads()].count("旧") == 1
+    assert [alarm["location"] for alarm in gateway.status()["alarms"]] == ["回", "旧", "最后"]
 
 
 def test_a_transfer_resumes_after_a_dropped_link_and_a_sigkill(old, good, line, center):

@@ -96,3 +96,47 @@ def test_a_gauges_own_bits_never_read_as_fire_at_a_standard_centre(dialect, word
     too_high = Event(Kind.SUPERVISORY, "tank", component_type=129, status_word=0x02)
 
     assert uploads(too_high, f"upload: status, dialect: {dialect}", status=0x10)[0].status == word
+
+
+@pytest.mark.parametrize(
+    ("component", "kind", "active", "details", "expected"),
+    [
+        (128, "supervisory", True, {"text": "压力过低"}, (128, 0x0001)),
+        (128, "supervisory", True, {"condition": "above 1.2"}, (128, 0x0002)),
+        (128, "supervisory", False, {"text": "压力过低恢复"}, (128, 0x0000)),
+        (129, "fault", True, {"condition": "below 0.5"}, (129, 0x0001)),
+        (129, "fault", True, {"condition": "battery"}, (129, 0x0080)),
+        (129, "fault", True, {"text": "传感器故障"}, (0, 0x0005)),
+        (130, "supervisory", True, {"text": "取水"}, (130, 0x0002)),
+        (102, "feedback", True, {"text": "关闭到位", "device": "单扇常开防火门"}, (102, 0x8000)),
+        (102, "feedback", False, {"text": "关闭到位撤销", "device": "单扇常开防火门"}, (102, 0x8001)),
+        (102, "feedback", True, {"text": "关门到位", "device": "常闭防火门"}, (102, 0x0000)),
+        (102, "feedback", False, {"text": "开门到位", "device": "常闭防火门"}, (102, 0x0001)),
+        (102, "supervisory", True, {"text": "门被打开"}, (102, 0x0001)),
+        (102, "fault", True, {"text": "故障"}, (102, 0x0002)),
+        (102, "fault", False, {"text": "故障恢复"}, (102, 0x0000)),
+        (102, "fire", True, {"text": "火警"}, (0, 0x0003)),
+    ],
+)
+def test_a_type_with_its_own_table_gets_that_tables_bits(component, kind, active, details, expected):
+    (upload,) = uploads(Event(Kind(kind), "p", active, component_type=component, **details), "upload: status")
+
+    assert (upload.component, upload.status) == expected
+
+
+RESERVED = {*range(2, 10), 14, 15, 19, 20, *range(26, 30), 38, 39, *range(45, 50), *range(54, 61), *range(63, 69)}
+RESERVED |= {*range(70, 74), 75, 76, 77, 80, 89, 90, 93, 94, 100, *range(107, 111), 112, 119, 120, *range(122, 128)}
+
+
+def test_a_standard_centre_gets_no_reserved_component_type():
+    sent = [uploads(Event(Kind.FAULT, "p", component_type=n), "dialect: standard")[0].component for n in range(256)]
+
+    assert {number for number, got in enumerate(sent) if got != number} == RESERVED
+    assert (sent[19], sent[80], RESERVED & set(sent)) == (16, 121, set())
+
+
+def test_the_longest_texts_fit_a_centres_own_limit():
+    long = "长" * 900
+    event = Event(Kind.FIRE, long, text=long, device=long, location=long, loop=999, address=999)
+
+    assert len(uploads(event, "max_unit: 256")[0].data) + 2 <= 256

@@ -1,140 +1,231 @@
-"""Promise 4: a centre that applies uploads in their order of arrival ends up with the panel's state."""
+"""Promise 4, case by case: what the centre shows once the queue is empty."""
 
-import asyncio
-import tempfile
-from pathlib import Path
+from dataclasses import replace
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+import pytest
 
-from gateway.config.document import parse_document
-from gateway.config.loader import build_settings
-from gateway.core import Core
-from gateway.core.clock import Clock
-from gateway.events import Event, Kind
-from gateway.uplinks.center.session import Session
-from gateway.uplinks.center.uploads import Uploads
-from gateway.uplinks.outbox import Outbox
-from tests.support.center import ACK, NAK, Received, frame
+from gateway.journal import standing
+from tests.support.real_centers import PROFILES, FoxEdge, Production, ProductionAsBuilt, Standard, TextReader
+from tests.support.virtual import alarm, reset
 
-BITS = {Kind.FIRE: 0x02, Kind.FAULT: 0x04, Kind.SHIELD: 0x08}
-PANELS = {1: ("main", "a"), 2: ("main", "a"), 3: ("main", "a"), 4: ("main", "b"), 5: ("main2", "a")}
-"""By address. To the centre all three are system 1."""
-CONFIG = """
-device: {address: FF1600000001}
-sources: [{driver: fuan, port: /dev/null}, {driver: fuan, port: /dev/zero}]
-centers: [{url: "tcp://127.0.0.1:1", dialect: standard, retries: 1, max_objects: 3}]
-"""
+STYLES = pytest.mark.parametrize("model", [Standard, TextReader, Production, ProductionAsBuilt])
+FIRE = {(1, 1, 1): {"fire"}}
 
 
-class World:
-    """The real journal, outbox and session, with a network that does as the test says."""
-
-    def __init__(self, folder):
-        self.settings = build_settings(parse_document(CONFIG, "test"), Path(folder))
-        self.now = 0.0
-        self.panel, self.center, self.system = {}, {}, 0
-        self.arrived, self.raised = set(), set()
-
-    async def boot(self):
-        self.core = Core(self.settings, Clock(self.settings.device.timezone, monotonic=lambda: self.now))
-        await self.core.open()
-        self.outbox = Outbox(self.core, "city", lambda: None)
-        self.uploads = Uploads(self.core, self.settings.centers[0], self.outbox, lambda: True, lambda: None)
-        self.survivors = asyncio.create_task(self.uploads.survivors.run())
-        self.connect()
-
-    def connect(self):
-        self.outbox.open()
-        self.session = Session(self.settings.centers[0], 1, self.uploads, self.core.clock.now, self.now)
-        self.session.greet(self.uploads.greeting(), self.now)
-
-    async def shut_down(self):
-        self.survivors.cancel()
-        await self.outbox.close()
-        await self.core.journal.close()
-
-    def happen(self, kind, active, address):
-        source, panel = PANELS[address]
-        if kind is Kind.RESET:
-            self.panel |= {n: word & 0x08 for n, word in self.panel.items() if PANELS[n] == PANELS[address]}
-            self.core.record(source, Event(kind, "panel", panel=panel, host=1))
-            return
-        word = self.panel.get(address, 0)
-        self.panel[address] = word | BITS[kind] if active else word & ~BITS[kind]
-        label = f"#{len(self.raised)}"
-        self.raised.add(label)
-        event = Event(kind, f"p{address}", active, location=label, loop=0, address=address, panel=panel, host=1)
-        self.core.record(source, event)
-
-    async def exchange(self, fate):
-        """The fate of the frame in flight. Returns whether there was one."""
-        for _ in range(4):  # the reads that the feeds and the sweeps are waiting for
-            await self.core.journal.committed()
-            await self.core.journal.query(lambda reader: None, None)
-        self.session.advance(self.now)
-        if self.session.failure:
-            await self.reconnect()
-        if not self.session.outgoing:
-            return False
-        sent = Received(self.session.outgoing.pop(), 0)
-        if fate in ("ack", "ack lost"):
-            self.apply(sent)
-        if fate in ("ack", "nak"):
-            self.session.receive(frame(sent.serial, ACK if fate == "ack" else NAK), self.now)
-        else:
-            self.now += 5
-        return True
-
-    async def reconnect(self):
-        self.session.abandon()
-        await self.outbox.close()
-        self.connect()
-
-    def apply(self, received):
-        for upload in received.objects:
-            if upload.type == 2:
-                self.center[upload.address] = upload.status & ~1
-                self.arrived.add(upload.location)
-            elif upload.type == 4 and upload.status & 1:
-                self.center = {point: word & 0x08 for point, word in self.center.items()}
-                self.system &= 0x08
-            elif upload.type == 1:
-                self.system = upload.status & ~1
-
-    async def play(self, steps):
-        await self.boot()
-        for step in steps:
-            if step == "restart":
-                await self.shut_down()
-                await self.boot()
-            elif step == "outage":
-                await self.reconnect()
-            elif isinstance(step, str):
-                await self.exchange(step)
-            else:
-                self.happen(*step)
-        for _ in range(5):
-            while await self.exchange("ack"):
-                pass
-            if not await self.core.journal.backlog("city") and not await self.core.journal.set_aside("city", 0, 1):
-                break
-            self.now += 10
-            await self.reconnect()
-        await self.shut_down()
+def started(world, model=Standard, **sections):
+    server = world.server(model)
+    world.start({"url": server.url, **PROFILES[model]}, **sections).wait(1)
+    return server
 
 
-happenings = st.tuples(st.sampled_from([*BITS, Kind.FIRE, Kind.RESET]), st.booleans(), st.sampled_from(list(PANELS)))
-network = st.sampled_from(["ack", "ack", "ack", "nak", "nak", "ack lost", "lost", "outage", "restart"])
+def play(world, *events, source="main"):
+    for event in events:
+        world.record(event, source=source)
+        world.wait(1)
 
 
-@settings(max_examples=150)
-@given(st.lists(happenings | network, min_size=8, max_size=50))
-def test_the_centre_ends_up_right_and_nothing_is_lost(steps):
-    with tempfile.TemporaryDirectory() as folder:
-        world = World(folder)
-        asyncio.run(world.play(steps))
+def fires_read(server):
+    return sum(
+        bool((upload.alarm or 0) & 2 or (upload.type == 2 and upload.status & 2)) for upload in server.model.read
+    )
 
-    assert world.center == world.panel
-    assert world.arrived == world.raised
-    assert world.system == sum(bit for bit in BITS.values() if any(word & bit for word in world.panel.values()))
+
+@STYLES
+def test_one_devices_restore_leaves_the_fire_of_another_at_its_address(world, model):
+    server = started(world, model)
+    play(world, alarm("fire", 1), alarm("fault", 1, part="radio"))
+    assert server.model.fires == FIRE.keys()
+    play(world, alarm("fault", 1, False, part="radio", text="正常"))
+
+    assert server.model.shown == FIRE
+
+
+def test_a_shared_address_never_shows_less_than_stands_on_it(world):
+    server = started(world)
+    module = {"part": "module", "component_type": 84}
+    play(
+        world,
+        alarm("fire", 1),
+        alarm("fault", 1, **module),
+        alarm("fault", 1, False, **module),
+        alarm("fire", 1, False),
+    )
+
+    words = [(upload.component, upload.status) for upload in server.model.read if upload.type == 2]
+    assert words == [(42, 0x03), (84, 0x07), (84, 0x03), (42, 0x01), (84, 0x01)]
+
+
+@STYLES
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_fire_moves_with_its_host_number_and_the_reset_clears_it(world, model, restarted):
+    server = started(world, model)
+    play(world, alarm("fire", 1))
+    world.config["sources"][0]["host_number"] = 7
+    if restarted:
+        world.stop()
+        world.start()
+    else:
+        world.reload()
+    world.wait(2)
+    assert server.model.shown == {(7, 1, 1): {"fire"}}
+    play(world, reset())
+
+    assert server.model.shown == {}
+    assert set(server.model.systems.values()) <= {1}
+
+
+@STYLES
+def test_a_moved_centre_hears_what_stands(world, model):
+    started(world, model)
+    play(world, alarm("fire", 1), alarm("fire", 2), alarm("fire", 2, False))
+    new = world.server(model)
+    world.config["centers"][0]["url"] = new.url
+    world.reload()
+    world.wait(2)
+
+    assert (new.model.shown, fires_read(new)) == (FIRE, 1)
+
+
+def test_the_main_address_is_put_right_after_a_time_on_the_backup(world):
+    main, backup = world.server(), world.server()
+    world.start({"url": main.url, "backup_urls": [backup.url], "dialect": "standard"})
+    play(world, alarm("fire", 2), alarm("shield", 3))
+    world.call(main.stop)
+    play(world, alarm("fire", 2, False), alarm("fire", 1))
+    main.listening = True
+    world.stop()
+    world.start().wait(2)
+
+    assert main.model.shown == backup.model.shown == FIRE | {(1, 1, 3): {"shield"}}
+
+
+@pytest.mark.parametrize("first", [False, True])
+def test_a_centre_added_beside_a_dead_one_gets_the_present_and_the_dead_one_its_history(world, first):
+    dead, added = started(world), world.server()
+    world.call(dead.stop)
+    world.record(*(alarm("fire", number) for number in range(10, 60)), reset(), alarm("fire", 1))
+    world.config["centers"].insert(0 if first else 1, {"url": added.url, "dialect": "standard"})  # neither has a name
+    world.reload()
+    world.wait(5)
+    assert (added.model.shown, fires_read(added)) == (FIRE, 1)
+    dead.listening = True
+    world.wait(20)
+
+    assert dead.model.shown == FIRE
+    assert len({upload.address for upload in dead.model.read if upload.type == 2}) == 51
+
+
+def test_a_renamed_centre_keeps_its_backlog_and_what_it_refused(world):
+    server = started(world)
+    server.model.refusing = True
+    play(world, alarm("fault", 1, place="A"), alarm("fault", 1, False, place="B"))
+    assert world.status()["set_aside"] == 2
+    world.call(server.stop)
+    play(world, alarm("fault", 2, place="C"))
+    world.config["centers"][0]["name"] = "town"
+    world.reload()
+    server.listening, server.model.refusing = True, False
+    world.wait(30)
+
+    assert {upload.location for upload in server.model.read} >= {"A", "B", "C"}
+    assert server.model.shown == {(1, 1, 2): {"fault"}}
+
+
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_renamed_source_keeps_its_fire(world, restarted):
+    server = started(world)
+    play(world, alarm("fire", 1))
+    seen = len(server.model.read)
+    world.config["sources"][0]["name"] = "east"
+    if restarted:
+        world.stop()
+        world.start()
+    else:
+        world.reload()
+    world.wait(5)
+    assert (server.model.shown, server.model.systems) == (FIRE, {(1, 1): 0x03})
+    assert [upload for upload in server.model.read[seen:] if not upload.status & 2] == []
+    play(world, reset(), source="east")
+
+    assert (server.model.shown, server.model.systems) == ({}, {(1, 1): 0x01})
+
+
+def test_the_alarms_of_a_source_that_is_removed_are_taken_back(world):
+    world.config["sources"].append({"name": "annex", "driver": "fuan", "port": "/dev/b", "host_number": 2})
+    server = started(world)
+    play(world, alarm("fire", 1))
+    play(world, alarm("fault", 1), source="annex")
+    del world.config["sources"][1]
+    world.reload()
+    world.wait(2)
+
+    assert (server.model.shown, server.model.systems) == (FIRE, {(1, 1): 0x03, (1, 2): 0x01})
+
+
+@STYLES
+def test_a_fire_that_outlasts_maintenance_is_real_and_the_panels_own_test_is_not(world, model):
+    server = started(world, model)
+    world.call(world.core.maintenance.begin, 1, "test")
+    play(world, alarm("fire", 1), replace(alarm("fire", 2), test=True))
+    assert server.model.fires == set()
+    world.wait(60)
+
+    assert server.model.fires == FIRE.keys()
+
+
+@STYLES
+def test_an_evicted_reset_leaves_no_fire_behind(world, model):
+    server = started(world, model, journal={"max_events": 10})
+    world.call(server.stop)
+    play(world, alarm("fire", 2), alarm("fire", 3), reset(), *[alarm("fault", 4, n % 2 == 0) for n in range(20)])
+    play(world, alarm("fire", 1))
+    world.stop()
+    server.listening = True
+    world.start().wait(10)
+
+    assert server.model.shown == FIRE
+
+
+def test_a_dead_centres_backlog_pushes_out_nothing_that_a_healthy_one_lacks(world):
+    healthy, dead = world.server(), world.server()
+    dead.listening = False
+    world.start(*({"url": it.url, "dialect": "standard"} for it in (healthy, dead)), journal={"max_events": 20})
+    play(world, *(alarm("fire", number) for number in range(1, 31)))
+    world.call(healthy.stop)
+    play(world, *(alarm("fault", 50, n % 2 == 0, place=f"F{n}") for n in range(10)))
+    healthy.listening = dead.listening = True
+    world.wait(20)
+
+    assert {f"F{n}" for n in range(10)} <= {upload.location for upload in healthy.model.read}
+    assert len(healthy.model.fires) == len(dead.model.fires) == 30
+
+
+@STYLES
+def test_a_restart_says_nothing_again(world, model):
+    server = started(world, model)
+    play(world, alarm("fire", 1), alarm("fault", 2), alarm("shield", 3))
+    seen = len(server.model.read)
+    world.stop()
+    world.start().wait(30)
+
+    assert [upload.type for upload in server.model.read[seen:]] in ([8], [21])
+
+
+def test_a_restart_does_not_forget_what_is_still_to_be_taken_back(world):
+    server = started(world, FoxEdge)
+    play(world, alarm("fire", 2), alarm("fault", 3))
+    server.kill_links_silently()
+    play(world, reset())
+    world.stop(crash=True)
+    world.start().wait(2)
+
+    assert server.model.shown == {}
+
+
+def test_alarms_beyond_the_limit_are_delivered_and_never_taken_back(world, monkeypatch):
+    monkeypatch.setattr(standing, "MAX_RECORDS", 5)
+    server = started(world)
+    play(world, *(alarm("fault", number) for number in range(1, 21)))
+
+    assert len(world.core.journal.standing_records) == 5
+    assert len(server.model.shown) == 20

@@ -3,7 +3,7 @@ import { $, dateTime, element, eventRow, show } from "./parts.js";
 import { say } from "./words.js";
 
 const FIRES_ELSEWHERE = 1;
-const TONES = { ok: "ok", connected: "ok", fault: "bad", down: "bad" };
+const TONES = { ok: "ok", connected: "ok", fault: "bad", down: "bad", unconfirmed: "bad" };
 
 export function drawAttention(status, inFull) {
   const count = status.alarm_counts.fire;

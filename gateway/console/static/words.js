@@ -13,6 +13,7 @@ const WORDS = {
   lines: ["线路", "Lines"], uplinks: ["上传", "Uplinks"], gateway: ["网关", "Gateway"],
   ok: ["正常", "OK"], waiting: ["等待数据", "Waiting"], starting: ["启动中", "Starting"],
   connected: ["已连接", "Connected"], connecting: ["连接中", "Connecting"], down: ["未连接", "Down"],
+  unconfirmed: ["已连接，无确认", "Not confirming"],
   lastHeard: ["最近收到", "Last heard"], ago: ["{0} 秒前", "{0} s ago"], frames: ["有效帧", "Frames"],
   corrupt: ["校验错误", "Corrupt"], reply: ["巡检应答", "Reply time"], slowest: ["最慢应答", "Slowest"],
   drift: ["主机时钟偏差", "Clock drift"], tableRows: ["点位表行数", "Table rows"],

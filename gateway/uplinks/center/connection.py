@@ -18,10 +18,10 @@ MAX_UNSENT = 256 * 1024
 class Connection(asyncio.BufferedProtocol, asyncio.DatagramProtocol):
     _transport: Any
 
-    def __init__(self, received: Callable[[bytes, bool], None]) -> None:
-        """`received` gets the bytes, and whether they are a whole datagram."""
+    def __init__(self) -> None:
         self.lost: asyncio.Future[str] = asyncio.get_running_loop().create_future()
-        self._received = received
+        self._early: list[tuple[bytes, bool]] = []
+        self._received: Callable[[bytes, bool], None] = lambda *arrival: self._early.append(arrival)
         self._buffer = bytearray(READ_SIZE)
 
     async def open(self, endpoint: Endpoint, center: Center) -> None:
@@ -39,6 +39,12 @@ class Connection(asyncio.BufferedProtocol, asyncio.DatagramProtocol):
                 await loop.create_connection(lambda: self, endpoint.host, endpoint.port, ssl=context)
         except OSError as error:
             raise LinkError(describe_error(error)) from error
+
+    def listen(self, received: Callable[[bytes, bool], None]) -> None:
+        """`received` gets the bytes, also those that have come already, and whether they are a whole datagram."""
+        self._received = received
+        while self._early:
+            received(*self._early.pop(0))
 
     def send(self, data: bytes) -> None:
         if self._transport.get_write_buffer_size() > MAX_UNSENT:

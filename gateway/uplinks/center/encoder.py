@@ -1,119 +1,112 @@
-"""Says a record in a centre's terms: which type, and what goes in its fields."""
+"""Says a record in a centre's terms: as which type, and with what effect on what the centre shows."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import Any
 
 from gateway.config.settings import Center, Settings
-from gateway.driver.registry import load_driver
-from gateway.events import BATTERY, BUS, GATEWAY, MAINS, Event, Kind, Record
-from gateway.uplinks.center.addressing import component_address
+from gateway.events import GATEWAY, Kind, Record
+from gateway.events.states import KIND_BITS
+from gateway.uplinks.center.addressing import Addressing
+from gateway.uplinks.center.status_words import StatusWords, status_panel
+from gateway.uplinks.center.texts import Texts
+from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.claims import Claim, ClaimsAt
+from gateway.uplinks.told import Form, Label, Reset
 from gateway.wire import objects
 from gateway.wire.analog import AnalogRangeError, encode_analog
-from gateway.wire.bits import NORMAL, AlarmByte, Operation
-from gateway.wire.codes import CARD_SYSTEM, Type
-from gateway.wire.text import shorten
+from gateway.wire.bits import NORMAL, Operation, SystemStatus
+from gateway.wire.codes import CARD_SYSTEM, FIRE_ALARM_SYSTEM, Type
 
 log = logging.getLogger(__name__)
 
-Upload = tuple[Type, Any]
-"""A type flag and one object of that type."""
-
-_PLACE_LIMIT = 200  # leaves room in a 255-byte field for the point marker
-_ALARM_BITS = {
-    Kind.FIRE: AlarmByte.ALARM.value,
-    Kind.PREALARM: AlarmByte.ALARM.value,
-    Kind.FAULT: AlarmByte.FAULT.value,
-}
+_FIRST_EXTENDED_TYPE = 128
+_WITH_A_CHANNEL = {Type.ANALOG: Type.CHANNEL_ANALOG, Type.REPORT: Type.CHANNEL_REPORT}
 
 
 class Encoder:
-    def __init__(self, settings: Settings, center: Center) -> None:
-        self.settings = settings
+    def __init__(
+        self,
+        settings: Settings,
+        center: Center,
+        claims_at: ClaimsAt = lambda place: (),
+        present_names: Mapping[str, str] | None = None,
+    ) -> None:
         self.center = center
-        self._sources = {source.name: source for source in settings.sources}
-        self._styles = {source.name: self._style(load_driver(source.driver).upload) for source in settings.sources}
+        self.addressing = Addressing(settings, center, present_names or {})
+        self.words = StatusWords(self.addressing, claims_at)
+        self._texts = Texts(self.addressing, claims_at)
 
-    def style_of(self, source: str) -> str:
-        return self._styles.get(source) or self._style("crt")
+    def takes(self, flag: int) -> bool:
+        of_the_extension = flag in (Type.PRINTER, Type.CRT) or flag >= _FIRST_EXTENDED_TYPE
+        return flag not in self.center.omit_types and not (of_the_extension and self.center.dialect == "standard")
 
-    def host(self, source: str, own: int | None) -> int:
-        configured = self._sources.get(source)
-        return (configured.host(own) if configured else own or 0) & 0xFF
+    def uploads(self, record: Record) -> list[Upload]:
+        """One object, except that a reset may need one for each panel, and that some events are not for this centre."""
+        return [upload for upload in self._uploads(record) if self.takes(upload.flag)]
 
-    def panel_address(self, record: Record) -> str:
-        """All that the centre has to tell this record's panel from others."""
-        return self._panel_address(record, record.event.host)
+    def claim(self, record: Record) -> Claim | None:
+        return self._speaker(record).claim(record)
 
-    def reset_addresses(self, reset: Record) -> list[str]:
-        return [self._panel_address(reset, own) for own in self._reset_hosts(reset)]
+    def label(self, claim: Claim) -> Label:
+        return self._speaker(claim.record).label(claim.record) if claim.record else claim.label
 
-    def uploads(self, record: Record) -> Iterator[Upload]:
-        """Usually one object. Any further ones are of the same type, or are type 1."""
-        event = record.event
-        as_status = self.style_of(record.source) == "status"
-        if event.tunnel:
-            if self.center.dialect == "extended":
-                yield Type.TUNNEL, objects.Tunnel(CARD_SYSTEM, event.raw)
-        elif event.kind is Kind.READING:
-            yield self._reading(record)
-        elif record.source == GATEWAY and event.kind is Kind.OPERATION and (as_status or event.operation):
-            if event.condition in ("", self.center.name):  # a duty reply is for the centre that asked
-                yield Type.TRANSMITTER_OPERATION, self.action(record, event.host)
-        elif event.kind is Kind.RESET:
-            for own in self._reset_hosts(record):
-                yield ((Type.OPERATION, self.action(record, own)) if as_status else self._text(record, own, event.text))
-        elif not as_status:
-            yield self._text(record, event.host, event.text)
-        elif event.kind is Kind.OPERATION:
-            yield Type.OPERATION, self.action(record, event.host)
+    def correction(self, claim: Claim, now: datetime) -> Upload | None:
+        """None if it was said in a type that the centre no longer takes."""
+        if claim.spot.form != Form.TEXT:
+            upload = self.words.restate(claim, now)
         else:
-            yield Type.COMPONENT_STATUS, self.component_state(record, record.status)
-            if event.kind is Kind.FAULT and event.condition in (MAINS, BATTERY, BUS):
-                word = record.system_status | _normal(event)
-                yield (
-                    Type.SYSTEM_STATUS,
-                    objects.SystemState(*self._component(record)[:2], word, self._time(record)),
-                )
-
-    def component_state(self, record: Record, status: int, description: str = "") -> objects.ComponentState:
-        event = record.event
-        word = status | _normal(event)
-        # To a standard centre, the bit for a hydrant's running water would mean fire.
-        if event.status_word is not None and self.center.dialect == "extended":
-            word = event.status_word & 0xFFFF
-        if not description:
-            named = event.panel != GATEWAY and event.kind is not Kind.UNKNOWN and (event.location or event.device)
-            description = named or f"{event.text} {event.location}".strip()
-        return objects.ComponentState(*self._component(record), word, description, self._time(record))
+            upload = self._texts.event(claim.record) if claim.record else self._texts.take_back(claim, now)
+        return upload if self.takes(upload.flag) else None
 
     def action(self, record: Record, own_host: int | None) -> objects.Action:
         event = record.event
-        flags = event.operation | Operation.RESET * (event.kind is Kind.RESET) | Operation.TEST * event.test
-        host = self.host(record.source, own_host)
-        return objects.Action(flags & 0xFF, event.operator & 0xFF, self._time(record), event.system_type, host)
+        flags = event.operation & ~Operation.RESET.value | Operation.TEST * event.test
+        if event.kind is Kind.RESET:
+            flags |= Operation.RESET
+        elif record.system_status & KIND_BITS[Kind.FIRE]:
+            flags &= ~Operation.ALARM_CLEARED.value  # the fire stands, whatever else was cleared
+        host, time = self.addressing.host(record.source, own_host), self.addressing.time(record)
+        return objects.Action(flags & 0xFF, event.operator & 0xFF, time, event.system_type & 0xFF, host)
 
     def analog(self, record: Record) -> objects.Analog:
         """Raises AnalogRangeError."""
         event = record.event
         number, raw = encode_analog(event.value or 0, event.unit, event.analog_type)
-        return objects.Analog(*self._component(record), number, raw, self._time(record), channel=self._channel(record))
+        channel = self.addressing.channel(record.source) if event.channel is None else event.channel & 0xFF
+        time = self.addressing.time(record)
+        return objects.Analog(*self.words.component(record), number, raw, time, event.channel_type & 0xFF, channel)
 
-    def _panel_address(self, record: Record, own_host: int | None) -> str:
-        as_status = self.style_of(record.source) == "status"
-        line = f"system {record.event.system_type}" if as_status else f"channel {self._channel(record)}"
-        return f"{line} host {self.host(record.source, own_host)}"
+    def _speaker(self, record: Record) -> StatusWords | Texts:
+        return self.words if self.addressing.style_of(record.source) == "status" else self._texts
 
-    def _reset_hosts(self, reset: Record) -> list[int | None]:
-        """One for each number on the wire. A reset that names no panel goes to those on which it ended something."""
-        named = () if reset.event.host is None and reset.cleared_hosts else (reset.event.host,)
-        return list({self.host(reset.source, own): own for own in (*named, *reset.cleared_hosts)}.values())
+    def _uploads(self, record: Record) -> Iterator[Upload]:
+        event, speaker = record.event, self._speaker(record)
+        as_status = speaker is self.words
+        if event.tunnel:
+            yield Upload(Type.TUNNEL, objects.Tunnel(CARD_SYSTEM, event.raw))
+        elif event.kind is Kind.READING:
+            yield self._reading(record)
+        elif record.source == GATEWAY and event.kind is Kind.OPERATION and (as_status or event.operation):
+            if event.condition in ("", self.center.name):  # a duty reply is for the centre that asked
+                yield Upload(Type.TRANSMITTER_OPERATION, self.action(record, event.host))
+        elif event.kind is Kind.RESET:
+            yield from self._status_resets(record) if as_status else self._texts.resets(record)
+        elif as_status and not self.words.is_a_word(event):
+            yield Upload(Type.OPERATION, self.action(record, event.host))
+        else:
+            yield speaker.event(record)
 
-    def _style(self, drivers: str) -> str:
-        if self.center.upload != "auto":
-            return self.center.upload
-        return "status" if self.center.dialect == "standard" else drivers
+    def _status_resets(self, record: Record) -> Iterator[Upload]:
+        actions = [self.action(record, own) for own in self.addressing.reset_hosts(record)]
+        whole_site = self.center.reset == "site"
+        resets = [Reset(status_panel(action.system_type, action.system_address), whole_site) for action in actions]
+        if whole_site:
+            word = SystemStatus.RESET.value | NORMAL * (not record.event.test)
+            state = objects.SystemState(FIRE_ALARM_SYSTEM, 0, word, self.addressing.time(record))
+            yield Upload(Type.SYSTEM_STATUS, state, tuple(resets))
+        else:
+            yield from (Upload(Type.OPERATION, action, (reset,)) for action, reset in zip(actions, resets, strict=True))
 
     def _reading(self, record: Record) -> Upload:
         event = record.event
@@ -123,58 +116,14 @@ class Encoder:
             log.warning("%s: %s: %s; it goes up as text", self.center.name, event.point, error)
             text = f"{event.value:g}{event.unit} {event.quantity}"
             if self.center.dialect == "extended":
-                return self._text(record, event.host, f"读数无法编码 {text}")
-            return Type.COMPONENT_STATUS, self.component_state(record, record.status, text)
+                return self._texts.event(record, f"读数无法编码 {text}")
+            return self.words.event(record, text)
         flag = Type(self.center.reading_type)
+        if event.channel is not None and self.takes(_WITH_A_CHANNEL.get(flag, flag)):
+            flag = _WITH_A_CHANNEL.get(flag, flag)
         if flag in (Type.ANALOG, Type.CHANNEL_ANALOG):
-            return flag, analog
-        status = self.component_state(record, record.status).status
+            return Upload(flag, analog)
         pairs = ((analog.analog_type, analog.raw_value),)
-        return flag, objects.Report(*self._component(record), status, pairs, analog.time, analog.channel)
-
-    def _text(self, record: Record, own_host: int | None, text: str) -> Upload:
-        event, templates = record.event, self.center.templates
-        host = self.host(record.source, own_host)
-        looped = event.loop is not None and event.address is not None and not event.code
-        values = {
-            "device": shorten(event.device, _PLACE_LIMIT),
-            # A centre would take a marker in the panel's own text for ours.
-            "location": shorten(event.location.replace("&&", "＆＆"), _PLACE_LIMIT),
-            "text": text if event.kind is not Kind.RESET or "复位" in text else f"复位 {text}".strip(),
-            "point": event.point,
-            "marker": f"&&QN01,机器{host:02d},回路{event.loop:02d},部件{event.address:03d}" if looped else "",
-            "code_suffix": f"_{event.code}" if event.code else "",
-            "source": record.source,
-            "host": host,
-            "loop": event.loop or 0,
-            "address": event.address or 0,
-            "code": event.code,
-        }
-        texts = [template.format_map(values) for template in (templates.device, templates.location, templates.text)]
-        alarm = _normal(event) | ((event.active and _ALARM_BITS.get(event.kind)) or AlarmByte.OPERATION.value)
-        channel, time = self._channel(record), self._time(record)
-        if self.style_of(record.source) == "printer":
-            return Type.PRINTER, objects.PrinterText(channel, host, alarm, texts[0], texts[1], texts[2], time)
-        point = shorten(templates.point.format_map(values), _PLACE_LIMIT)
-        return Type.CRT, objects.CrtText(channel, host, (alarm, (*texts, point)), time)
-
-    def _component(self, record: Record) -> tuple[int, int, int, int]:
-        event = record.event
-        address = component_address(event, self.center.component_address)
-        return (
-            event.system_type & 0xFF,
-            self.host(record.source, event.host),
-            event.component_type & 0xFF,
-            address,
+        return Upload(
+            flag, objects.Report(*analog[:4], self.words.beside_reading(record), pairs, analog.time, analog.channel)
         )
-
-    def _channel(self, record: Record) -> int:
-        source = self._sources.get(record.source)
-        return source.channel if source else 0
-
-    def _time(self, record: Record) -> datetime:
-        return record.time if self.center.time == "panel" else record.received
-
-
-def _normal(event: Event) -> int:
-    return 0 if event.test else NORMAL

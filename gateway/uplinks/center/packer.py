@@ -1,46 +1,51 @@
-"""Fills data units with objects, up to the standard's limits."""
+"""Fills data units with objects, up to the standard's limits and the centre's own."""
 
-from collections import deque
 from collections.abc import Iterable
-from typing import Any
 
-from gateway.wire.codes import Type
+from gateway.uplinks.center.end_marker import encode_whole_object, is_cut
+from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.told import Change, Reset
 from gateway.wire.frame import MAX_UNIT
 from gateway.wire.units import HEADER_SIZE, encode_object, join_unit, max_objects
 
 
 class Packer:
-    """Objects keep their order, except that system states (type 1) follow the rest in units of their own."""
+    """Objects keep their order. A reset has a unit to itself, since centres stop reading at one."""
 
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, max_unit: int = MAX_UNIT, avoid_end_marker: bool = False) -> None:
+        self.changes: list[list[Change]] = []
+        """Those of each unit."""
         self._most = most
+        self._max_unit = max_unit
+        self._avoid_end_marker = avoid_end_marker
         self._units: list[tuple[int, list[bytes]]] = []
         self._flag = self._bytes_left = self._places_left = 0
-        self.system_states: list[Any] = []
 
-    def add(self, uploads: Iterable[tuple[Type, Any]], overflow: bool = False) -> bool:
-        """False if its first object would have to start a second unit, which only `overflow` allows."""
-        for flag, item in uploads:
-            if flag is Type.SYSTEM_STATUS:
-                self.system_states.append(item)
-            elif not self._append(flag, encode_object(flag, item), overflow or not self._units):
-                return False
-            overflow = True  # the objects of one event stay in one transfer
+    def add(self, uploads: Iterable[Upload]) -> bool:
+        """False if these, which are one event's, would have to start a second unit."""
+        may_start = not self._units
+        for flag, item, changes in uploads:
+            data = (encode_whole_object if self._avoid_end_marker else encode_object)(flag, item)
+            is_reset = bool(changes) and isinstance(changes[0], Reset)
+            if is_reset or not self._has_room(flag, data):
+                if not may_start:
+                    return False
+                self._start_unit(flag, 1 if is_reset else min(self._most, max_objects(flag)))
+            self._units[-1][1].append(data)
+            self.changes[-1] += changes
+            self._bytes_left -= len(data)
+            self._places_left -= 1
         return True
 
-    def finish(self) -> deque[bytes]:
-        for state in self.system_states:
-            self._append(Type.SYSTEM_STATUS, encode_object(Type.SYSTEM_STATUS, state), may_start=True)
-        return deque(join_unit(flag, encoded) for flag, encoded in self._units)
+    def finish(self) -> list[bytes]:
+        return [join_unit(flag, encoded) for flag, encoded in self._units]
 
-    def _append(self, flag: int, data: bytes, may_start: bool) -> bool:
+    def _has_room(self, flag: int, data: bytes) -> bool:
         if flag != self._flag or len(data) > self._bytes_left or not self._places_left:
-            if not may_start:
-                return False
-            self._units.append((flag, []))
-            self._flag, self._bytes_left = flag, MAX_UNIT - HEADER_SIZE
-            self._places_left = min(self._most, max_objects(flag))
-        self._units[-1][1].append(data)
-        self._bytes_left -= len(data)
-        self._places_left -= 1
-        return True
+            return False
+        return not (self._avoid_end_marker and is_cut(self._units[-1][1][-1] + data))
+
+    def _start_unit(self, flag: int, places: int) -> None:
+        self._units.append((flag, []))
+        self.changes.append([])
+        self._flag, self._bytes_left, self._places_left = flag, self._max_unit - HEADER_SIZE, places

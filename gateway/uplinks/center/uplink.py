@@ -2,15 +2,22 @@
 
 import asyncio
 import logging
-from collections import deque
 from collections.abc import Awaitable, Callable
+from typing import Any, NamedTuple
 
 from gateway.config.settings import Center
 from gateway.core import Core
+from gateway.uplinks.batch import Outcome
+from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.connection import Connection
+from gateway.uplinks.center.dial import Route, dial, routes_of
 from gateway.uplinks.center.encoder import Encoder
-from gateway.uplinks.center.session import Outcome, Session, Transfer
+from gateway.uplinks.center.notices import Notice
+from gateway.uplinks.center.pacing import Pacing
+from gateway.uplinks.center.session import Lasting, Session
+from gateway.uplinks.center.transfer import Result, Transfer
 from gateway.uplinks.center.uploads import Uploads
+from gateway.uplinks.center.watchdog import Watchdog
 from gateway.uplinks.uplink import LinkError, Uplink
 from gateway.util.tasks import Timer
 from gateway.wire.codes import Command
@@ -19,33 +26,38 @@ from gateway.wire.frame import Frame
 log = logging.getLogger(__name__)
 
 MAX_WAITING_DOWNLINKS = 64
-_CONNECTION_KEYS = ("url", "backup_urls", "dialect", "ca_file", "cert_file", "key_file")
+_CONNECTION_KEYS = ("url", "backup_urls", "address", "dialect", "ack", "ca_file", "cert_file", "key_file")
+
+
+class CenterHandlers(NamedTuple):
+    obey: Callable[["CenterUplink", Frame], Awaitable[None]]
+    reached: Callable[[str, bool], None]
+    """Takes the centre's name, and whether it was by its present settings and not by the fallback."""
+    fallback: Callable[[str], Center | None]
+    """The settings that last worked, while others are on trial."""
 
 
 class CenterUplink(Uplink):
-    def __init__(
-        self,
-        core: Core,
-        center: Center,
-        obey: Callable[["CenterUplink", Frame], Awaitable[None]],
-        reached: Callable[[str], None],
-    ) -> None:
-        super().__init__(core, center.name)
-        self.center = center
-        self._reached = reached
-        self._obey = obey
+    def __init__(self, core: Core, center: Center, handlers: CenterHandlers) -> None:
         self._address = core.settings.device.number
-        self._uploads = Uploads(core, center, self.outbox, self._answering, self.wake)
+        self.center, self._route = center, routes_of(center)[0]
+        super().__init__(core, center.name, self._receiver(self._route))
+        self._handlers = handlers
+        self._uploads = Uploads(core, self.outbox, self._confirmed)
+        self._watchdog = Watchdog(lambda: len(self._routes()))
+        self._pacing = Pacing()
+        self._answers: list[tuple[Route, Answers]] = []
         self._downlinks: asyncio.Queue[Frame] = asyncio.Queue(MAX_WAITING_DOWNLINKS)
         self._link: tuple[Connection, Session] | None = None
         self._timer = Timer(self.pump)
-        self._choice = 0
-        self._endpoint = center.url
-        self._outdated = False
+        self._first_choice = 0
+        self._ended_by_us = False
+        self._use(self._route)
+        self.assume_told(self.encoder.label)
 
     @property
     def url(self) -> str:
-        return str(self._endpoint)
+        return str(self._route.endpoint)
 
     @property
     def encoder(self) -> Encoder:
@@ -54,68 +66,120 @@ class CenterUplink(Uplink):
     def start(self) -> None:
         super().start()
         self.tasks.start(self._obey_in_order())
-        self.tasks.start(self._uploads.survivors.run())
 
     def adopt(self, center: Center) -> None:
         """Take the core's new settings. The connection is kept unless it has to change."""
-        moved = self._address != self.core.settings.device.number
-        moved |= any(getattr(center, key) != getattr(self.center, key) for key in _CONNECTION_KEYS)
-        self.center, self._address = center, self.core.settings.device.number
-        self._uploads.encoder = Encoder(self.core.settings, center)
+        before, address = self._route.center, self.core.settings.device.number
+        moved = address != self._address or any(
+            getattr(center, key) != getattr(before, key) for key in _CONNECTION_KEYS
+        )
+        self.center, self._address = center, address
         if moved:
-            self._choice, self._outdated = 0, True
+            self._first_choice = 0
             self.reconnect("its settings changed")
-        elif self._link and self._link[1].center != center:
+        self._use(routes_of(center)[0] if moved else Route(self._route.endpoint, center))
+        if self._link and not moved and before != center:
             self._link[1].center = center
-            self._uploads.notices.append(self._uploads.greeting())  # its ACK shows that the new timings work
-            self.wake()
+            self._greet()  # its ACK shows that the new settings work
+        self.wake()
 
     def reconnect(self, reason: str) -> None:
         if self._link:
+            self._ended_by_us = True
             self._link[0].fail(reason)
 
     def reply(self, request: Frame, command: Command, unit: bytes = b"") -> None:
         if self._link:
-            self._link[1].reply(request, command, self.core.clock.monotonic(), unit)
+            now = self.core.clock.monotonic()
+            if command is Command.NAK:
+                self._pacing.refused(now)
+            self._link[1].reply(request, command, now, unit)
             self.pump()
 
     def notify(self, unit: bytes, done: Callable[[bool], None] = lambda confirmed: None) -> None:
         """Upload a unit that is not in the journal. `done` hears whether the centre confirmed it."""
-        self._uploads.notices.append(Transfer(deque([unit]), lambda outcome, _: done(outcome is Outcome.CONFIRMED)))
+
+        def settled(result: Result) -> None:
+            done(result.outcome in (Outcome.CONFIRMED, Outcome.SKIPPED))
+
+        self._uploads.notices.add(Notice(lambda: unit, settled, self.center.retries, of_this_link=False))
         self.wake()
 
+    async def describe(self) -> dict[str, Any]:
+        described, answers = await super().describe(), self._uploads.answers
+        if described["state"] == "connected" and (answers.confirms_nothing or self.outbox.fire_failing):
+            described["state"] = "unconfirmed"
+        described["detail"] = "; ".join(filter(None, (described["detail"], answers.summary())))
+        return described | {"profile": self.center.profile, "answers": answers.describe(), "advice": answers.advice()}
+
     async def serve(self) -> None:
-        """Each failure moves on to the next address; after a link that worked, the main one comes first again."""
-        endpoints = (self.center.url, *self.center.backup_urls)
-        self._endpoint = endpoints[self._choice % len(endpoints)]
-        self._choice += 1
-        self._outdated = False
-        early: list[tuple[bytes, bool]] = []
-        connection = Connection(lambda *arrival: self._received(*arrival) if self._link else early.append(arrival))
-        await connection.open(self._endpoint, self.center)
-        clock = self.core.clock
-        session = Session(self.center, self._address, self._uploads, clock.now, clock.monotonic())
+        self.hurry = False
+        route, connection = await dial(self._routes_in_turn)
+        clock, delivered = self.core.clock, self.outbox.delivered_count
+        if route != self._route:
+            self._use(route)
+        in_use = [self._receiver(each) for each in self._routes(with_fallback=True)]
+        self.outbox.reconciler.told.turn_to(self._receiver(route), in_use)
+        lasting = Lasting(self._watchdog, self._uploads.answers.round_trips, self._pacing)
+        session = Session(
+            route.center, self._address, self._uploads, lasting, self._uploads.wall_time, clock.monotonic()
+        )
+        outcome, self._ended_by_us = Outcome.ABANDONED, False
         try:
-            if self._outdated:
-                raise LinkError("its settings changed")
             self.connected()
             self._link = connection, session
-            session.greet(self._uploads.greeting(), clock.monotonic())
+            self._greet()
             self.pump()
-            for arrival in early:
-                self._received(*arrival)
+            connection.listen(self._received)
             reason = await connection.lost
-            session.abandon()
+            outcome = Outcome.ABANDONED if self._ended_by_us or session.failure else Outcome.CUT_OFF
             raise LinkError(reason)
         finally:
             self._link = None
             self._timer.cancel()
             connection.close()
-            if session.heard_at is not None:
-                self._choice = 0
+            session.end(outcome)
+            self._uploads.link_ended()
+            self._choose_next(route, session, self._watchdog.link_proven or self.outbox.delivered_count > delivered)
 
     def pump(self) -> None:
         self._step(lambda session, now: session.advance(now))
+
+    def _routes(self, with_fallback: bool = False) -> list[Route]:
+        """A fire does not wait for the end of a trial."""
+        fallback = self._handlers.fallback(self.name) if with_fallback or self.outbox.fire_waiting else None
+        return routes_of(self.center) + (routes_of(fallback, fallback=True) if fallback else [])
+
+    def _routes_in_turn(self) -> list[Route]:
+        routes = self._routes()
+        first = self._first_choice % len(routes)
+        return routes[first:] + routes[:first]
+
+    def _choose_next(self, route: Route, session: Session, confirmed_events: bool) -> None:
+        """After a link that worked, the main address comes first again."""
+        routes, answering = self._routes(), session.heard_at is not None and not self._uploads.answers.confirms_nothing
+        worked = confirmed_events or self._ended_by_us or (answering and not session.failure)
+        self._first_choice = 0 if worked or route not in routes else (routes.index(route) + 1) % len(routes)
+        self.hurry = bool(session.failure or self._first_choice)
+
+    def _receiver(self, route: Route) -> str:
+        """All that decides which record at which centre our uploads go to."""
+        return f"{self._address:012X} to {route.center.address} at {route.endpoint}"
+
+    def _use(self, route: Route) -> None:
+        answers = next((answers for its, answers in self._answers if its == route), None) or Answers(route.center)
+        known = [
+            entry for entry in self._answers if entry[0] != route and entry[0].center in (self.center, route.center)
+        ]
+        self._route, self._answers = route, [*known, (route, answers)]
+        self._uploads.use(route.center, answers)
+
+    def _greet(self) -> None:
+        self._uploads.notices.greet(self.encoder, self.outbox.fire_waiting)
+
+    def _confirmed(self, transfer: Transfer) -> None:
+        if transfer.news or not self._route.fallback:
+            self._handlers.reached(self.name, not self._route.fallback)
 
     def _received(self, data: bytes, datagram: bool) -> None:
         self._step(lambda session, now: session.receive(data, now, datagram) + session.advance(now))
@@ -132,7 +196,7 @@ class CenterUplink(Uplink):
             return
         for frame in downlinks:
             if self._downlinks.full():
-                session.reply(frame, Command.NAK, now)
+                session.refuse_unread(frame, now)
             else:
                 self._downlinks.put_nowait(frame)
         for data in session.outgoing:
@@ -140,20 +204,18 @@ class CenterUplink(Uplink):
         session.outgoing.clear()
         if session.heard_at == now:
             self.heard_at = now
-        if session.confirmed_at == now:
-            self._reached(self.name)
         if session.failure:
             connection.fail(session.failure)
-        self._timer.by(session.deadline)
-
-    def _answering(self) -> bool:
-        return self._link is not None and self._link[1].heard_at is not None
+        else:
+            self._timer.by(session.deadline)
 
     async def _obey_in_order(self) -> None:
         while True:
             frame = await self._downlinks.get()
+            if delay := self._pacing.delay_before(frame, self.core.clock.monotonic()):
+                await asyncio.sleep(delay)
             try:
-                await self._obey(self, frame)
+                await self._handlers.obey(self, frame)
             except Exception:  # one command's bug must not end remote control
                 log.exception("%s: type %s failed", self.name, frame.type)
                 self.reply(frame, Command.NAK)

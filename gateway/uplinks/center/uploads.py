@@ -1,179 +1,185 @@
-"""Chooses what a centre gets next: fires, notices, events in order, present states, then readings."""
+"""Turns the outbox's batches, and the notices that are not in the journal, into a session's transfers."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
-from itertools import takewhile
-from typing import Any
 
 from gateway.config.settings import Center
 from gateway.core import Core
-from gateway.events import GATEWAY, LINK, Kind, Lane, Record
-from gateway.uplinks.center.encoder import Encoder, Upload
+from gateway.events import GATEWAY, Kind, Record
+from gateway.uplinks.batch import Batch, Outcome, Urgency
+from gateway.uplinks.center.answers import Answers
+from gateway.uplinks.center.encoder import Encoder
+from gateway.uplinks.center.notices import Notice, Notices
 from gateway.uplinks.center.packer import Packer
-from gateway.uplinks.center.session import Outcome, Transfer
-from gateway.uplinks.center.survivors import Survivors
-from gateway.uplinks.outbox import Batch, Outbox
-from gateway.wire import objects
-from gateway.wire.bits import NORMAL, TransmitterStatus
+from gateway.uplinks.center.status_words import say
+from gateway.uplinks.center.summaries import summaries, system_word_at
+from gateway.uplinks.center.transfer import Result, Transfer
+from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.claims import Claim
+from gateway.uplinks.outbox import Outbox
+from gateway.uplinks.told import Change
 from gateway.wire.codes import Type
 from gateway.wire.frame import Frame
-from gateway.wire.units import encode_unit
 
-MAX_NOTICES = 32
-
-SystemKey = tuple[int, int]
-"""System type and system address."""
+_LONGEST_WAIT_FOR_FIRE = 5.0
 
 
-def transmitter_status(core: Core) -> int:
-    states = core.journal.states
-    word = 0 if core.maintenance.seconds_left else NORMAL
-    word |= TransmitterStatus.FIRE * bool(states.totals[Kind.FIRE])
-    word |= TransmitterStatus.FAULT * bool(states.totals[Kind.FAULT])
-    word |= TransmitterStatus.LINE_FAULT * any(states.slots(source.name, LINK) for source in core.settings.sources)
-    return int(word)
+@dataclass
+class _Parts:
+    """The data units of one batch, which go one after another. Only a reset of several panels has more than one."""
 
-
-def system_words(
-    core: Core, encoder: Encoder, wanted: Callable[[str], bool] = lambda source: True
-) -> dict[SystemKey, int]:
-    states = core.journal.states
-    words: dict[SystemKey, int] = {}
-    for system in states.systems():
-        if system.source != GATEWAY and wanted(system.source):
-            key = system.system_type, encoder.host(system.source, system.host)
-            words[key] = words.get(key, 0 if core.maintenance.seconds_left else NORMAL) | states.system_status(system)
-    return words
+    batch: Batch
+    units: deque[tuple[bytes, list[Change]]]
 
 
 class Uploads:
     """The session's `Supplier`. It lasts across connections."""
 
-    def __init__(
-        self, core: Core, center: Center, outbox: Outbox, answering: Callable[[], bool], wake: Callable[[], None]
-    ) -> None:
-        self.encoder = Encoder(core.settings, center)
-        self.survivors = Survivors(core.journal, center.name, lambda: self.encoder, wake)
-        self.notices: deque[Transfer] = deque(maxlen=MAX_NOTICES)
+    encoder: Encoder
+    answers: Answers
+
+    def __init__(self, core: Core, outbox: Outbox, confirmed: Callable[[Transfer], None]) -> None:
+        self.notices = Notices(core)
         self._core = core
         self._outbox = outbox
-        self._answering = answering
-        self._told_status: int | None = None
-        self._told_systems: dict[SystemKey, int] = {}
+        self._confirmed = confirmed
+        self._unfinished: _Parts | None = None
+        outbox.is_hopeless = self._is_hopeless
 
-    @property
-    def events_waiting(self) -> bool:
-        return self._outbox.waiting
+    def use(self, center: Center, answers: Answers) -> None:
+        """Speak to a centre with these settings, and under the core's present ones."""
+        claims = self._outbox.reconciler.claims
+        self.answers = answers
+        self.encoder = Encoder(self._core.settings, center, claims.at, self._core.present_names)
+        self._outbox.resends = center.retries
+        self._outbox.wait_for_fire = min(center.ack_timeout * (center.retries + 1), _LONGEST_WAIT_FOR_FIRE)
+        claims.look_through(self.encoder.claim)
 
-    def greeting(self) -> Transfer:
-        self._told_systems.clear()
-        if self.encoder.center.dialect == "standard":
-            return self._status_report()
-        return self._chore(Type.SYSTEM_TIME, objects.Clock(self._core.clock.now()), self._greeted)
+    def link_ended(self) -> None:
+        self.notices.link_ended()
+        if parts := self._unfinished:
+            self._unfinished = None
+            self._outbox.settle(parts.batch, Outcome.ABANDONED, ())
 
-    def keep_alive(self) -> Transfer:
-        return self._chore(Type.TRANSMITTER_TIME, objects.Clock(self._core.clock.now()))
+    def next_transfer(self, least: Urgency) -> Transfer | None:
+        if notice := self.notices.greeting():
+            return self._from_notice(notice) or self.next_transfer(least)
+        transfer = self._from_outbox(Urgency.FIRE)
+        if transfer or least is Urgency.FIRE:
+            return transfer
+        if parts := self._unfinished:
+            self._unfinished = None
+            return self._next_part(parts)
+        transfer = self._next_notice(resend=False) or self._from_outbox(Urgency.EVENT)
+        if transfer or least is Urgency.EVENT:
+            return transfer
+        self._outbox.reconciler.claims.set_summaries(summaries(self._core, self.encoder))
+        return self._from_outbox(Urgency.SPARE) or self._next_notice(resend=True)
 
-    def next_fires(self) -> Transfer | None:
-        return self._from_lane(Lane.FIRE)
+    def keep_alive(self) -> None:
+        self.notices.keep_alive(self.encoder, self.answers)
 
-    def next_transfer(self) -> Transfer | None:
-        if self.notices:
-            return self.notices.popleft()
-        return (
-            self._from_lane(Lane.ORDINARY)
-            or self._restated()
-            or self._changed_states()
-            or self._refused()
-            or self._from_lane(Lane.BULK)
-        )
+    def stray_reply(self, reply: Frame) -> None:
+        self.answers.stray_reply(reply)
 
-    def _uploads(self, record: Record) -> Iterable[Upload]:
-        """An old duty reply, from a backlog or from AT+RESEND, must not pass for the answer to a new check."""
+    def wall_time(self) -> datetime:
+        return self._core.clock.now().astimezone(self.encoder.addressing.zone)
+
+    def _packer(self) -> Packer:
+        center = self.encoder.center
+        return Packer(center.max_objects, self.answers.max_unit(self._core.clock.monotonic()), center.avoid_end_marker)
+
+    def _from_outbox(self, urgency: Urgency) -> Transfer | None:
+        while True:
+            packer = self._packer()
+            batch = self._outbox.take(urgency, partial(self._pack, packer))
+            if batch is None:
+                return None
+            if units := packer.finish():
+                return self._next_part(_Parts(batch, deque(zip(units, packer.changes, strict=True))))
+            self._outbox.settle(batch, Outcome.SKIPPED, ())
+
+    def _pack(self, packer: Packer, item: Record | Claim) -> bool:
+        if isinstance(item, Record):
+            return packer.add(self._uploads(item))
+        upload = self.encoder.correction(item, self.wall_time())
+        if upload is None:
+            self._outbox.reconciler.told.forget(item.spot)
+        return packer.add([upload] if upload else [])
+
+    def _uploads(self, record: Record) -> list[Upload]:
+        if record.event.kind is Kind.READING:  # readings go last, so the status of their own time could undo later news
+            record = replace(record, status=self._core.journal.states.status(record.source, record.event.point))
+        # An old duty reply, from a backlog or from AT+RESEND, must not pass for the answer to a new check.
         is_duty_reply = record.source == GATEWAY and record.event.point == "duty"
         stale = is_duty_reply and self._core.duty.is_pending(self.encoder.center.name)
-        return () if stale else self.encoder.uploads(record)
+        return [] if stale else self.encoder.uploads(record)
 
-    def _from_lane(self, lane: Lane) -> Transfer | None:
-        packer = Packer(self.encoder.center.max_objects)
-        batch = self._outbox.take(lane, lambda record: packer.add(self._uploads(record)))
-        return self._transfer(batch, packer) if batch else None
+    def _is_hopeless(self, record: Record) -> bool:
+        ignored = self.answers.ignored
+        return bool(ignored) and any(upload.flag in ignored for upload in self.encoder.uploads(record))
 
-    def _refused(self) -> Transfer | None:
-        batch = self._outbox.take_refused()
-        if batch is None:
-            return None
-        packer = Packer(self.encoder.center.max_objects)
-        for record in batch.records:
-            packer.add(self._uploads(record), overflow=True)
-        return self._transfer(batch, packer)
+    def _next_part(self, parts: _Parts) -> Transfer:
+        batch, (unit, changes) = parts.batch, parts.units.popleft()
+        is_last = not parts.units
+        is_summary = bool(batch.corrections) and unit[0] in (Type.SYSTEM_STATUS, Type.TRANSMITTER_STATUS)
 
-    def _restated(self) -> Transfer | None:
-        standing = [] if self._outbox.waiting else self.survivors.standing()
-        if not standing:
-            return None
-        packer = Packer(self.encoder.center.max_objects)
-        alarms = list(takewhile(lambda alarm: packer.add(self._uploads(alarm)), standing))
-        packer.system_states.clear()  # they tell the past
+        def done(result: Result) -> None:
+            self._note(transfer, result)
+            if result.outcome is not Outcome.CONFIRMED or is_last:
+                self._outbox.settle(batch, result.outcome, changes, result.wait)
+                if result.outcome is Outcome.CONFIRMED and batch.lane is not None:
+                    self._follow_with_system_words(batch.records)
+            elif not batch.settled:
+                self._outbox.reconciler.told.confirmed(changes)
+                self._unfinished = parts
 
-        def done(outcome: Outcome, reply: Frame | None) -> None:
-            if outcome is not Outcome.UNANSWERED:
-                self.survivors.told(alarms)
+        transfer = Transfer(unit, done, batch.urgency, not is_summary, batch.fire, batch.first_try, batch.suspect)
+        return transfer
 
-        return Transfer(packer.finish(), done)
+    def _follow_with_system_words(self, records: Sequence[Record]) -> None:
+        def say_word(record: Record) -> Upload | None:
+            claim = system_word_at(record, self._core, self.encoder)
+            return claim and say(claim, self.encoder.addressing.time(record))
 
-    def _transfer(self, batch: Batch, packer: Packer) -> Transfer:
-        if batch.lane is None or any(record.event.kind is Kind.RESET for record in batch.records):
-            # A reset clears the centre's system word, whatever it was told before.
-            self._told_systems = {key: word for key, word in self._told_systems.items() if word == NORMAL}
-        self._told_systems |= {
-            (state.system_type, state.system_address): state.status for state in packer.system_states
-        }
-        return Transfer(packer.finish(), partial(self._settled, batch))
+        if self.answers.answers(Type.SYSTEM_STATUS):
+            for record in records:
+                if record.event.condition and say_word(record):
+                    self.notices.add(Notice(partial(say_word, record)))
 
-    def _settled(self, batch: Batch, outcome: Outcome, reply: Frame | None) -> None:
-        if outcome is Outcome.CONFIRMED:
-            self._outbox.delivered(batch)
-            for record in batch.records:
-                if record.event.kind is Kind.RESET:
-                    self.survivors.note(record)
-        elif outcome is Outcome.REFUSED:
-            self._outbox.refused(batch)
-        elif self._answering():
-            self._outbox.interrupted(batch)
-
-    def _changed_states(self) -> Transfer | None:
-        """Types 1 and 21 tell the present, so they wait until the history before them has gone."""
-        if self._outbox.waiting:
-            return None
-        words = system_words(self._core, self.encoder, lambda source: self.encoder.style_of(source) == "status")
-        if changed := {key: word for key, word in words.items() if self._told_systems.get(key) != word}:
-            self._told_systems |= changed
-            packer, now = Packer(self.encoder.center.max_objects), self._core.clock.now()
-            packer.add((Type.SYSTEM_STATUS, objects.SystemState(*key, word, now)) for key, word in changed.items())
-            return Transfer(packer.finish(), self._told, chore=True)
-        if self.encoder.center.dialect == "standard" and self._told_status != transmitter_status(self._core):
-            return self._status_report()
+    def _next_notice(self, resend: bool) -> Transfer | None:
+        while notice := self.notices.take(resend):
+            if transfer := self._from_notice(notice):
+                return transfer
         return None
 
-    def _status_report(self) -> Transfer:
-        self._told_status = transmitter_status(self._core)
-        state = objects.TransmitterState(self._told_status, self._core.clock.now())
-        return self._chore(Type.TRANSMITTER_STATUS, state, self._told)
+    def _from_notice(self, notice: Notice) -> Transfer | None:
+        said, changes = notice.say(), list[Change]()
+        if isinstance(said, Upload):
+            packer = self._packer()
+            packer.add([said])
+            said, changes = packer.finish()[0], packer.changes[0]
+        if said is None or (said[0] in self.encoder.center.omit_types):
+            notice.done(Result(Outcome.SKIPPED))
+            return None
+        told, results = self._outbox.reconciler.told, list[Result]()
 
-    def _told(self, outcome: Outcome, reply: Frame | None) -> None:
-        if outcome is Outcome.UNANSWERED:
-            self._told_status = None
-            self._told_systems.clear()
+        def done(result: Result) -> None:
+            self._note(transfer, result)
+            if changes and result.outcome is Outcome.CONFIRMED:
+                (told.confirmed_late if results else told.confirmed)(changes)
+            elif changes:
+                told.unanswered(changes)
+            results.append(result)
+            self.notices.settle(notice, result)
 
-    def _greeted(self, outcome: Outcome, ack: Frame | None) -> None:
-        center = self.encoder.center
-        if outcome is Outcome.CONFIRMED and ack and ack.time and center.control:
-            self._core.set_clock(ack.time, center.name, commanded=False)
+        transfer = Transfer(said, done)
+        return transfer
 
-    @staticmethod
-    def _chore(
-        flag: Type, item: Any, done: Callable[[Outcome, Frame | None], None] = lambda outcome, reply: None
-    ) -> Transfer:
-        return Transfer(deque([encode_unit(flag, [item])]), done, chore=True)
+    def _note(self, transfer: Transfer, result: Result) -> None:
+        self.answers.note(transfer, result.outcome, self._core.clock.monotonic())
+        if result.outcome is Outcome.CONFIRMED:
+            self._confirmed(transfer)

@@ -10,11 +10,13 @@ from typing import Any
 
 from gateway.config.settings import Mqtt
 from gateway.core import Core
-from gateway.events import ALARM_KINDS, Kind, Lane, Record
+from gateway.events import ALARM_KINDS, Kind, Record
 from gateway.ports import PortError
 from gateway.ports.broker import BrokerPort, Message, connect_broker
+from gateway.uplinks.batch import Batch, Outcome, Urgency
 from gateway.uplinks.mqtt.commands import CommandGate, RefusedError
-from gateway.uplinks.outbox import Batch
+from gateway.uplinks.mqtt.subscriber import Subscriber
+from gateway.uplinks.told import Change
 from gateway.uplinks.uplink import LinkError, Uplink
 from gateway.util.tasks import Tasks, Timer
 from gateway.version import __version__
@@ -33,16 +35,20 @@ RunCommand = Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
 
 class MqttUplink(Uplink):
     def __init__(self, core: Core, settings: Mqtt, run_command: RunCommand) -> None:
-        super().__init__(core, "mqtt", committed_only=True)
+        super().__init__(core, "mqtt", str(settings.url), committed_only=True)
         self._settings = settings
         self._run_command = run_command
         self._port: BrokerPort | None = None
-        self._flight: Batch | None = None
+        self._flight: tuple[Batch, list[Change]] | None = None
         self._flown_at = 0.0
         self._denied_until: dict[str, float] = {}
         self._timer = Timer(self.pump)
         self._alarms_changed = asyncio.Event()
         self._commands: asyncio.Queue[Message] = asyncio.Queue(16)
+        self._subscriber = Subscriber(self.outbox.reconciler.claims.at)
+        self.outbox.reconciler.claims.look_through(self._subscriber.claim)
+        self.outbox.reconciler.told.turn_to(self.url, [self.url])
+        self.assume_told(self._subscriber.label)
 
     @property
     def url(self) -> str:
@@ -72,7 +78,7 @@ class MqttUplink(Uplink):
         helpers = Tasks()
         try:
             self.connected()
-            self._port, self._flight, self.heard_at = port, None, self.core.clock.monotonic()
+            self._port, self.heard_at = port, self.core.clock.monotonic()
             if self._settings.commands:
                 port.subscribe(f"{self._settings.topic}/at")
             helpers.start(self._publish_state(port))
@@ -80,6 +86,7 @@ class MqttUplink(Uplink):
             raise LinkError(await port.lost)
         finally:
             self._port = None
+            self._settle(Outcome.ABANDONED)
             self._timer.cancel()
             await port.close()
             await helpers.stop()
@@ -89,38 +96,40 @@ class MqttUplink(Uplink):
             return
         now = self.core.clock.monotonic()
         if self._flight is None and (batch := self._next_batch()):
-            self._flight, self._flown_at = batch, now
-            self._publish_window(self._port, batch, 0)
+            self._publish(self._port, batch)
+            self._flown_at = now
         if self._flight and now >= self._flown_at + self._settings.ack_timeout:
             self._port.fail(f"no PUBACK for {self._settings.ack_timeout:g} s")
         elif self._flight:
             self._timer.by(self._flown_at + self._settings.ack_timeout)
 
     def _next_batch(self) -> Batch | None:
-        def take(lane: Lane) -> Batch | None:
+        def take(urgency: Urgency) -> Batch | None:
             taken = count()
-            return self.outbox.take(lane, lambda record: next(taken) < WINDOW)
+            return self.outbox.take(urgency, lambda item: next(taken) < WINDOW)
 
-        return take(Lane.FIRE) or take(Lane.ORDINARY) or self.outbox.take_refused() or take(Lane.BULK)
+        return next(filter(None, map(take, Urgency)), None)
 
-    def _publish_window(self, port: BrokerPort, batch: Batch, start: int) -> None:
-        window = batch.records[start : start + WINDOW]
+    def _publish(self, port: BrokerPort, batch: Batch) -> None:
+        now = self.core.clock.now()
+        records = batch.records or [self._subscriber.correction(claim, now) for claim in batch.corrections]
+        flight = self._flight = batch, [change for record in records for change in self._subscriber.changes(record)]
         confirmations = count(1)
 
         def answered(accepted: bool) -> None:
             self.heard_at = self._flown_at = self.core.clock.monotonic()
             # A refusal settles it at once, because some brokers hang up after one.
-            if self._flight is not batch or port is not self._port or (accepted and next(confirmations) < len(window)):
-                return
-            if accepted and start + WINDOW < len(batch.records):
-                self._publish_window(port, batch, start + WINDOW)
-                return
-            self._flight = None
-            (self.outbox.delivered if accepted else self.outbox.refused)(batch)
-            self.pump()
+            if self._flight is flight and (not accepted or next(confirmations) == len(records)):
+                self._settle(Outcome.CONFIRMED if accepted else Outcome.REFUSED)
+                self.pump()
 
-        for record in window:
+        for record in records:
             port.publish(self._message("events", record.to_json()), answered)
+
+    def _settle(self, outcome: Outcome) -> None:
+        if self._flight:
+            (batch, changes), self._flight = self._flight, None
+            self.outbox.settle(batch, outcome, changes)
 
     async def _publish_extra(self, port: BrokerPort, message: Message) -> None:
         """A topic that the broker denies is left alone for a while, or its hang-ups would starve the events."""

@@ -1,0 +1,41 @@
+"""A renamed source keeps its standing alarms, its driver's notes, and the events that still wait under its old name."""
+
+import json
+
+from gateway.config.settings import Settings
+from gateway.events import GATEWAY
+from gateway.journal.journal import Journal
+from gateway.util.renames import predecessors
+
+_NOTES = "sources/lines"  # their owner; no source can have this name
+_FORMER_NAMES_KEPT = 8
+
+
+async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, str]:
+    """Returns the present name for each former one. What stands on a source that is gone can never end, so it goes."""
+    notes = await journal.memory(_NOTES)
+    known: dict[str, tuple[str, list[str]]] = dict.fromkeys(set(journal.states.sources()) - {GATEWAY}, ("", []))
+    known |= {name: tuple(json.loads(note)[:2]) for name, note in notes.items()}
+    lines = {source.name: f"{source.driver} {source.port}" for source in settings.sources}
+    heirs = predecessors({name: line for name, (line, _) in known.items()}, lines)
+    ended = [name for name in known if heirs.get(name) != name]
+    renamed = {name: old for name, old in heirs.items() if old != name}
+
+    memories = {name: await journal.memory(name) for name in ended}
+    journal.move_alarms(renamed, ended)
+    for old, memory in memories.items():
+        for key in memory:
+            journal.remember(old, key, None)
+        journal.remember(_NOTES, old, None)
+    for name, old in renamed.items():
+        for key, value in memories[old].items():
+            journal.remember(name, key, value)
+
+    present_names: dict[str, str] = {}
+    for name, line in lines.items():
+        former = [*known[heirs[name]][1], heirs[name]] if name in heirs else []
+        former = [old for old in former if old not in lines][-_FORMER_NAMES_KEPT:]
+        present_names |= dict.fromkeys(former, name)
+        if name in ended or notes.get(name) != json.dumps([line, former]):
+            journal.remember(_NOTES, name, json.dumps([line, former]))
+    return present_names

@@ -1,0 +1,61 @@
+"""The words that sum up many points: each system's (type 1) and the transmitter's own (type 21)."""
+
+from collections.abc import Callable, Iterator
+
+from gateway.core import Core
+from gateway.events import GATEWAY, LINK, Kind, Record
+from gateway.events.states import Slot, is_controller
+from gateway.uplinks.center.encoder import Encoder
+from gateway.uplinks.center.status_words import summary
+from gateway.uplinks.claims import Claim
+from gateway.wire.bits import NORMAL, SystemStatus, TransmitterStatus
+from gateway.wire.codes import Type
+
+SystemKey = tuple[int, int]
+"""System type and system address."""
+
+
+def transmitter_status(core: Core) -> int:
+    states = core.journal.states
+    word = 0 if core.maintenance.seconds_left else NORMAL
+    word |= TransmitterStatus.FIRE * bool(states.totals[Kind.FIRE])
+    word |= TransmitterStatus.FAULT * bool(states.totals[Kind.FAULT])
+    word |= TransmitterStatus.LINE_FAULT * any(states.slots(source.name, LINK) for source in core.settings.sources)
+    return int(word)
+
+
+def system_words(
+    core: Core, encoder: Encoder, wanted: Callable[[str], bool] = lambda source: True
+) -> dict[SystemKey, int]:
+    states = core.journal.states
+    words: dict[SystemKey, int] = {}
+    for system in states.systems():
+        if system.source != GATEWAY and wanted(system.source):
+            key = system.system_type & 0xFF, encoder.addressing.host(system.source, system.host)
+            words[key] = words.get(key, 0 if core.maintenance.seconds_left else NORMAL) | states.system_status(system)
+    return words
+
+
+def summaries(core: Core, encoder: Encoder) -> Iterator[Claim]:
+    words = system_words(core, encoder, lambda source: encoder.addressing.style_of(source) == "status")
+    yield from (summary(Type.SYSTEM_STATUS, word, *key) for key, word in words.items() if _is_told(key, encoder))
+    if encoder.center.dialect == "standard" and encoder.takes(Type.TRANSMITTER_STATUS):
+        yield summary(Type.TRANSMITTER_STATUS, transmitter_status(core))
+
+
+def system_word_at(record: Record, core: Core, encoder: Encoder) -> Claim | None:
+    """For a fault of a panel's mains, battery or bus, which only type 1 tells apart: the word as it was then."""
+    event, slot = record.event, Slot.of(record.event)
+    of_the_system = slot.system_bits & SystemStatus.BUS_FAULT or is_controller(event.component_type, event.address)
+    key = event.system_type & 0xFF, encoder.addressing.host(record.source, event.host)
+    if event.kind is not Kind.FAULT or slot.system_bits == SystemStatus.FAULT or not of_the_system:
+        return None
+    if encoder.addressing.style_of(record.source) != "status" or not _is_told(key, encoder):
+        return None
+    fire = system_words(core, encoder).get(key, 0) & SystemStatus.FIRE.value  # it may have gone ahead of this event
+    return summary(Type.SYSTEM_STATUS, record.system_status | fire | NORMAL * (not event.test), *key)
+
+
+def _is_told(key: SystemKey, encoder: Encoder) -> bool:
+    """Where system address 0 carries the reset, any other word from it would pass for one."""
+    return encoder.takes(Type.SYSTEM_STATUS) and not (encoder.center.reset == "site" and key[1] == 0)

@@ -1,0 +1,171 @@
+"""Events as texts: types 9 and 10. The centre finds the point in the words."""
+
+from binascii import crc32
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from gateway.events import Event, Kind, Record
+from gateway.events.states import KIND_BITS, KINDS_BY_BIT
+from gateway.uplinks.center.addressing import Addressing
+from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.center.wording import Wording
+from gateway.uplinks.claims import Claim, ClaimsAt, masked_fire
+from gateway.uplinks.told import ALL_BITS, Change, Form, Label, Reset, Spot, Statement
+from gateway.wire import objects
+from gateway.wire.bits import NORMAL, AlarmByte
+from gateway.wire.codes import Type
+from gateway.wire.frame import MAX_UNIT
+from gateway.wire.text import shorten
+
+SPARE_LOOP = 255
+"""Under `mark_every_point`, the loop of the points that have no number."""
+_PLACE_LIMIT = 200  # leaves room in a 255-byte field for the point marker
+_FRAMING = 72  # of a unit with one text: everything but the four fields' own words
+_WORDS = "\uffff"  # stands in a label where the event's words go
+_SITE_RESET = "系统复位"
+_FIRE = KIND_BITS[Kind.FIRE]
+
+
+class _Label(NamedTuple):
+    flag: int
+    channel: int
+    host: int
+    name: str
+    location: str
+    info: str
+    number: str
+
+
+class Texts:
+    def __init__(self, addressing: Addressing, claims_at: ClaimsAt) -> None:
+        center = self._center = addressing.center
+        self._addressing = addressing
+        self._claims_at = claims_at
+        self._wording = Wording(center)
+        self._alarm_bits = {Kind.FIRE: AlarmByte.ALARM.value, Kind.FAULT: AlarmByte.FAULT.value}
+        self._alarm_bits |= {Kind.PREALARM: AlarmByte.ALARM.value} if center.prealarm_as_alarm else {}
+        self._limit = min(_PLACE_LIMIT, (center.max_unit - _FRAMING) // 4)
+        self._words_limit = 0xFF if center.max_unit == MAX_UNIT else self._limit
+        self._layout = f"{crc32(repr((center.templates, center.mark_every_point)).encode()):x}"
+
+    def claim(self, record: Record) -> Claim | None:
+        bit = KIND_BITS.get(record.event.kind)
+        return Claim(self._spot(record), bit, record) if bit else None
+
+    def label(self, record: Record) -> Label:
+        return self._label(record, record.event.host)
+
+    def event(self, record: Record, text: str = "") -> Upload:
+        event, label = (
+            replace(record.event, text=text) if text else record.event,
+            self._label(record, record.event.host),
+        )
+        bit, changes = KIND_BITS.get(event.kind, 0), tuple[Change, ...]()
+        if bit or self._center.latest_text_only:
+            spot = self._spot(record)
+            masked = masked_fire(record, self._claims_at(spot.place)) if event.test else 0
+            changes = (self._statement(spot, label, bit, bool(bit) and event.active, masked),)
+        return self._upload(label, event, self._addressing.time(record), changes)
+
+    def resets(self, record: Record) -> Iterator[Upload]:
+        event, time = record.event, self._addressing.time(record)
+        labels = {
+            label[:3]: label for own in self._addressing.reset_hosts(record) for label in [self._label(record, own)]
+        }
+        if self._center.reset == "panel":
+            for label in labels.values():
+                yield self._upload(label, event, time, (Reset(_panel(*label[:3])),))
+            return
+        # As a card says it: with no point, and on channel 0, which is where such a centre looks for it.
+        for flag, channel, host in dict.fromkeys(key for f, c, h in labels for key in ((f, 0, h), (f, c, h))):
+            changes = (Reset(_panel(flag, channel, host), whole_site=True),)
+            yield _pack(_Label(flag, channel, host, "", "", _SITE_RESET, ""), _normal(event), time, changes)
+
+    def take_back(self, surplus: Claim, now: datetime) -> Upload:
+        label, restore = _Label(*surplus.label), Event(KINDS_BY_BIT[surplus.bits], "").restored()
+        return self._upload(label, restore, now, (self._statement(surplus.spot, label, surplus.bits, False),))
+
+    def _statement(self, spot: Spot, label: _Label, bit: int, begins: bool, masked: int = 0) -> Statement:
+        """A text may stand for all that the centre knows of its place. A fire must then have the last word."""
+        overwritten = (0 if bit == _FIRE else _FIRE) if begins else ALL_BITS
+        own = overwritten if self._center.latest_text_only else 0
+        return Statement(spot, label, bit * begins, bit * (not begins), own | masked, overwritten)
+
+    def _upload(self, label: _Label, event: Event, time: datetime, changes: tuple[Change, ...]) -> Upload:
+        words = shorten(self._wording.of_event(event), self._words_limit)
+        alarm = _normal(event) | ((event.active and self._alarm_bits.get(event.kind)) or AlarmByte.OPERATION.value)
+        return _pack(_Label(*label[:3], *[text.replace(_WORDS, words) for text in label[3:]]), alarm, time, changes)
+
+    def _origin(self, record: Record, own_host: int | None) -> tuple[int, int, int, int]:
+        """The type, the channel, the host byte, and the panel's number for the marker."""
+        addressing, source, fixed = self._addressing, record.source, self._center.host_byte
+        flag = Type.PRINTER.value if addressing.style_of(source) == "printer" else Type.CRT.value
+        host = addressing.host(source, own_host)
+        if fixed is None:
+            return flag, addressing.channel(source), host, host
+        return flag, addressing.channel(source), fixed, host or (own_host or 1) & 0xFF  # cards count panels from 1
+
+    def _numbers(self, event: Event) -> tuple[int, int] | None:
+        """The loop and address for the marker, if it has one."""
+        if event.code:
+            return None
+        if event.loop is not None and event.address is not None:
+            return event.loop, event.address
+        if not self._center.mark_every_point or event.kind is Kind.RESET:
+            return None
+        if event.address is not None:
+            return 0, event.address
+        return (SPARE_LOOP, crc32(event.point.encode()) % 1000) if event.kind in KIND_BITS else (0, 0)
+
+    def _spot(self, record: Record) -> Spot:
+        event = record.event
+        flag, channel, host_byte, host = self._origin(record, event.host)
+        if numbers := self._numbers(event):
+            place = f"{numbers[0]}-{numbers[1]}"
+        else:
+            place = event.code or (f"{event.device} {event.location}" if flag == Type.PRINTER else event.point)
+        # A centre that has one host byte for all panels may not read their numbers in the marker either.
+        return Spot(
+            Form.TEXT,
+            _panel(flag, channel, host_byte),
+            f"text {host_byte} {place}",
+            f"{host} {event.point} {self._layout}",
+        )
+
+    def _label(self, record: Record, own_host: int | None) -> _Label:
+        event, templates, free = record.event, self._center.templates, self._wording.free
+        flag, channel, host_byte, host = self._origin(record, own_host)
+        numbers = self._numbers(event)
+        values = {
+            "device": shorten(free(event.device), self._limit),
+            # A centre would take a marker in the panel's own text for ours.
+            "location": shorten(free(event.location.replace("&&", "＆＆")), self._limit),
+            "text": _WORDS,
+            "point": event.point,
+            "marker": f"&&QN01,机器{host:02d},回路{numbers[0]:02d},部件{numbers[1]:03d}" if numbers else "",
+            "code_suffix": f"_{event.code}" if event.code else "",
+            "source": record.source,
+            "host": host,
+            "loop": event.loop or 0,
+            "address": event.address or 0,
+            "code": event.code,
+        }
+        texts = [template.format_map(values) for template in (templates.device, templates.location, templates.text)]
+        number = shorten(templates.point.format_map(values), self._limit) if flag == Type.CRT else ""
+        return _Label(flag, channel, host_byte, texts[0], texts[1], texts[2], number)
+
+
+def _panel(flag: int, channel: int, host_byte: int) -> str:
+    return f"text {flag} {channel} {host_byte}"
+
+
+def _normal(event: Event) -> int:
+    return 0 if event.test else NORMAL
+
+
+def _pack(text: _Label, alarm: int, time: datetime, changes: tuple[Change, ...]) -> Upload:
+    if text.flag == Type.PRINTER:
+        return Upload(Type.PRINTER, objects.PrinterText(text.channel, text.host, alarm, *text[3:6], time), changes)
+    return Upload(Type.CRT, objects.CrtText(text.channel, text.host, (alarm, text[3:]), time), changes)
