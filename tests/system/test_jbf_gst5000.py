@@ -44,3 +44,15 @@ def test_the_simulators_fire_reaches_the_centre(background, gateway, center, tmp
 def test_decode(driver, data):
     events = json_lines(firegate("decode", "--as", driver, "--json", stdin=data.hex(" ")))
     assert [event["kind"] for event in events] == ["fire"]
+
+
+def test_a_door_on_a_panels_loop_goes_up_in_a_doors_own_bits(site, line, center):
+    site("jbf293k", uplink={"upload": "status"})
+    for count, detail in enumerate(
+        (0x81, 0x91, 0x12, 0x22), 1
+    ):  # normally open: shut, open; normally shut: fault, over
+        data = bytes((0xFB, 1, 2, detail & 0x0F, detail, 24, 5, 6, 7, 8, 9))
+        line.write(b"\x82" + bytes(0x30 + n for byte in (*data, sum(data) % 256) for n in divmod(byte, 16)) + b"\x83")
+        center.wait_for(count)
+
+    assert [(it.component, it.status) for it in center.uploads()] == [(102, 0x8000), (102, 0x8001), (102, 2), (102, 0)]

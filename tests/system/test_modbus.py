@@ -138,3 +138,21 @@ def test_check_passes_the_manuals_examples_and_warns_of_a_slow_scan(gateway, lin
     sources = [{"driver": "gst-modbus", "port": line.path, "panel": "gst5000"}]
     result = gateway.configure(sources=sources, centers=[{"url": center.url}]).cli("check")
     assert (result.returncode, "beyond the 10 s" in result.stderr) == (0, True)
+
+
+@pytest.mark.parametrize("peer", ["tcp"], indirect=True)
+def test_a_pressure_goes_up_in_a_gauges_own_bits(gateway, center, peer):
+    limits = [{"below": 100, "kind": "supervisory"}, {"above": 900, "kind": "supervisory"}]
+    point = {
+        "register": 1,
+        "component_type": 128,
+        "reading": {"quantity": "pressure", "unit": "kPa", "thresholds": limits},
+    }
+    source = {"driver": "modbus", "port": peer.port, "framing": "tcp", "interval": 0.1}
+    source["map"] = {"slaves": [{"slave": 1, "points": [point]}]}
+    gateway.configure(sources=[source], centers=[{"url": center.url, "upload": "status"}]).start()
+    for count, pressure in enumerate((500, 950, 500), 1):
+        center.wait_for(count, 2)
+        peer.set(1, HOLDING, 1, pressure)
+
+    assert [(it.component, it.status) for it in center.wait_for(4, 2)] == [(128, 1), (128, 0), (128, 2), (128, 0)]

@@ -106,6 +106,7 @@ def test_a_gauges_own_bits_never_read_as_fire_at_a_standard_centre(dialect, word
         (128, "supervisory", False, {"text": "压力过低恢复"}, (128, 0x0000)),
         (129, "fault", True, {"condition": "below 0.5"}, (129, 0x0001)),
         (129, "fault", True, {"condition": "battery"}, (129, 0x0080)),
+        (129, "fault", True, {"text": "水位过高"}, (129, 0x0002)),
         (129, "fault", True, {"text": "传感器故障"}, (0, 0x0005)),
         (130, "supervisory", True, {"text": "取水"}, (130, 0x0002)),
         (102, "feedback", True, {"text": "关闭到位", "device": "单扇常开防火门"}, (102, 0x8000)),

@@ -29,6 +29,7 @@ _LOW_BATTERY = GaugeStatus.LOW_BATTERY.value  # the same bit in all three tables
 _POSITIONS = (Kind.SUPERVISORY, Kind.FEEDBACK, Kind.PREALARM)
 _RELAYED_BIT = re.compile(r"bit(\d+)")
 _HIGH = re.compile("高|上限|超|溢|满|above|high", re.IGNORECASE)
+_LIMIT = re.compile("[上下]限|[高低超欠](水压|压力|液位|水位)|(水压|压力|液位|水位)[过偏]?[高低]")
 _CAP_WORDS = (("拧", CapStatus.BEING_TURNED), ("变动", CapStatus.MOVED), ("水", CapStatus.WATER_FLOWING))
 _POSITION = re.compile("开|关|闭")
 _UNDONE = re.compile("撤销|撤消|取消|解除|恢复|未")
@@ -57,7 +58,7 @@ def alarm_bit(event: Event) -> int | None:
     if event.component_type == FIRE_DOOR:
         return DoorStatus.ABNORMAL.value if event.kind is Kind.FAULT else _door_moved(event)
     crossed = cause.startswith(("above", "below"))
-    if event.kind not in _POSITIONS and not (crossed and event.kind is Kind.FAULT):
+    if event.kind not in _POSITIONS and not (event.kind is Kind.FAULT and (crossed or _LIMIT.search(event.text))):
         return None
     if event.component_type == HYDRANT_CAP:
         return next((bit for word, bit in _CAP_WORDS if word in event.text), CapStatus.OPEN).value
