@@ -69,6 +69,10 @@ class Lanes:
         if lane in self._feeds:
             self._feeds[lane].pop_through(last_id)
 
+    def note(self, receipt: Receipt) -> None:
+        """For an event that its lane has passed already."""
+        self.advance(receipt.lane, 0, receipt)
+
     def rewind(self, to_id: int) -> None:
         """Everything after this id goes again, in order, so the fires too are in the ordinary lane."""
         fire, ordinary, bulk = position = self._queues.position(self._uplink)

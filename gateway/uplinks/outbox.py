@@ -18,6 +18,7 @@ from gateway.journal.journal import Journal
 from gateway.journal.standing import state_key
 from gateway.uplinks.batch import Batch, Fits, Outcome, Urgency
 from gateway.uplinks.lanes import Lanes
+from gateway.uplinks.pauses import Pauses
 from gateway.uplinks.reconciler import Reconciler
 from gateway.uplinks.retries import Retries
 from gateway.uplinks.schedule import Schedule
@@ -25,14 +26,8 @@ from gateway.uplinks.sweep import Sweep
 from gateway.uplinks.told import Change
 from gateway.util.tasks import Tasks, Timer
 
-RESTATING_PAUSE = 2.0
-"""Each old reset in a backlog erases the standing fires again. The backlog gets this long between their repeats."""
-_TURN_OF_THE_REST = 1.5
-"""A fire that costs every link is held back this long on the next, so that new events get through."""
 _FIRE_PAUSE_IN_SILENCE = 2.0
 _LONG_LINE_OF_FIRES = 32
-_FREE_REFUSALS = 8
-_LONGEST_PAUSE = 1.0
 
 
 class Outbox:
@@ -44,8 +39,6 @@ class Outbox:
         self.delivered_count = 0
         self.resends = 0
         """In a round."""
-        self.wait_for_fire = 1.0
-        """How long other events wait for a fire that does not get through."""
         self.is_hopeless: Callable[[Record], bool] = lambda record: False
         """Whether it would go up in a form that the other end never answers."""
         self._journal = journal
@@ -61,11 +54,9 @@ class Outbox:
         self._schedules: list[Schedule[Any]] = [*self._retries.schedules.values(), *self.reconciler.schedules.values()]
         self._rounds = dict.fromkeys(Lane, (0, 0))
         """For each lane: the last id of the batch that has failed, and how often it or a part of it has."""
-        self._refusals = 0
-        self._paused_until = self._yielding_until = self._restate_at = self._others_first_until = 0.0
-        self._restating = self._fire_rejected_last = False
         self._tasks = Tasks()
         self._timer = Timer(wake)
+        self.pauses = Pauses(self._timer.by)
 
     def start(self) -> None:
         self._lanes.open(Lane.FIRE)
@@ -86,9 +77,8 @@ class Outbox:
             self._lanes.rewind(rewind_to)
             self._rounds = dict.fromkeys(Lane, (0, 0))
         self._lanes.open(Lane.ORDINARY, Lane.BULK)
-        now, self._paused_until = self._clock.monotonic(), 0.0
-        if self._fire_rejected_last and now >= self._yielding_until:
-            self._others_first_until = now + _TURN_OF_THE_REST
+        now = self._clock.monotonic()
+        self.pauses.new_link(now)
         self._sweep.new_link()
         for schedule in self._schedules:
             schedule.new_link(now)
@@ -115,8 +105,7 @@ class Outbox:
         batch = self._take_fires(fits, now) if urgency is Urgency.FIRE else self._take_other(urgency, fits, now)
         if batch:
             self._under_way.update(record.id for record in batch.records)
-            if self._restating and not batch.fire:
-                self._restating, self._restate_at = False, now + RESTATING_PAUSE
+            self.pauses.taken(batch, now)
         elif self.reconciler.cut_short:
             self._wake()
         else:
@@ -127,7 +116,7 @@ class Outbox:
         """One that went unanswered may be settled once more, as confirmed. `wait` is how long that may yet take."""
         now, told = self._clock.monotonic(), self.reconciler.told
         late, batch.settled = batch.settled, True
-        self._fire_rejected_last = batch.fire and outcome in (Outcome.REFUSED, Outcome.CUT_OFF)
+        self.pauses.settled(batch, outcome, now, wait)
         if not late:
             self._under_way.difference_update(record.id for record in batch.records)
         if outcome in (Outcome.CONFIRMED, Outcome.SKIPPED):
@@ -149,15 +138,13 @@ class Outbox:
                 return batch
         if batch := self._retries.take(True, fits, now, first_retries_only=True) or self._take_new(Lane.FIRE, fits):
             return batch
-        if self._lanes.has_waiting(Lane.FIRE) or self._must_wait(self._paused_until, now) or self._others_go_first(now):
+        if self._lanes.has_waiting(Lane.FIRE) or self.pauses.holds_fire_retries(now) or self._new_events_first(now):
             return None
         if batch := self._retries.take(True, fits, now):
             return batch
-        if self._lanes.has_waiting(Lane.ORDINARY) and self._must_wait(self._restate_at, now):
+        if self._lanes.has_waiting(Lane.ORDINARY) and self.pauses.holds_restated_fires(now):
             return None
-        batch = self.reconciler.take(True, fits, now)
-        self._restating |= batch is not None
-        return batch
+        return self.reconciler.take(True, fits, now)
 
     def _old_fires_in_the_way(self) -> bool:
         """What burns now does not queue behind a long line of fires that are over."""
@@ -167,14 +154,14 @@ class Outbox:
         standing = self._journal.standing_records.get(state_key(line[0]))
         return standing is None or standing.id != line[0].id
 
-    def _others_go_first(self, now: float) -> bool:
-        return self._must_wait(self._others_first_until, now) and self._lanes.has_waiting(Lane.ORDINARY)
+    def _new_events_first(self, now: float) -> bool:
+        return self.pauses.favours_new_events(now) and self._lanes.has_waiting(Lane.ORDINARY)
 
     def _take_other(self, urgency: Urgency, fits: Fits, now: float) -> Batch | None:
-        if self._lanes.has_waiting(Lane.FIRE) or self._must_wait(max(self._paused_until, self._yielding_until), now):
+        if self._lanes.has_waiting(Lane.FIRE) or self.pauses.holds_others(now):
             return None
         if urgency is Urgency.EVENT:
-            retry = None if self._others_go_first(now) else self._retries.take(False, fits, now)
+            retry = None if self._new_events_first(now) else self._retries.take(False, fits, now)
             return retry or self._take_new(Lane.ORDINARY, fits)
         if self._lanes.has_waiting(Lane.ORDINARY):
             return None
@@ -207,9 +194,7 @@ class Outbox:
             self._retries.delivered(record)
         if lane is None:
             for record in own:
-                self._lanes.advance(
-                    record.event.lane, 0, Receipt(self.name, record.event.lane, record.id, record.id, at)
-                )
+                self._lanes.note(Receipt(self.name, record.event.lane, record.id, record.id, at))
         else:
             self._retries.set_all_aside()
             receipt = Receipt(self.name, lane, own[-1].id, own[0].id, at) if own else None
@@ -219,23 +204,15 @@ class Outbox:
         if batch.lane is None:
             for record in batch.records:
                 self._retries.failed_again(record, outcome, now, wait)
-        if outcome is Outcome.ABANDONED:
-            return
-        if batch.lane is not None and (batch.fire or batch.suspect or self._round_is_over(batch, batch.lane)):
+        elif outcome is not Outcome.ABANDONED and (
+            batch.fire or batch.suspect or self._round_is_over(batch, batch.lane)
+        ):
             for record in batch.records:
                 if record.id > self._lanes.position(batch.lane):
                     self._retries.hold(record, batch.lane, outcome, now, wait if batch.fire else None)
             self._retries.give_up_on(self.is_hopeless)
             if outcome is Outcome.REFUSED:
                 self._retries.set_all_aside()
-        if batch.fire and batch.first_try and now >= self._yielding_until:
-            self._yielding_until = now + self.wait_for_fire
-        if outcome is Outcome.OVERTAKEN and batch.urgency is Urgency.EVENT:  # its answer may still come
-            self._yielding_until = max(self._yielding_until, now + (wait or 0))
-        if outcome is Outcome.REFUSED or batch.fire:
-            self._refusals += 1
-            if self._refusals > _FREE_REFUSALS:  # it is refusing everything, so racing through helps nobody
-                self._paused_until = now + min(0.02 * self._refusals, _LONGEST_PAUSE)
 
     def _round_is_over(self, batch: Batch, lane: Lane) -> bool:
         """The parts of a batch share its round, so that finding the one to blame takes no second round."""
@@ -246,17 +223,10 @@ class Outbox:
         return len(batch.records) == 1 and failures >= self.resends
 
     def _link_works(self, now: float) -> None:
-        self._refusals = 0
-        self._paused_until = self._yielding_until = self._others_first_until = 0.0
         self._retries.set_all_aside()
         self._retries.give_up_on(self.is_hopeless)
         for schedule in self._schedules:
             schedule.link_works(now)
-
-    def _must_wait(self, until: float, now: float) -> bool:
-        if now < until:
-            self._timer.by(until)
-        return now < until
 
     def _released(self, record: Record, suspect: bool) -> None:
         """If its alarm stands, that is now for the reconciler to say."""

@@ -218,6 +218,18 @@ def test_a_lone_frame_that_is_never_answered_does_not_remake_the_link_for_ever(w
     assert server.connections <= 2
 
 
+def test_a_lone_fire_that_is_never_answered_remakes_the_link_ever_more_rarely_and_delays_no_other(world):
+    server = started(world, Poisoned)
+    world.record(alarm("fire", 1, place="毒"))
+    world.wait(3600)
+    assert server.connections < 16
+    server.kill_links_silently()
+    raised = world.record(alarm("fire", 2, place="火"))
+    world.wait(10)
+
+    assert server.arrival(at("火")) < raised + 9
+
+
 @pytest.mark.parametrize("kind", ["fire", "fault"])
 def test_an_oversized_frame_is_split_although_the_greeting_is_unanswered_too(world, kind):
     server = started(world, TorchLink)

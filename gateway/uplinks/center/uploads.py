@@ -55,7 +55,7 @@ class Uploads:
         self.answers = answers
         self.encoder = Encoder(self._core.settings, center, claims.at, self._core.present_names)
         self._outbox.resends = center.retries
-        self._outbox.wait_for_fire = min(center.ack_timeout * (center.retries + 1), _LONGEST_WAIT_FOR_FIRE)
+        self._outbox.pauses.wait_for_fire = min(center.ack_timeout * (center.retries + 1), _LONGEST_WAIT_FOR_FIRE)
         claims.look_through(self.encoder.claim)
 
     def link_ended(self) -> None:
