@@ -9,7 +9,7 @@ from drivers.common.bounded import keep_newest
 from drivers.common.reporting import Patience, Retries
 from drivers.common.requests import FOLLOW_UPS, Request, Requests
 from drivers.common.roster import MAX_DEVICES, Device, Roster, earliest
-from drivers.common.targets import QUERIES, address_downlink
+from drivers.common.targets import DOWNLINKS, QUERIES, address_downlink
 from drivers.gb26875.links import Item, Link, Links
 from drivers.gb26875.routes import Routes
 from drivers.gb26875.uploads import Upload, Uploads, component_point, transmitter
@@ -28,7 +28,7 @@ from gateway.driver import (
     Verdict,
 )
 from gateway.wire import objects
-from gateway.wire.codes import Command
+from gateway.wire.codes import Command, Type
 from gateway.wire.frame import EXTENDED_VERSION, MAX_UNIT, Frame, Heartbeat, damaged_header
 
 _HEARTBEAT_ANSWER = Heartbeat()
@@ -121,12 +121,19 @@ class Gb26875Driver(Driver):
 
     def relay(self, token: int, unit: bytes, now: float) -> Iterable[Action] | None:
         downlink = address_downlink(unit, lambda target: self._routes.find(target, self._roster.devices.values()))
-        if downlink is None:
+        return None if downlink is None else self._pass_down(downlink.device, token, unit, now)
+
+    def relay_to(self, destination: int, token: int, unit: bytes, now: float) -> Iterable[Action] | None:
+        device = f"{destination:012X}"
+        if device not in self._roster.devices:
             return None
-        link, _ = self._contacts.get(downlink.device or "", (None, None))
-        if not downlink.device or not link or self._links.by_peer.get(link.peer) is not link or len(unit) > MAX_UNIT:
+        return self._pass_down(device if unit[0] in DOWNLINKS or unit[0] == Type.SET_CLOCK else None, token, unit, now)
+
+    def _pass_down(self, device: str | None, token: int, unit: bytes, now: float) -> Iterable[Action]:
+        link, _ = self._contacts.get(device or "", (None, None))
+        if not device or not link or self._links.by_peer.get(link.peer) is not link or len(unit) > MAX_UNIT:
             return [Verdict(token, False)]
-        return self._requests.add(Request(downlink.device, unit, {token: unit}), now)
+        return self._requests.add(Request(device, unit, {token: unit}), now)
 
     def _patience(self, device: Device) -> float:
         return float(self._options.heartbeat_timeout if device.heartbeats else self._options.device_timeout)

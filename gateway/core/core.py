@@ -59,7 +59,12 @@ class Core:
     def record(self, source: str, event: Event) -> Record:
         received = self.clock.now()
         event = _storable(event)
-        if source != GATEWAY and self.maintenance.seconds_left and not event.test:
+        if (
+            source != GATEWAY
+            and self.maintenance.seconds_left
+            and not event.test
+            and not self._stands_as_real(source, event)
+        ):
             event = replace(event, test=True, maintenance=True)
         return self.journal.append(source, event, self.clock.localise(event.time) if event.time else received, received)
 
@@ -83,6 +88,11 @@ class Core:
         """Record something that was done to the gateway."""
         log.info("%s: %s", point, text)
         return self.record(GATEWAY, replace(self.own_event(Kind.OPERATION, point, text), **details))
+
+    def _stands_as_real(self, source: str, event: Event) -> bool:
+        """A panel's repeat of a real alarm does not make a test of it."""
+        standing = self.journal.standing_records.get((source, event.point, Slot.of(event)))
+        return event.active and standing is not None and not standing.event.test
 
     def _count_tests_as_real(self) -> None:
         """An alarm that outlasts maintenance mode is no test. It is recorded again, so that it goes up as news."""

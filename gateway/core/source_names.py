@@ -18,6 +18,7 @@ async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, 
     known |= {name: tuple(json.loads(note)[:2]) for name, note in notes.items()}
     lines = {source.name: f"{source.driver} {source.port}" for source in settings.sources}
     heirs = predecessors({name: line for name, (line, _) in known.items()}, lines)
+    heirs |= _moved_and_renamed({name: line for name, (line, _) in known.items()}, lines, heirs)
     ended = [name for name in known if heirs.get(name) != name]
     renamed = {name: old for name, old in heirs.items() if old != name}
 
@@ -39,3 +40,12 @@ async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, 
         if name in ended or notes.get(name) != json.dumps([line, former]):
             journal.remember(_NOTES, name, json.dumps([line, former]))
     return present_names
+
+
+def _moved_and_renamed(before: dict[str, str], after: dict[str, str], heirs: dict[str, str]) -> dict[str, str]:
+    """If one source goes and one comes, with the same driver, it is safer to keep a fire than to take it back."""
+    gone, come = before.keys() - set(heirs.values()), after.keys() - heirs.keys()
+    if len(gone) != 1 or len(come) != 1:
+        return {}
+    (old,), (new,) = gone, come
+    return {new: old} if before[old].partition(" ")[0] == after[new].partition(" ")[0] else {}

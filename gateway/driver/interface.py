@@ -125,6 +125,10 @@ class Driver(ABC):
         """
         return None
 
+    def relay_to(self, destination: int, token: int, unit: bytes, now: float) -> Iterable[Action] | None:
+        """As `relay`, for a frame whose destination is not the gateway: the 48-bit address decides whose it is."""
+        return None
+
     @classmethod
     def warnings(cls, options: Any, line: Line) -> Iterable[str]:
         """What `firegate check` should say about valid but doubtful settings."""

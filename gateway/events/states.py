@@ -30,7 +30,7 @@ _SYSTEM_BITS = {
     (Kind.OPERATION, MANUAL): SystemStatus.MANUAL,
     (Kind.OPERATION, RECONFIGURED): SystemStatus.CONFIGURATION_CHANGED,
 }
-_OTHER_CONTROLLERS = (0, 10, 16, 81, 118, 133)  # table 5; each is also the type of some device on a loop or a radio
+_OTHER_CONTROLLERS = (10, 16, 81, 118, 133)  # table 5; each is also the type of some device on a loop or a radio
 _OUTLAST_A_RESET = (Kind.SHIELD, Kind.OPERATION)
 _SHARED_BITS = 0xFE  # bits 1 to 7 mean the same for a component and a system
 
@@ -60,9 +60,11 @@ class Slot(NamedTuple):
         return self.component_bits & _SHARED_BITS | int(_SYSTEM_BITS.get((self.kind, self.cause), 0))
 
 
-def is_controller(component_type: int, address: int | None) -> bool:
+def is_controller(component_type: int, loop: int | None, address: int | None, code: str) -> bool:
     """Whether a point is the panel itself, so that its power supply is the whole system's."""
-    return component_type == CONTROLLER_COMPONENT or (component_type in _OTHER_CONTROLLERS and not address)
+    if component_type == CONTROLLER_COMPONENT:
+        return True
+    return not (loop or address) and (component_type in _OTHER_CONTROLLERS or not (component_type or code.strip("0")))
 
 
 class System(NamedTuple):
@@ -127,7 +129,7 @@ class PointStates:
         if event.kind is Kind.RESET:
             ended, hosts = self._reset(source, event.panel)
         elif event.is_state and event.active:
-            controller = is_controller(event.component_type, event.address)
+            controller = is_controller(event.component_type, event.loop, event.address, event.code)
             self.begin(system, event.panel, event.point, Slot.of(event), controller)
         elif event.is_state:
             slots = _restored(self.slots(source, event.point), Slot.of(event))

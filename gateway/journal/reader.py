@@ -189,7 +189,8 @@ class Reader:
         return self._db.execute(
             """SELECT source, coalesce(json_extract(extra, '$.system_type'), 1), json_extract(extra, '$.host'),
                       coalesce(json_extract(extra, '$.panel'), ''), point, kind, slot,
-                      coalesce(json_extract(extra, '$.component_type'), 0), address FROM states WHERE standing"""
+                      coalesce(json_extract(extra, '$.component_type'), 0), loop, address,
+                      coalesce(json_extract(extra, '$.code'), '') FROM states WHERE standing"""
         )
 
     def check(self) -> None:

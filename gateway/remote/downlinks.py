@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import Any
 
 from gateway.config.document import ConfigError
@@ -72,7 +72,11 @@ class Downlinks:
             uplink.reply(frame, Command.NAK)
         elif not self._is_addressed_to_us(frame):
             if exchange := Exchange(uplink, frame) if only_asks else await self._exchanges.begin(uplink, frame):
-                self._relay(exchange)
+                # A sub-device has no 48-bit address, so a centre may give its component address as the destination.
+                named = {getattr(item, "component_address", None) for item in items} == {
+                    frame.destination & 0xFFFF_FFFF
+                }
+                self._relay(exchange, [frame.destination, None] if named else [frame.destination])
         elif flag in QUERY_TYPES:
             await self._query(Exchange(uplink, frame), items)
         elif flag in _UPGRADES:  # the transfer knows its own repeats
@@ -95,14 +99,15 @@ class Downlinks:
         else:
             exchange.uplink.notify(result.unit)
 
-    def _relay(self, exchange: Exchange) -> None:
-        """Hand it to the driver whose device it names, or refuse it."""
+    def _relay(self, exchange: Exchange, destinations: Sequence[int | None] = (None,)) -> None:
+        """Hand it to the driver whose device has one of these addresses or, for None, is named in it; or refuse it."""
         self._last_token += 1
         token = self._last_token
         self._relays[token] = exchange
         if len(self._relays) > MAX_RELAYS:
             del self._relays[next(iter(self._relays))]
-        if not any(source.relay(token, exchange.request.unit) for source in self._links.sources.values()):
+        sources, unit = self._links.sources.values(), exchange.request.unit
+        if not any(source.relay(token, unit, address) for address in destinations for source in sources):
             self._relays.pop(token).verdict(False)
 
     def _is_addressed_to_us(self, frame: Frame) -> bool:

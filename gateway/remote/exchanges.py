@@ -42,7 +42,7 @@ class Exchanges:
             self._recent[uplink.name] = await self._restore(uplink)
         recent, now = self._recent[uplink.name], self._core.clock.monotonic()
         earlier = recent.get(request.serial)
-        if earlier and earlier.request.unit == request.unit and now - earlier.began < RESEND_WINDOW:
+        if earlier and _is_same(earlier.request, request) and now - earlier.began < RESEND_WINDOW:
             # Serial numbers start afresh on each connection, so across one only the last command can be a resend.
             last = request.serial == next(reversed(recent))
             if earlier.connection == uplink.connections or last:
@@ -69,3 +69,8 @@ class Exchanges:
             return {}
         sent = [(Command(command), bytes.fromhex(data)) for command, data in replies]
         return {serial: Exchange(uplink, Frame(serial, Command.CONTROL, bytes.fromhex(unit)), began, -1, sent)}
+
+
+def _is_same(earlier: Frame, request: Frame) -> bool:
+    """One that was kept across a restart has lost its destination."""
+    return earlier.unit == request.unit and earlier.destination in (0, request.destination)

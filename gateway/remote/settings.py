@@ -20,6 +20,8 @@ from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
 
+_PROOF_INTERVAL = 30.0
+
 
 class RemoteSettings:
     def __init__(self, core: Core, links: Links, site: Site) -> None:
@@ -133,7 +135,10 @@ class RemoteSettings:
     async def _try(self, center: str, verdict: "asyncio.Future[bool]", deadline: float) -> None:
         before = await self._after_trial(center, kept=False)
         self._links.fallbacks |= {each.name: each for each in before.settings.centers if each.name == center}
-        await asyncio.wait([verdict], timeout=deadline - self._core.clock.monotonic())
+        while not verdict.done() and (left := deadline - self._core.clock.monotonic()) > 0:
+            if center in self._links.centers:
+                self._links.centers[center].prove()
+            await asyncio.wait([verdict], timeout=min(left, _PROOF_INTERVAL))
         kept = verdict.done() and verdict.result()
         async with self._lock:
             del self._trials[center]

@@ -89,13 +89,17 @@ class SourceRunner:
         self._arm()
         return asked
 
-    def relay(self, token: int, unit: bytes) -> bool:
+    def relay(self, token: int, unit: bytes, destination: int | None = None) -> bool:
         """Whether the driver took the downlink as one for its devices."""
         taken = False
 
         def offer(driver: Driver, now: float) -> Iterable[Action]:
             nonlocal taken
-            actions = driver.relay(token, unit, now)
+            actions = (
+                driver.relay(token, unit, now)
+                if destination is None
+                else driver.relay_to(destination, token, unit, now)
+            )
             taken = actions is not None
             return actions or ()
 

@@ -26,6 +26,10 @@ class Claim(NamedTuple):
     def is_fire(self) -> bool:
         return self.record is not None and self.record.event.kind is Kind.FIRE
 
+    @property
+    def is_test(self) -> bool:
+        return self.record is not None and self.record.event.test
+
 
 ClaimsAt = Callable[[str], Collection[Claim]]
 """Takes a place."""
@@ -35,10 +39,11 @@ def bits_of(claims: Iterable[Claim]) -> int:
     return reduce(or_, (claim.bits for claim in claims), 0)
 
 
-def masked_fire(record: Record, claims: Iterable[Claim]) -> int:
-    """The fire bit, if this is a test that would pass for the latest word on a real fire."""
-    real = (claim.bits for claim in claims if claim.is_fire and claim.record and not claim.record.event.test)
-    return next(real, 0) if record.event.test and record.event.kind is Kind.FIRE else 0
+def real_fires_masked(record: Record, claims: Iterable[Claim]) -> list[Claim]:
+    """If this is a test of a fire, the real fires for whose latest word it would pass."""
+    if not record.event.test or record.event.kind is not Kind.FIRE:
+        return []
+    return [claim for claim in claims if claim.is_fire and not claim.is_test]
 
 
 class Claims:

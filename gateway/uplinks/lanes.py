@@ -80,6 +80,9 @@ class Lanes:
         self._queues.note_told(self._uplink, _RESEND_KEY, fire)
         self._queues.move(self._uplink, position._replace(ordinary=min(ordinary, to_id), bulk=min(bulk, to_id)))
 
+    def is_resending(self, record: Record) -> bool:
+        return self.position(Lane.ORDINARY) < record.id <= self._resend_through
+
     def _went_ahead(self, record: Record, lane: Lane) -> bool:
         return lane is Lane.ORDINARY and record.id > self._resend_through and record.event.lane is Lane.FIRE
 

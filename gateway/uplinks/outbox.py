@@ -94,7 +94,16 @@ class Outbox:
 
     @property
     def fire_waiting(self) -> bool:
-        return self.fire_failing or any(self._lanes.waiting(Lane.FIRE))
+        return self.fire_failing or self.fire_undelivered
+
+    @property
+    def fire_undelivered(self) -> bool:
+        """As opposed to one that was delivered, and is to be said again."""
+        return bool(len(self._retries.schedules[True])) or any(self._lanes.waiting(Lane.FIRE))
+
+    def was_set_aside(self, record: Record) -> bool:
+        """Of a record that is being taken."""
+        return record.id <= self._lanes.position(record.event.lane) and not self._lanes.is_resending(record)
 
     def take(self, urgency: Urgency, fits: Fits) -> Batch | None:
         """The next batch of just this urgency. Ask for the more urgent first, and `settle` whatever is taken."""
@@ -180,10 +189,10 @@ class Outbox:
         records = self._lanes.take(lane, (lambda it: not next(taken) and fits(it)) if singly else fits, last_id)
         if not records:
             return None
-        hopeless = lane is not Lane.FIRE and self.is_hopeless(records[0])
-        return Batch(
-            Urgency.SPARE if hopeless else Urgency(lane), records, lane, fire=lane is Lane.FIRE, suspect=hopeless
-        )
+        if lane is not Lane.FIRE and self.is_hopeless(records[0]):  # one try, for which nothing waits
+            self._retries.set_aside_untried(records, lane)
+            return Batch(Urgency.SPARE, records, first_try=False, suspect=True, swept=True)
+        return Batch(Urgency(lane), records, lane, fire=lane is Lane.FIRE)
 
     def _delivered(self, batch: Batch, late: bool) -> None:
         lane, at = batch.lane, self._clock.now()
@@ -204,9 +213,7 @@ class Outbox:
         if batch.lane is None:
             for record in batch.records:
                 self._retries.failed_again(record, outcome, now, wait)
-        elif outcome is not Outcome.ABANDONED and (
-            batch.fire or batch.suspect or self._round_is_over(batch, batch.lane)
-        ):
+        elif outcome is not Outcome.ABANDONED and (batch.fire or self._round_is_over(batch, batch.lane)):
             for record in batch.records:
                 if record.id > self._lanes.position(batch.lane):
                     self._retries.hold(record, batch.lane, outcome, now, wait if batch.fire else None)

@@ -7,6 +7,7 @@ settings all end as a difference, which one rule closes.
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 from gateway.events import Record
@@ -103,17 +104,17 @@ class Reconciler:
 
     def _missing(self, place: str, fires: bool) -> Claim | None:
         told = self.told.at(place)
-        for claim in self.claims.at(place):
+        for claim in sorted(self.claims.at(place), key=attrgetter("is_test")):  # a test never speaks for a real alarm
             shown = told[claim.spot].sure if claim.spot in told else 0
             if claim.bits & ~shown and claim.is_fire == fires and not (claim.record and self._on_its_way(claim.record)):
                 return claim
         return None
 
     def _surplus(self, place: str) -> Claim | None:
-        """A word tells of its whole place. A text tells of its own spot, and of one kind of alarm."""
+        """Most words tell of their whole place. A text tells of its own spot, and of one kind of alarm."""
         for spot, shown in self.told.at(place).items():
-            is_text = spot.form == Form.TEXT
-            claimed = bits_of(claim for claim in self.claims.at(place) if not is_text or claim.spot == spot)
+            is_text, of_place = spot.form == Form.TEXT, spot.form in (Form.WORD, Form.LATCHED_WORD)
+            claimed = bits_of(claim for claim in self.claims.at(place) if of_place or claim.spot == spot)
             if surplus := shown.possible & ~claimed:
                 return Claim(spot, surplus & -surplus if is_text else surplus, None, shown.label)
         return None

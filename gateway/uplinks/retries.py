@@ -97,6 +97,11 @@ class Retries:
             self._journal.queues.mark_set_aside(self._uplink, record, True)
             self._lanes.advance(lane, record.id)
 
+    def set_aside_untried(self, records: list[Record], lane: Lane) -> None:
+        self._in_lane |= {record.id: _Held(record, lane) for record in records}
+        self.set_all_aside()
+        self._sweep.added()
+
     def give_up_on(self, is_hopeless: Callable[[Record], bool]) -> None:
         for record, lane in list(self._held.values()):
             if lane is not Lane.FIRE and is_hopeless(record):

@@ -32,6 +32,8 @@ class Form(IntEnum):
     """Each gives the whole state of its place."""
     LATCHED_WORD = 2
     """Likewise, and a reset may or may not clear it."""
+    PARTIAL_WORD = 3
+    """Each gives the whole state of its spot, such as one channel, and tells nothing of the rest of its place."""
 
 
 class Spot(NamedTuple):

@@ -252,13 +252,18 @@ def test_a_command_for_a_device_that_is_not_there_is_refused(site, center, unit)
     assert gateway.events() == []
 
 
-def test_a_command_for_a_card_behind_the_gateway_is_passed_down(site, line, center):
+@pytest.mark.parametrize(
+    ("destination", "component"), [(bytes(6), ANOTHER_CARD), (ANOTHER_DEVICE, bytes.fromhex("88 00 83 00000000"))]
+)
+def test_a_command_for_a_card_behind_the_gateway_is_passed_down(site, line, center, destination, component):
     gateway = site("gb26875")
     line.write(frame(1, SEND, bytes.fromhex("08 01 00 00") + TAG, source=ANOTHER_DEVICE))
     assert line.read(30)[26] == ACK
     center.wait_connected()
-    unit = at_unit("AT+FACTORY", ANOTHER_CARD)
-    center.send(frame(7, CONTROL, unit, destination=ANOTHER_DEVICE))
+    center.send(frame(6, CONTROL, at_unit("AT+RESTART", ANOTHER_CARD), destination=bytes.fromhex("0300000016ff")))
+    assert wait_until(lambda: [received.command for received in center.frames if received.serial == 6]) == [NAK]
+    unit = at_unit("AT+FACTORY", component)
+    center.send(frame(7, CONTROL, unit, destination=destination))
 
     assert line.read(30 + len(unit))[27:-3] == unit
     assert gateway.events() == []
@@ -285,3 +290,11 @@ def test_a_centre_in_another_zone_reads_and_writes_its_own_time(site, line, cent
     assert answer(center, "58 01 00")[3:] == bytes.fromhex("000c050120")
     assert center.wait_for(1)[0].data[-6:] == bytes([0, 0, 8, 1, 3, 18])
     assert center.frames[-1].raw[7:12] == bytes.fromhex("000c050120")
+
+
+def test_a_steady_poll_and_a_sweep_of_unknown_points_are_all_answered(site, line, center):
+    site("transparent")
+
+    assert {center.ask(SEND, "8d 01 88 0100 41")[0].command for _ in range(250)} == {ACK}
+    assert line.read(250) == b"A" * 250
+    assert {answer(center, f"3e 01 01 01 {number:02x}000100") for number in range(250)} == {NAK}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from gateway.events import Event, Kind
 from gateway.journal import standing
 from tests.support.real_centers import PROFILES, FoxEdge, Production, ProductionAsBuilt, Standard, TextReader
 from tests.support.virtual import alarm, reset
@@ -229,3 +230,75 @@ def test_alarms_beyond_the_limit_are_delivered_and_never_taken_back(world, monke
 
     assert len(world.core.journal.standing_records) == 5
     assert len(server.model.shown) == 20
+
+
+@STYLES
+@pytest.mark.parametrize("part", ["detector", "radio"])
+def test_a_test_at_the_address_of_a_real_fire_leaves_it_real(world, model, part):
+    server = started(world, model)
+    play(world, alarm("fire", 1))
+    world.call(world.core.maintenance.begin, 30, "test")
+    play(world, alarm("fire", 1, part=part))
+    world.wait(60)
+
+    assert server.model.fires == FIRE.keys()
+    assert fires_read(server) <= 3
+
+
+def test_an_event_that_arrives_late_does_not_bring_back_the_fire_of_its_time(world):
+    server = started(world)
+    play(world, alarm("fire", 1))
+    server.model.refusing = True
+    play(world, alarm("fault", 1))
+    server.model.refusing, seen = False, len(server.model.read)
+    play(world, reset())
+    world.wait(70)
+
+    assert [upload.status for upload in server.model.read[seen:] if upload.type == 2] == [0x05, 0x01]
+
+
+def test_a_components_word_without_a_channel_keeps_its_channels_fire(world):
+    server = world.server()
+    world.start({"url": server.url, "upload": "status"})
+    channel = {"channel": 1, "channel_type": 1, "condition": "bit1@1.1"}
+    play(world, alarm("fire", 1, **channel), alarm("fault", 1))
+    assert server.model.shown == {(1, 1, 1): {"fire", "fault"}}
+    play(world, alarm("fire", 1, False, **channel))
+
+    assert server.model.shown == {(1, 1, 1): {"fault"}}
+    assert [upload.status for upload in server.model.read if upload.type == 131] == [0x03, 0x01]
+
+
+def test_a_change_of_wording_takes_no_fire_back(world):
+    server = started(world, TextReader)
+    play(world, alarm("fire", 1))
+    seen = len(server.model.read)
+    world.config["centers"][0]["templates"] = {"location": "东楼{location}{marker}"}
+    world.reload()
+    world.wait(5)
+
+    assert server.model.read[seen:] == []
+
+
+def test_a_source_that_is_renamed_and_moved_at_once_keeps_its_fire(world):
+    server = started(world)
+    play(world, alarm("fire", 1))
+    world.config["sources"][0] |= {"name": "east", "port": "/dev/serial/by-id/a"}
+    world.reload()
+    world.wait(5)
+
+    assert server.model.shown == FIRE
+
+
+@pytest.mark.parametrize(
+    ("point", "word"),
+    [({"component_type": 0, "code": "012310"}, 0x005), ({"component_type": 0, "loop": 1, "address": 0}, 0x005),
+     ({"component_type": 40}, 0x005), ({"component_type": 0}, 0x205), ({"component_type": 1, "code": "000001"}, 0x205)],
+)  # fmt: skip
+def test_only_the_panels_own_battery_is_the_systems(world, point, word):
+    server = started(world)
+    play(world, Event(Kind.FAULT, "p", condition="battery", **point))
+    world.stop()
+    world.start().wait(2)
+
+    assert {upload.status for upload in server.model.read if upload.type == 1} == {word}

@@ -121,7 +121,7 @@ class Site:
         self.world.change_remotely(f"centers.{self.center.get('name', 'city')}.url", "tcp://127.0.0.1:1")
 
     def maintenance(self):
-        self.world.call(self.world.core.maintenance.begin, self.chance.choice((0.05, 1)), "test")
+        self.world.call(self.world.core.maintenance.begin, self.chance.choice((0.05, 1, 60)), "test")
 
     def expected(self):
         points = defaultdict(set)
@@ -157,6 +157,8 @@ def test_a_fire_arrives_within_ten_seconds_nothing_is_lost_and_the_centre_ends_u
     for _ in range(30):
         (chance.choice(TROUBLES) if chance.random() < 0.4 else Site.happen)(site)
         world.wait(chance.choice((0, 0.03, 0.1, 1, 15, 70)))
+    world.wait(30)
+    world.call(world.core.maintenance.end, "test")
     world.wait(900)
 
     for fire in site.fires:
@@ -174,6 +176,7 @@ def test_a_fire_arrives_within_ten_seconds_nothing_is_lost_and_the_centre_ends_u
         assert all(kinds <= expected[point] for point, kinds in shown.items())
     else:
         assert shown == expected
+    assert sum(len(server.model.frames) for server in world.servers.values()) < 1000 + 10 * len(site.labels)
     status = world.status()
     assert (status["state"], status["backlog"], status["set_aside"]) == ("connected", 0, 0)
 

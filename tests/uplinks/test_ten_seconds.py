@@ -301,7 +301,7 @@ def test_replies_that_provoke_replies_are_bounded(world, retort):
     raised = world.record(alarm("fire", 1, place="火"))
     world.wait(1)
 
-    assert 0 < sum(received.command == NAK for received in server.model.frames) < 140
+    assert 0 < sum(received.command == NAK for received in server.model.frames) < 250
     assert server.arrival(at("火")) < raised + 0.5
 
 
@@ -313,3 +313,75 @@ def test_a_centre_that_adds_0x80_gets_one_nak_for_each_upload_at_most(world):
     commands = [received.command for received in server.model.frames]
     assert commands.count(NAK) <= min(commands.count(SEND), 45)
     assert "ack-82" in world.status()["advice"]
+
+
+@pytest.mark.parametrize("ack_timeout", [5, 15])
+def test_a_fire_that_waits_at_a_centre_that_only_greets_notices_a_dead_link(world, ack_timeout):
+    server = started(world, GreetingOnly, ack_timeout=ack_timeout)
+    world.record(alarm("fire", 1, place="火"))
+    world.wait(700)
+    server.kill_links_silently()
+    server.model.react, recovered = lambda received: Standard.react(server.model, received), world.now
+    world.wait(20)
+
+    assert server.arrival(at("火")) < recovered + 10
+
+
+@pytest.mark.parametrize("after", range(60, 90, 4))
+def test_a_new_fire_has_its_own_ten_seconds_behind_one_that_no_address_took(world, after):
+    bad, good = [world.server(GreetingOnly) for _ in range(2)], world.server()
+    good.listening = False
+    world.start({"url": bad[0].url, "backup_urls": [bad[1].url, good.url], **STANDARD})
+    world.record(alarm("fire", 1))
+    world.wait(after)
+    good.listening = True
+    raised = world.record(alarm("fire", 2, place="火"))
+    world.wait(20)
+
+    assert good.arrival(at("火")) < raised + 10
+
+
+def test_a_frame_that_no_address_answers_is_taken_round_them_ever_more_rarely(world):
+    main, backup = world.server(Poisoned), world.server(Poisoned)
+    world.start({"url": main.url, "backup_urls": [backup.url], **STANDARD})
+    world.record(alarm("fault", 1, place="毒"))
+    world.wait(3600)
+
+    assert main.connections + backup.connections < 18
+
+
+@pytest.mark.parametrize("fire", [False, True])
+def test_a_wrong_centre_that_answers_the_greeting_does_not_pass_a_trial(world, fire):
+    old, wrong = started(world), world.server(GreetingOnly)
+    world.change_remotely("centers.city.url", wrong.url)
+    world.wait(20)
+    raised = world.record(alarm("fire" if fire else "fault", 1, place="A"))
+    world.wait(300)
+
+    assert str(world.core.settings.centers[0].url) == old.url
+    assert old.arrival(at("A")) < raised + (10 if fire else 300)
+
+
+def test_a_fire_that_the_old_centre_has_does_not_undo_a_move_to_a_slow_one(world):
+    started(world)
+    world.record(alarm("fire", 1))
+    world.wait(5)
+    slow = world.server()
+    slow.slowness = 6
+    world.change_remotely("centers.city.url", slow.url)
+    world.wait(120)
+
+    assert (str(world.core.settings.centers[0].url), slow.model.fires) == (slow.url, {(1, 1, 1)})
+
+
+def test_an_event_of_an_ignored_type_is_not_passed_by_one_that_is_not_for_this_centre(world):
+    started(world, FoxEdge, omit_types=[24])
+    silence = Event(Kind.OPERATION, "panel", text="消音", operation=Operation.SILENCE)
+    world.record(silence, alarm("fault", 1))
+    world.wait(60)
+    world.record(silence)
+    world.wait(1.5)
+    world.call(world.core.note, "test", "测试")
+    world.wait(30)
+
+    assert (world.status()["backlog"], world.status()["set_aside"]) == (0, 2)

@@ -28,6 +28,7 @@ class Notice:
     resends: int = 0
     of_this_link: bool = True
     """It means nothing on another."""
+    news: bool = False
 
 
 class Notices:
@@ -64,6 +65,15 @@ class Notices:
 
         self.add(Notice(partial(self._say, flag, encoder), done))
 
+    def prove(self, encoder: Callable[[], Encoder]) -> None:
+        """Settings on trial must get an event confirmed, since a wrong centre may well answer a greeting."""
+
+        def say_so() -> Upload | None:
+            return next(iter(encoder().uploads(self._own_remark("settings", "设置试用"))), None)
+
+        if not any(notice.news for notice in (*self._new, *self._failed)):
+            self.add(Notice(say_so, resends=encoder().center.retries, of_this_link=False, news=True))
+
     def greeting(self) -> Notice | None:
         notice, self._greeting = self._greeting, None
         return notice
@@ -97,8 +107,12 @@ class Notices:
         if flag is Type.TRANSMITTER_STATUS:
             return say(summary(flag, transmitter_status(self._core)), now)
         if flag is Type.COMPONENT_STATUS:  # the gateway's own state, as a component
-            return encoder.words.event(Record(0, GATEWAY, self._core.own_event(Kind.UNKNOWN, "", "解析卡"), now, now))
+            return encoder.words.event(self._own_remark("", "解析卡"))
         return Upload(flag, objects.Clock(now))
+
+    def _own_remark(self, point: str, text: str) -> Record:
+        now, status = self._core.clock.now(), self._core.journal.states.status(GATEWAY, point)
+        return Record(0, GATEWAY, self._core.own_event(Kind.UNKNOWN, point, text), now, now, status)
 
     def _greeted(self, flag: Type, encoder: Encoder, result: Result) -> None:
         center, ack = encoder.center, result.reply

@@ -4,6 +4,8 @@ from gateway.wire.codes import Type
 from gateway.wire.frame import Frame
 
 _KEPT = 32
+_LONGEST_DELAY = 60.0
+_QUERIES = range(Type.READ_SYSTEM_STATUS, Type.READ_TRANSMITTER_TIME + 1)
 _TELLING_BYTES = 12  # of a data unit: enough for a component's address, or an upgrade packet's number
 
 
@@ -22,13 +24,20 @@ class Allowance:
     def spend(self, now: float) -> None:
         self._spent_until = max(self._spent_until, now) + self._period
 
+    def take_turn(self, now: float) -> float:
+        """Returns the delay. Those that are given up, for waiting too long, do not push back the turns of the next."""
+        delay = self.delay(now)
+        if delay < _LONGEST_DELAY:
+            self.spend(now)
+        return delay
+
 
 class Pacing:
-    """A centre's commands are never dropped, only slowed: those that it repeats, and those that get a NAK."""
+    """A command that is repeated is slowed, and so are NAKs. Neither holds up any other command."""
 
     def __init__(self) -> None:
         self._unreadable = Allowance(20, 10.0)
-        self._refusals = Allowance(40, 2.0)
+        self._refusals = Allowance(60, 1.0)
         self._repeats: dict[bytes, Allowance] = {}
 
     def may_refuse_unread(self, now: float) -> bool:
@@ -38,15 +47,16 @@ class Pacing:
         self._unreadable.spend(now)
         return True
 
-    def refused(self, now: float) -> None:
-        self._refusals.spend(now)
+    def delay_of_nak(self, downlink: Frame, now: float) -> float:
+        """A centre may well ask after one point after another that has never reported."""
+        return 0 if downlink.type in _QUERIES else self._refusals.take_turn(now)
 
-    def delay_before(self, downlink: Frame, now: float) -> float:
+    def delay_of_command(self, downlink: Frame, now: float) -> float:
         key = downlink.unit[: 1 if downlink.type == Type.SET_CLOCK else _TELLING_BYTES]
-        repeats = self._repeats.pop(key, None) or Allowance(60, 1.0)
+        # Raw bytes are often a poll, which is the same each time.
+        fresh = Allowance(200, 0.02) if downlink.type == Type.TUNNEL else Allowance(100, 1.0)
+        repeats = self._repeats.pop(key, fresh)
         self._repeats[key] = repeats
         if len(self._repeats) > _KEPT:
             del self._repeats[next(iter(self._repeats))]
-        delay = max(repeats.delay(now), self._refusals.delay(now))
-        repeats.spend(now)
-        return delay
+        return repeats.take_turn(now)

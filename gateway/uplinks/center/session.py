@@ -35,6 +35,7 @@ _DOWNLINKS = (Command.CONTROL, Command.SEND, Command.REQUEST)
 
 class Supplier(Protocol):
     def next_transfer(self, least: Urgency) -> Transfer | None: ...
+    def greet(self) -> None: ...
     def keep_alive(self) -> None: ...
     def stray_reply(self, reply: Frame) -> None: ...
 
@@ -79,6 +80,7 @@ class Session:
     @property
     def deadline(self) -> float:
         deadlines = [self._silence_limit, self._keep_alive_at, self._watchdog.deadline(self.center, self._round_trips)]
+        deadlines.append(self._watchdog.probe_at)
         if self._flight:
             deadlines.append(self._flight.sent + self._flight.timeout)
             deadlines += [at for urgency in Urgency if (at := self._opens_at(self._flight, urgency)) > self._now]
@@ -104,8 +106,11 @@ class Session:
             self.failure = f"silent for {self.center.heartbeat_timeout:g} s"
         elif now >= self._watchdog.deadline(self.center, self._round_trips):
             self.failure = "no acknowledgement of events"
-            self._watchdog.gave_up()
+            self._watchdog.gave_up(now)
         else:
+            if now >= self._watchdog.probe_at:
+                self._watchdog.probed(now)
+                self._supplier.greet()
             self._send_next(now)
             if now >= self._keep_alive_at:
                 self._keep_alive(now)

@@ -65,7 +65,8 @@ def say(claim: Claim, time: datetime, word: int | None = None) -> Upload:
         item = objects.TransmitterState(word, time)
     elif label.flag in (Type.SYSTEM_STATUS, Type.CHANNEL_SYSTEM_STATUS):
         item = objects.SystemState(label.system_type, label.host, word, time, *label[7:])
-    return Upload(Type(label.flag), item, (Statement(claim.spot, label, claim.bits, others, 0, others),))
+    nearby = 0 if claim.spot.form == Form.PARTIAL_WORD else others
+    return Upload(Type(label.flag), item, (Statement(claim.spot, label, claim.bits, others, 0, nearby),))
 
 
 class StatusWords:
@@ -90,7 +91,7 @@ class StatusWords:
 
     def event(self, record: Record, description: str = "") -> Upload:
         event, (spot, label, own, whole_point) = record.event, self._locate(record)
-        present, slot = self._claims_at(spot.place), Slot.of(event)
+        present, slot = self._present(spot), Slot.of(event)
         others = [it for it in present if not _is_of(it, record, None if whole_point else slot)]
         if event.status_word is not None and self._has_own_table(label.component_type):
             bits = (event.status_word ^ label.at_rest) & device_words.ALARM_BITS[label.component_type]
@@ -106,7 +107,7 @@ class StatusWords:
 
     def restate(self, claim: Claim, now: datetime) -> Upload:
         """All that stands on the claim's place now."""
-        record, present = claim.record, self._claims_at(claim.spot.place)
+        record, present = claim.record, self._present(claim.spot)
         label, bits = self._locate(record).label if record else _Label(*claim.label), bits_of(present)
         alarms = [it.record for it in present if it.record]
         word = self._word(claim.spot, label, bits, alarms, bool(record and record.event.test))
@@ -143,6 +144,9 @@ class StatusWords:
         alarms = [claim.record for claim in present if claim.record]
         return self.present_state(reading, reading.status | bits_of(present), alarms).status
 
+    def _present(self, spot: Spot) -> list[Claim]:
+        return [it for it in self._claims_at(spot.place) if spot.form != Form.PARTIAL_WORD or it.spot == spot]
+
     def _has_own_table(self, component_type: int) -> bool:
         # To a standard centre, the bit for a hydrant's running water would mean fire.
         return self._extended and component_type in device_words.ALARM_BITS
@@ -168,19 +172,22 @@ class StatusWords:
                 place, form = f"{place} type {component_type}", Form.LATCHED_WORD
                 at_rest, bits = device_words.at_rest(event), own_bit
         channel = (event.channel_type & 0xFF, (event.channel or 0) & 0xFF) if flag else (0, 0)
-        if flag:
-            place, whole_point = f"{place} {flag} {channel[0]}.{channel[1]}", False
+        name = str(component_type)
         if flag is Type.CHANNEL_SYSTEM_STATUS:
             form, bits = Form.LATCHED_WORD, slot.system_bits
+        if flag and form == Form.WORD:  # the component's word without a channel shows its channels' alarms too
+            form, name, whole_point = Form.PARTIAL_WORD, f"{name} {channel[0]}.{channel[1]}", False
+        elif flag:
+            place, whole_point = f"{place} {flag} {channel[0]}.{channel[1]}", False
         label = _Label(
             int(flag or Type.COMPONENT_STATUS), at_rest, system_type, host, component_type, address,
             _description(event), *channel,
         )  # fmt: skip
-        return _Located(Spot(form, panel, place, str(component_type)), label, bits, whole_point)
+        return _Located(Spot(form, panel, place, name), label, bits, whole_point)
 
     @staticmethod
     def _word(spot: Spot, label: _Label, bits: int, alarms: Iterable[Record], test: bool) -> int:
-        has_test_bit = spot.form == Form.WORD
+        has_test_bit = spot.form != Form.LATCHED_WORD
         return bits ^ label.at_rest ^ NORMAL * (has_test_bit and _is_test(alarms, bits, test))
 
 

@@ -46,7 +46,8 @@ def summaries(core: Core, encoder: Encoder) -> Iterator[Claim]:
 def system_word_at(record: Record, core: Core, encoder: Encoder) -> Claim | None:
     """For a fault of a panel's mains, battery or bus, which only type 1 tells apart: the word as it was then."""
     event, slot = record.event, Slot.of(record.event)
-    of_the_system = slot.system_bits & SystemStatus.BUS_FAULT or is_controller(event.component_type, event.address)
+    controller = is_controller(event.component_type, event.loop, event.address, event.code)
+    of_the_system = controller or slot.system_bits & SystemStatus.BUS_FAULT
     key = event.system_type & 0xFF, encoder.addressing.host(record.source, event.host)
     if event.kind is not Kind.FAULT or slot.system_bits == SystemStatus.FAULT or not of_the_system:
         return None

@@ -1,17 +1,20 @@
 """Events as texts: types 9 and 10. The centre finds the point in the words."""
 
+import json
 from binascii import crc32
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from string import Formatter
 from typing import NamedTuple
 
+from gateway.config.settings import Templates
 from gateway.events import Event, Kind, Record
 from gateway.events.states import KIND_BITS, KINDS_BY_BIT
 from gateway.uplinks.center.addressing import Addressing
 from gateway.uplinks.center.upload import Upload
 from gateway.uplinks.center.wording import Wording
-from gateway.uplinks.claims import Claim, ClaimsAt, masked_fire
+from gateway.uplinks.claims import Claim, ClaimsAt, bits_of, real_fires_masked
 from gateway.uplinks.told import ALL_BITS, Change, Form, Label, Reset, Spot, Statement
 from gateway.wire import objects
 from gateway.wire.bits import NORMAL, AlarmByte
@@ -48,7 +51,7 @@ class Texts:
         self._alarm_bits |= {Kind.PREALARM: AlarmByte.ALARM.value} if center.prealarm_as_alarm else {}
         self._limit = min(_PLACE_LIMIT, (center.max_unit - _FRAMING) // 4)
         self._words_limit = 0xFF if center.max_unit == MAX_UNIT else self._limit
-        self._layout = f"{crc32(repr((center.templates, center.mark_every_point)).encode()):x}"
+        self._layout = _layout(center.templates)
 
     def claim(self, record: Record) -> Claim | None:
         bit = KIND_BITS.get(record.event.kind)
@@ -65,7 +68,7 @@ class Texts:
         bit, changes = KIND_BITS.get(event.kind, 0), tuple[Change, ...]()
         if bit or self._center.latest_text_only:
             spot = self._spot(record)
-            masked = masked_fire(record, self._claims_at(spot.place)) if event.test else 0
+            masked = real_fires_masked(record, self._claims_at(spot.place))
             changes = (self._statement(spot, label, bit, bool(bit) and event.active, masked),)
         return self._upload(label, event, self._addressing.time(record), changes)
 
@@ -87,11 +90,12 @@ class Texts:
         label, restore = _Label(*surplus.label), Event(KINDS_BY_BIT[surplus.bits], "").restored()
         return self._upload(label, restore, now, (self._statement(surplus.spot, label, surplus.bits, False),))
 
-    def _statement(self, spot: Spot, label: _Label, bit: int, begins: bool, masked: int = 0) -> Statement:
+    def _statement(self, spot: Spot, label: _Label, bit: int, begins: bool, masked: Sequence[Claim] = ()) -> Statement:
         """A text may stand for all that the centre knows of its place. A fire must then have the last word."""
         overwritten = (0 if bit == _FIRE else _FIRE) if begins else ALL_BITS
         own = overwritten if self._center.latest_text_only else 0
-        return Statement(spot, label, bit * begins, bit * (not begins), own | masked, overwritten)
+        own |= bits_of(claim for claim in masked if claim.spot == spot)
+        return Statement(spot, label, bit * begins, bit * (not begins), own, overwritten | bits_of(masked))
 
     def _upload(self, label: _Label, event: Event, time: datetime, changes: tuple[Change, ...]) -> Upload:
         words = shorten(self._wording.of_event(event), self._words_limit)
@@ -155,6 +159,17 @@ class Texts:
         texts = [template.format_map(values) for template in (templates.device, templates.location, templates.text)]
         number = shorten(templates.point.format_map(values), self._limit) if flag == Type.CRT else ""
         return _Label(flag, channel, host_byte, texts[0], texts[1], texts[2], number)
+
+
+def _layout(templates: Templates) -> str:
+    """It changes when the templates name a point in another way, and not when only their wording does."""
+    fields = [
+        (index, name, spec)
+        for index, template in enumerate((templates.device, templates.location, templates.text, templates.point))
+        for _, name, spec, _ in Formatter().parse(template)
+        if name not in (None, "device", "location", "text")
+    ]
+    return f"{crc32(json.dumps(fields).encode()):x}"
 
 
 def _panel(flag: int, channel: int, host_byte: int) -> str:

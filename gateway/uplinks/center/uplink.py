@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from gateway.config.settings import Center
@@ -19,7 +20,7 @@ from gateway.uplinks.center.transfer import Result, Transfer
 from gateway.uplinks.center.uploads import Uploads
 from gateway.uplinks.center.watchdog import Watchdog
 from gateway.uplinks.uplink import LinkError, Uplink
-from gateway.util.tasks import Timer
+from gateway.util.tasks import Tasks, Timer
 from gateway.wire.codes import Command
 from gateway.wire.frame import Frame
 
@@ -50,6 +51,7 @@ class CenterUplink(Uplink):
         self._downlinks: asyncio.Queue[Frame] = asyncio.Queue(MAX_WAITING_DOWNLINKS)
         self._link: tuple[Connection, Session] | None = None
         self._timer = Timer(self.pump)
+        self._delayed = Tasks()
         self._first_choice = 0
         self._ended_by_us = False
         self._use(self._route)
@@ -70,17 +72,14 @@ class CenterUplink(Uplink):
     def adopt(self, center: Center) -> None:
         """Take the core's new settings. The connection is kept unless it has to change."""
         before, address = self._route.center, self.core.settings.device.number
-        moved = address != self._address or any(
-            getattr(center, key) != getattr(before, key) for key in _CONNECTION_KEYS
-        )
+        moved = address != self._address or _differ(center, before, _CONNECTION_KEYS)
         self.center, self._address = center, address
         if moved:
             self._first_choice = 0
             self.reconnect("its settings changed")
         self._use(routes_of(center)[0] if moved else Route(self._route.endpoint, center))
-        if self._link and not moved and before != center:
+        if self._link and not moved:
             self._link[1].center = center
-            self._greet()  # its ACK shows that the new settings work
         self.wake()
 
     def reconnect(self, reason: str) -> None:
@@ -89,12 +88,18 @@ class CenterUplink(Uplink):
             self._link[0].fail(reason)
 
     def reply(self, request: Frame, command: Command, unit: bytes = b"") -> None:
-        if self._link:
-            now = self.core.clock.monotonic()
-            if command is Command.NAK:
-                self._pacing.refused(now)
-            self._link[1].reply(request, command, now, unit)
-            self.pump()
+        def send() -> None:
+            if self._link:
+                self._link[1].reply(request, command, self.core.clock.monotonic(), unit)
+                self.pump()
+
+        self._after(
+            self._pacing.delay_of_nak(request, self.core.clock.monotonic()) if command is Command.NAK else 0, send
+        )
+
+    def prove(self) -> None:
+        self._uploads.notices.prove(lambda: self.encoder)
+        self.wake()
 
     def notify(self, unit: bytes, done: Callable[[bool], None] = lambda confirmed: None) -> None:
         """Upload a unit that is not in the journal. `done` hears whether the centre confirmed it."""
@@ -128,7 +133,7 @@ class CenterUplink(Uplink):
         try:
             self.connected()
             self._link = connection, session
-            self._greet()
+            self._uploads.greet()
             self.pump()
             connection.listen(self._received)
             reason = await connection.lost
@@ -141,14 +146,17 @@ class CenterUplink(Uplink):
             session.end(outcome)
             self._uploads.link_ended()
             self._choose_next(route, session, self._watchdog.link_proven or self.outbox.delivered_count > delivered)
+            await self._delayed.stop()
 
     def pump(self) -> None:
         self._step(lambda session, now: session.advance(now))
 
     def _routes(self, with_fallback: bool = False) -> list[Route]:
-        """A fire does not wait for the end of a trial."""
-        fallback = self._handlers.fallback(self.name) if with_fallback or self.outbox.fire_waiting else None
-        return routes_of(self.center) + (routes_of(fallback, fallback=True) if fallback else [])
+        """A new fire does not wait for the end of a trial."""
+        fallback = self._handlers.fallback(self.name) if with_fallback or self.outbox.fire_undelivered else None
+        if fallback and _differ(fallback, self.center, (*_CONNECTION_KEYS, "profile")):
+            return routes_of(self.center) + routes_of(fallback, fallback=True)
+        return routes_of(self.center)
 
     def _routes_in_turn(self) -> list[Route]:
         routes = self._routes()
@@ -174,12 +182,25 @@ class CenterUplink(Uplink):
         self._route, self._answers = route, [*known, (route, answers)]
         self._uploads.use(route.center, answers)
 
-    def _greet(self) -> None:
-        self._uploads.notices.greet(self.encoder, self.outbox.fire_waiting)
-
     def _confirmed(self, transfer: Transfer) -> None:
-        if transfer.news or not self._route.fallback:
+        if transfer.news:
             self._handlers.reached(self.name, not self._route.fallback)
+
+    def _after(self, delay: float, action: Callable[[], None]) -> None:
+        async def later() -> None:
+            await asyncio.sleep(delay)
+            action()
+
+        if not delay:
+            action()
+        elif len(self._delayed) < MAX_WAITING_DOWNLINKS:
+            self._delayed.start(later())
+
+    def _queue(self, session: Session, downlink: Frame) -> None:
+        if self._downlinks.full():
+            session.refuse_unread(downlink, self.core.clock.monotonic())
+        else:
+            self._downlinks.put_nowait(downlink)
 
     def _received(self, data: bytes, datagram: bool) -> None:
         self._step(lambda session, now: session.receive(data, now, datagram) + session.advance(now))
@@ -195,10 +216,7 @@ class CenterUplink(Uplink):
             connection.lost.set_exception(error)
             return
         for frame in downlinks:
-            if self._downlinks.full():
-                session.refuse_unread(frame, now)
-            else:
-                self._downlinks.put_nowait(frame)
+            self._after(self._pacing.delay_of_command(frame, now), partial(self._queue, session, frame))
         for data in session.outgoing:
             connection.send(data)
         session.outgoing.clear()
@@ -212,10 +230,12 @@ class CenterUplink(Uplink):
     async def _obey_in_order(self) -> None:
         while True:
             frame = await self._downlinks.get()
-            if delay := self._pacing.delay_before(frame, self.core.clock.monotonic()):
-                await asyncio.sleep(delay)
             try:
                 await self._handlers.obey(self, frame)
             except Exception:  # one command's bug must not end remote control
                 log.exception("%s: type %s failed", self.name, frame.type)
                 self.reply(frame, Command.NAK)
+
+
+def _differ(one: Center, other: Center, keys: Iterable[str]) -> bool:
+    return any(getattr(one, key) != getattr(other, key) for key in keys)

@@ -9,6 +9,7 @@ from functools import partial
 from gateway.config.settings import Center
 from gateway.core import Core
 from gateway.events import GATEWAY, Kind, Record
+from gateway.events.states import Slot
 from gateway.uplinks.batch import Batch, Outcome, Urgency
 from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.encoder import Encoder
@@ -79,6 +80,9 @@ class Uploads:
         self._outbox.reconciler.claims.set_summaries(summaries(self._core, self.encoder))
         return self._from_outbox(Urgency.SPARE) or self._next_notice(resend=True)
 
+    def greet(self) -> None:
+        self.notices.greet(self.encoder, self._outbox.fire_waiting)
+
     def keep_alive(self) -> None:
         self.notices.keep_alive(self.encoder, self.answers)
 
@@ -111,8 +115,11 @@ class Uploads:
         return packer.add([upload] if upload else [])
 
     def _uploads(self, record: Record) -> list[Upload]:
-        if record.event.kind is Kind.READING:  # readings go last, so the status of their own time could undo later news
-            record = replace(record, status=self._core.journal.states.status(record.source, record.event.point))
+        event, journal = record.event, self._core.journal
+        # A reading or an event that was set aside comes behind newer news, which the status of its own time would undo.
+        if event.kind is Kind.READING or (event.is_state and self._outbox.was_set_aside(record)):
+            own = Slot.of(event).component_bits if event.is_state and event.active else 0
+            record = replace(record, status=journal.states.status(record.source, event.point) | own)
         # An old duty reply, from a backlog or from AT+RESEND, must not pass for the answer to a new check.
         is_duty_reply = record.source == GATEWAY and record.event.point == "duty"
         stale = is_duty_reply and self._core.duty.is_pending(self.encoder.center.name)
@@ -176,7 +183,7 @@ class Uploads:
             results.append(result)
             self.notices.settle(notice, result)
 
-        transfer = Transfer(said, done)
+        transfer = Transfer(said, done, news=notice.news)
         return transfer
 
     def _note(self, transfer: Transfer, result: Result) -> None:

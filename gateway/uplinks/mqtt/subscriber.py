@@ -5,7 +5,7 @@ from datetime import datetime
 
 from gateway.events import ALARM_KINDS, Event, Kind, Record
 from gateway.events.states import KIND_BITS, KINDS_BY_BIT
-from gateway.uplinks.claims import Claim, ClaimsAt, masked_fire
+from gateway.uplinks.claims import Claim, ClaimsAt, bits_of, real_fires_masked
 from gateway.uplinks.told import Change, Form, Label, Reset, Spot, Statement
 
 
@@ -28,7 +28,8 @@ class Subscriber:
         spot, bit = _spot(record), KIND_BITS[event.kind]
         if not event.active:
             return [Statement(spot, (), clears=bit)]
-        return [Statement(spot, _label(record), raises=bit, may_clear=masked_fire(record, self._claims_at(spot.place)))]
+        masked = bits_of(real_fires_masked(record, self._claims_at(spot.place)))
+        return [Statement(spot, _label(record), raises=bit, may_clear=masked)]
 
     def correction(self, claim: Claim, now: datetime) -> Record:
         if claim.record:
