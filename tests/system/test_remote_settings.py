@@ -89,4 +89,5 @@ def test_a_reload_with_a_mistake_changes_nothing_and_a_good_one_adds_a_source(si
     second.write(tanda(1))
 
     assert center.wait_for(1)[0].data[0] == 1
+    wait_until(lambda: "main2: opened" in gateway.log)  # a thread writes the log
     assert gateway.log.count("opened") == 2
