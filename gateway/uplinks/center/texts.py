@@ -29,6 +29,17 @@ _FRAMING = 72  # of a unit with one text: everything but the four fields' own wo
 _WORDS = "\uffff"  # stands in a label where the event's words go
 _SITE_RESET = "系统复位"
 _FIRE = KIND_BITS[Kind.FIRE]
+_PRINTER, _CRT, _OPERATION = Type.PRINTER.value, Type.CRT.value, AlarmByte.OPERATION.value
+
+
+class _Origin(NamedTuple):
+    flag: int
+    channel: int
+    host_byte: int
+    host: int
+    """The panel's number for the marker."""
+    numbers: tuple[int, int] | None
+    """The loop and address for the marker, if it has one."""
 
 
 class _Label(NamedTuple):
@@ -54,29 +65,29 @@ class Texts:
         self._layout = _layout(center.templates)
 
     def claim(self, record: Record) -> Claim | None:
-        bit = KIND_BITS.get(record.event.kind)
-        return Claim(self._spot(record), bit, record) if bit else None
+        event = record.event
+        bit = KIND_BITS.get(event.kind)
+        return Claim(self._spot(event, self._origin(record, event.host)), bit, record) if bit else None
 
     def label(self, record: Record) -> Label:
-        return self._label(record, record.event.host)
+        return self._label(record, self._origin(record, record.event.host))
 
     def event(self, record: Record, text: str = "") -> Upload:
-        event, label = (
-            replace(record.event, text=text) if text else record.event,
-            self._label(record, record.event.host),
+        event = replace(record.event, text=text) if text else record.event
+        origin, bit = self._origin(record, event.host), KIND_BITS.get(event.kind, 0)
+        label, time = self._label(record, origin), self._addressing.time(record)
+        if not bit and not self._center.latest_text_only:
+            return self._upload(label, event, time, ())
+        spot = self._spot(event, origin)
+        masked = real_fires_masked(record, self._claims_at(spot.place)) if event.test else ()
+        return self._upload(
+            label, event, time, (self._statement(spot, label, bit, bool(bit) and event.active, masked),)
         )
-        bit, changes = KIND_BITS.get(event.kind, 0), tuple[Change, ...]()
-        if bit or self._center.latest_text_only:
-            spot = self._spot(record)
-            masked = real_fires_masked(record, self._claims_at(spot.place))
-            changes = (self._statement(spot, label, bit, bool(bit) and event.active, masked),)
-        return self._upload(label, event, self._addressing.time(record), changes)
 
     def resets(self, record: Record) -> Iterator[Upload]:
         event, time = record.event, self._addressing.time(record)
-        labels = {
-            label[:3]: label for own in self._addressing.reset_hosts(record) for label in [self._label(record, own)]
-        }
+        origins = [self._origin(record, own) for own in self._addressing.reset_hosts(record)]
+        labels = {origin[:3]: self._label(record, origin) for origin in origins}
         if self._center.reset == "panel":
             for label in labels.values():
                 yield self._upload(label, event, time, (Reset(_panel(*label[:3])),))
@@ -84,7 +95,7 @@ class Texts:
         # As a card says it: with no point, and on channel 0, which is where such a centre looks for it.
         for flag, channel, host in dict.fromkeys(key for f, c, h in labels for key in ((f, 0, h), (f, c, h))):
             changes = (Reset(_panel(flag, channel, host), whole_site=True),)
-            yield _pack(_Label(flag, channel, host, "", "", _SITE_RESET, ""), _normal(event), time, changes)
+            yield _pack(_Label(flag, channel, host, "", "", _WORDS, ""), _SITE_RESET, _normal(event), time, changes)
 
     def take_back(self, surplus: Claim, now: datetime) -> Upload:
         label, restore = _Label(*surplus.label), Event(KINDS_BY_BIT[surplus.bits], "").restored()
@@ -94,25 +105,27 @@ class Texts:
         """A text may stand for all that the centre knows of its place. A fire must then have the last word."""
         overwritten = (0 if bit == _FIRE else _FIRE) if begins else ALL_BITS
         own = overwritten if self._center.latest_text_only else 0
-        own |= bits_of(claim for claim in masked if claim.spot == spot)
-        return Statement(spot, label, bit * begins, bit * (not begins), own, overwritten | bits_of(masked))
+        if masked:
+            own |= bits_of(claim for claim in masked if claim.spot == spot)
+            overwritten |= bits_of(masked)
+        return Statement(spot, label, bit * begins, bit * (not begins), own, overwritten)
 
     def _upload(self, label: _Label, event: Event, time: datetime, changes: tuple[Change, ...]) -> Upload:
         words = shorten(self._wording.of_event(event), self._words_limit)
-        alarm = _normal(event) | ((event.active and self._alarm_bits.get(event.kind)) or AlarmByte.OPERATION.value)
-        return _pack(_Label(*label[:3], *[text.replace(_WORDS, words) for text in label[3:]]), alarm, time, changes)
+        alarm = _normal(event) | (self._alarm_bits.get(event.kind, _OPERATION) if event.active else _OPERATION)
+        return _pack(label, words, alarm, time, changes)
 
-    def _origin(self, record: Record, own_host: int | None) -> tuple[int, int, int, int]:
-        """The type, the channel, the host byte, and the panel's number for the marker."""
-        addressing, source, fixed = self._addressing, record.source, self._center.host_byte
-        flag = Type.PRINTER.value if addressing.style_of(source) == "printer" else Type.CRT.value
+    def _origin(self, record: Record, own_host: int | None) -> _Origin:
+        addressing, source, host_byte = self._addressing, record.source, self._center.host_byte
+        flag = _PRINTER if addressing.style_of(source) == "printer" else _CRT
         host = addressing.host(source, own_host)
-        if fixed is None:
-            return flag, addressing.channel(source), host, host
-        return flag, addressing.channel(source), fixed, host or (own_host or 1) & 0xFF  # cards count panels from 1
+        if host_byte is None:
+            host_byte = host
+        else:
+            host = host or (own_host or 1) & 0xFF  # cards count panels from 1
+        return _Origin(flag, addressing.channel(source), host_byte, host, self._numbers(record.event))
 
     def _numbers(self, event: Event) -> tuple[int, int] | None:
-        """The loop and address for the marker, if it has one."""
         if event.code:
             return None
         if event.loop is not None and event.address is not None:
@@ -123,13 +136,12 @@ class Texts:
             return 0, event.address
         return (SPARE_LOOP, crc32(event.point.encode()) % 1000) if event.kind in KIND_BITS else (0, 0)
 
-    def _spot(self, record: Record) -> Spot:
-        event = record.event
-        flag, channel, host_byte, host = self._origin(record, event.host)
-        if numbers := self._numbers(event):
+    def _spot(self, event: Event, origin: _Origin) -> Spot:
+        flag, channel, host_byte, host, numbers = origin
+        if numbers:
             place = f"{numbers[0]}-{numbers[1]}"
         else:
-            place = event.code or (f"{event.device} {event.location}" if flag == Type.PRINTER else event.point)
+            place = event.code or (f"{event.device} {event.location}" if flag == _PRINTER else event.point)
         # A centre that has one host byte for all panels may not read their numbers in the marker either.
         return Spot(
             Form.TEXT,
@@ -138,10 +150,9 @@ class Texts:
             f"{host} {event.point} {self._layout}",
         )
 
-    def _label(self, record: Record, own_host: int | None) -> _Label:
+    def _label(self, record: Record, origin: _Origin) -> _Label:
         event, templates, free = record.event, self._center.templates, self._wording.free
-        flag, channel, host_byte, host = self._origin(record, own_host)
-        numbers = self._numbers(event)
+        flag, channel, host_byte, host, numbers = origin
         values = {
             "device": shorten(free(event.device), self._limit),
             # A centre would take a marker in the panel's own text for ours.
@@ -156,9 +167,9 @@ class Texts:
             "address": event.address or 0,
             "code": event.code,
         }
-        texts = [template.format_map(values) for template in (templates.device, templates.location, templates.text)]
-        number = shorten(templates.point.format_map(values), self._limit) if flag == Type.CRT else ""
-        return _Label(flag, channel, host_byte, texts[0], texts[1], texts[2], number)
+        name, location = templates.device.format_map(values), templates.location.format_map(values)
+        number = shorten(templates.point.format_map(values), self._limit) if flag == _CRT else ""
+        return _Label(flag, channel, host_byte, name, location, templates.text.format_map(values), number)
 
 
 def _layout(templates: Templates) -> str:
@@ -180,7 +191,10 @@ def _normal(event: Event) -> int:
     return 0 if event.test else NORMAL
 
 
-def _pack(text: _Label, alarm: int, time: datetime, changes: tuple[Change, ...]) -> Upload:
-    if text.flag == Type.PRINTER:
-        return Upload(Type.PRINTER, objects.PrinterText(text.channel, text.host, alarm, *text[3:6], time), changes)
-    return Upload(Type.CRT, objects.CrtText(text.channel, text.host, (alarm, text[3:]), time), changes)
+def _pack(label: _Label, words: str, alarm: int, time: datetime, changes: tuple[Change, ...]) -> Upload:
+    texts = tuple([text.replace(_WORDS, words) for text in label[3:]])
+    if label.flag == _CRT:
+        return Upload(Type.CRT, objects.CrtText(label.channel, label.host, (alarm, texts), time), changes)
+    name, location, info, _ = texts
+    item = objects.PrinterText(label.channel, label.host, alarm, name, location, info, time)
+    return Upload(Type.PRINTER, item, changes)
