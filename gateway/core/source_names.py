@@ -17,8 +17,9 @@ async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, 
     known: dict[str, tuple[str, list[str]]] = dict.fromkeys(set(journal.states.sources()) - {GATEWAY}, ("", []))
     known |= {name: tuple(json.loads(note)[:2]) for name, note in notes.items()}
     lines = {source.name: f"{source.driver} {source.port}" for source in settings.sources}
-    heirs = predecessors({name: line for name, (line, _) in known.items()}, lines)
-    heirs |= _moved_and_renamed({name: line for name, (line, _) in known.items()}, lines, heirs)
+    lines_before = {name: line for name, (line, _) in known.items()}
+    heirs = predecessors(lines_before, lines)
+    heirs |= _moved_and_renamed(lines_before, lines, heirs)
     ended = [name for name in known if heirs.get(name) != name]
     renamed = {name: old for name, old in heirs.items() if old != name}
 

@@ -24,7 +24,7 @@ class Kind(StrEnum):
 ALARM_KINDS = frozenset(Kind) - {Kind.RESET, Kind.OPERATION, Kind.READING, Kind.UNKNOWN}
 """The kinds that stand until a restore or a reset ends them."""
 
-RESTORE_WORDS = {
+_RESTORE_WORDS = {
     Kind.FIRE: "报警恢复",
     Kind.PREALARM: "预警恢复",
     Kind.FAULT: "故障恢复",
@@ -126,7 +126,7 @@ class Event:
     def restored(self) -> "Event":
         """The gateway's own word that this alarm is over."""
         word = None if self.status_word is None else 0
-        return replace(self, active=False, text=RESTORE_WORDS[self.kind], time=None, raw=b"", status_word=word)
+        return replace(self, active=False, text=_RESTORE_WORDS[self.kind], time=None, raw=b"", status_word=word)
 
     @property
     def lane(self) -> Lane:

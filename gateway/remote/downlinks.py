@@ -72,11 +72,7 @@ class Downlinks:
             uplink.reply(frame, Command.NAK)
         elif not self._is_addressed_to_us(frame):
             if exchange := Exchange(uplink, frame) if only_asks else await self._exchanges.begin(uplink, frame):
-                # A sub-device has no 48-bit address, so a centre may give its component address as the destination.
-                named = {getattr(item, "component_address", None) for item in items} == {
-                    frame.destination & 0xFFFF_FFFF
-                }
-                self._relay(exchange, [frame.destination, None] if named else [frame.destination])
+                self._relay(exchange, _destinations(frame, items))
         elif flag in QUERY_TYPES:
             await self._query(Exchange(uplink, frame), items)
         elif flag in _UPGRADES:  # the transfer knows its own repeats
@@ -193,6 +189,12 @@ def _objects(frame: Frame) -> list[Any]:
     if not items:
         raise LayoutError(f"type {frame.type} with no object")
     return items
+
+
+def _destinations(frame: Frame, items: list[Any]) -> list[int | None]:
+    """A sub-device has no 48-bit address, so a centre may give its component address as the destination."""
+    named = {getattr(item, "component_address", None) for item in items}
+    return [frame.destination, None] if named == {frame.destination & 0xFFFF_FFFF} else [frame.destination]
 
 
 def _pieces(reply: Reply) -> Iterator[tuple[int, str]]:

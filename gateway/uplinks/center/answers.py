@@ -77,12 +77,12 @@ class Answers:
 
     def summary(self) -> str:
         """Empty while all is well."""
-        types = self.describe()
-        if not self.confirms_nothing and not self.advice() and not self.ignored:
+        types, advice = self.describe(), self.advice()
+        if not self.confirms_nothing and not advice and not self.ignored:
             return ""
         facts = [f"{_VERBS[word]} type {', '.join(map(str, flags))}" for word, flags in types.items() if flags]
-        advice = f"; try {self.advice()}" if self.advice() else ""
-        return f"the centre {'; '.join(facts if types['confirmed'] else ['confirms nothing', *facts])}{advice}"
+        hint = f"; try {advice}" if advice else ""
+        return f"the centre {'; '.join(facts if types['confirmed'] else ['confirms nothing', *facts])}{hint}"
 
     def advice(self) -> str:
         silent = {flag for flag in self._latest.keys() - self._ever_confirmed if self._latest[flag] != "refused"}

@@ -10,12 +10,12 @@ from gateway.events.states import KIND_BITS
 from gateway.uplinks.center.addressing import Addressing
 from gateway.uplinks.center.status_words import StatusWords, status_panel
 from gateway.uplinks.center.texts import Texts
-from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.center.upload import Upload, normal_unless
 from gateway.uplinks.claims import Claim, ClaimsAt
 from gateway.uplinks.told import Form, Label, Reset
 from gateway.wire import objects
 from gateway.wire.analog import AnalogRangeError, encode_analog
-from gateway.wire.bits import NORMAL, Operation, SystemStatus
+from gateway.wire.bits import Operation, SystemStatus
 from gateway.wire.codes import CARD_SYSTEM, FIRE_ALARM_SYSTEM, Type
 
 log = logging.getLogger(__name__)
@@ -102,7 +102,7 @@ class Encoder:
         whole_site = self.center.reset == "site"
         resets = [Reset(status_panel(action.system_type, action.system_address), whole_site) for action in actions]
         if whole_site:
-            word = SystemStatus.RESET.value | NORMAL * (not record.event.test)
+            word = SystemStatus.RESET.value | normal_unless(record.event.test)
             state = objects.SystemState(FIRE_ALARM_SYSTEM, 0, word, self.addressing.time(record))
             yield Upload(Type.SYSTEM_STATUS, state, tuple(resets))
         else:
@@ -119,8 +119,8 @@ class Encoder:
                 return self._texts.event(record, f"读数无法编码 {text}")
             return self.words.event(record, text)
         flag = Type(self.center.reading_type)
-        if event.channel is not None and self.takes(_WITH_A_CHANNEL.get(flag, flag)):
-            flag = _WITH_A_CHANNEL.get(flag, flag)
+        if event.channel is not None and self.takes(with_channel := _WITH_A_CHANNEL.get(flag, flag)):
+            flag = with_channel
         if flag in (Type.ANALOG, Type.CHANNEL_ANALOG):
             return Upload(flag, analog)
         pairs = ((analog.analog_type, analog.raw_value),)

@@ -13,7 +13,7 @@ from gateway.events import GATEWAY, Event, Kind, Record
 from gateway.events.states import KIND_BITS, Slot
 from gateway.uplinks.center import device_words
 from gateway.uplinks.center.addressing import Addressing, component_address
-from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.center.upload import Upload, normal_unless
 from gateway.uplinks.claims import Claim, ClaimsAt, bits_of
 from gateway.uplinks.told import ALL_BITS, Form, Label, Spot, Statement
 from gateway.wire import objects
@@ -127,7 +127,7 @@ class StatusWords:
     def present_state(self, record: Record, status: int, alarms: Sequence[Record]) -> objects.ComponentState:
         """For an answer or a reading: `record` names the component, on which `alarms` stand with this general word."""
         event, (system_type, host, component_type, address) = record.event, self.component(record)
-        word = status | NORMAL * (not _is_test(alarms, status, event.test))
+        word = status | normal_unless(_is_test(alarms, status, event.test))
         if self._has_own_table(component_type):
             bits = [device_words.alarm_bit(it.event) for it in alarms if it.event.component_type == component_type]
             word = reduce(or_, filter(None, bits), 0) ^ device_words.at_rest(event)

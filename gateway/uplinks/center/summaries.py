@@ -7,8 +7,9 @@ from gateway.events import GATEWAY, LINK, Kind, Record
 from gateway.events.states import Slot, is_controller
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.status_words import summary
+from gateway.uplinks.center.upload import normal_unless
 from gateway.uplinks.claims import Claim
-from gateway.wire.bits import NORMAL, SystemStatus, TransmitterStatus
+from gateway.wire.bits import SystemStatus, TransmitterStatus
 from gateway.wire.codes import Type
 
 SystemKey = tuple[int, int]
@@ -17,7 +18,7 @@ SystemKey = tuple[int, int]
 
 def transmitter_status(core: Core) -> int:
     states = core.journal.states
-    word = 0 if core.maintenance.seconds_left else NORMAL
+    word = normal_unless(bool(core.maintenance.seconds_left))
     word |= TransmitterStatus.FIRE * bool(states.totals[Kind.FIRE])
     word |= TransmitterStatus.FAULT * bool(states.totals[Kind.FAULT])
     word |= TransmitterStatus.LINE_FAULT * any(states.slots(source.name, LINK) for source in core.settings.sources)
@@ -28,11 +29,12 @@ def system_words(
     core: Core, encoder: Encoder, wanted: Callable[[str], bool] = lambda source: True
 ) -> dict[SystemKey, int]:
     states = core.journal.states
+    at_rest = normal_unless(bool(core.maintenance.seconds_left))
     words: dict[SystemKey, int] = {}
     for system in states.systems():
         if system.source != GATEWAY and wanted(system.source):
             key = system.system_type & 0xFF, encoder.addressing.host(system.source, system.host)
-            words[key] = words.get(key, 0 if core.maintenance.seconds_left else NORMAL) | states.system_status(system)
+            words[key] = words.get(key, at_rest) | states.system_status(system)
     return words
 
 
@@ -54,7 +56,7 @@ def system_word_at(record: Record, core: Core, encoder: Encoder) -> Claim | None
     if encoder.addressing.style_of(record.source) != "status" or not _is_told(key, encoder):
         return None
     fire = system_words(core, encoder).get(key, 0) & SystemStatus.FIRE.value  # it may have gone ahead of this event
-    return summary(Type.SYSTEM_STATUS, record.system_status | fire | NORMAL * (not event.test), *key)
+    return summary(Type.SYSTEM_STATUS, record.system_status | fire | normal_unless(event.test), *key)
 
 
 def _is_told(key: SystemKey, encoder: Encoder) -> bool:

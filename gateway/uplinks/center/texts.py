@@ -12,12 +12,12 @@ from gateway.config.settings import Templates
 from gateway.events import Event, Kind, Record
 from gateway.events.states import KIND_BITS, KINDS_BY_BIT
 from gateway.uplinks.center.addressing import Addressing
-from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.center.upload import Upload, normal_unless
 from gateway.uplinks.center.wording import Wording
 from gateway.uplinks.claims import Claim, ClaimsAt, bits_of, real_fires_masked
 from gateway.uplinks.told import ALL_BITS, Change, Form, Label, Reset, Spot, Statement
 from gateway.wire import objects
-from gateway.wire.bits import NORMAL, AlarmByte
+from gateway.wire.bits import AlarmByte
 from gateway.wire.codes import Type
 from gateway.wire.frame import MAX_UNIT
 from gateway.wire.text import shorten
@@ -94,8 +94,9 @@ class Texts:
             return
         # As a card says it: with no point, and on channel 0, which is where such a centre looks for it.
         for flag, channel, host in dict.fromkeys(key for f, c, h in labels for key in ((f, 0, h), (f, c, h))):
+            label = _Label(flag, channel, host, "", "", _WORDS, "")
             changes = (Reset(_panel(flag, channel, host), whole_site=True),)
-            yield _pack(_Label(flag, channel, host, "", "", _WORDS, ""), _SITE_RESET, _normal(event), time, changes)
+            yield _pack(label, _SITE_RESET, normal_unless(event.test), time, changes)
 
     def take_back(self, surplus: Claim, now: datetime) -> Upload:
         label, restore = _Label(*surplus.label), Event(KINDS_BY_BIT[surplus.bits], "").restored()
@@ -112,8 +113,8 @@ class Texts:
 
     def _upload(self, label: _Label, event: Event, time: datetime, changes: tuple[Change, ...]) -> Upload:
         words = shorten(self._wording.of_event(event), self._words_limit)
-        alarm = _normal(event) | (self._alarm_bits.get(event.kind, _OPERATION) if event.active else _OPERATION)
-        return _pack(label, words, alarm, time, changes)
+        alarm = self._alarm_bits.get(event.kind, _OPERATION) if event.active else _OPERATION
+        return _pack(label, words, alarm | normal_unless(event.test), time, changes)
 
     def _origin(self, record: Record, own_host: int | None) -> _Origin:
         addressing, source, host_byte = self._addressing, record.source, self._center.host_byte
@@ -185,10 +186,6 @@ def _layout(templates: Templates) -> str:
 
 def _panel(flag: int, channel: int, host_byte: int) -> str:
     return f"text {flag} {channel} {host_byte}"
-
-
-def _normal(event: Event) -> int:
-    return 0 if event.test else NORMAL
 
 
 def _pack(label: _Label, words: str, alarm: int, time: datetime, changes: tuple[Change, ...]) -> Upload:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from gateway.uplinks.told import Change
+from gateway.wire.bits import NORMAL
 from gateway.wire.codes import Type
 
 
@@ -10,3 +11,8 @@ class Upload(NamedTuple):
     flag: Type
     item: Any
     changes: tuple[Change, ...] = ()
+
+
+def normal_unless(test: bool) -> int:
+    """Bit 0 of a status word or an alarm byte, whose absence marks a test."""
+    return 0 if test else NORMAL
