@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gateway.events import Event
 from gateway.wire.scanner import Corrupt
 
-__all__ = ["Action", "Alive", "Answer", "Corrupt", "Disconnect", "Notice", "Remember", "Send", "Verdict"]
+__all__ = ["Action", "Alive", "Answer", "Corrupt", "Disconnect", "LineFault", "Notice", "Remember", "Send", "Verdict"]
 
 
 class Alive(NamedTuple):
@@ -18,6 +18,12 @@ class Alive(NamedTuple):
     """The panel's clock right now, if the frame tells it."""
     host: int | None = None
     """The panel's own number, if the frame tells it."""
+
+
+class LineFault(NamedTuple):
+    """Frames come, and yet the line does not work. It stands until this driver gives an empty reason."""
+
+    reason: str
 
 
 class Send(NamedTuple):
@@ -62,4 +68,4 @@ class Notice(NamedTuple):
     unit: bytes
 
 
-Action = Event | Alive | Corrupt | Send | Disconnect | Remember | Verdict | Answer | Notice
+Action = Event | Alive | Corrupt | LineFault | Send | Disconnect | Remember | Verdict | Answer | Notice

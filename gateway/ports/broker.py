@@ -17,10 +17,12 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
+from gateway.config.loader import read_password
 from gateway.config.settings import Login
 from gateway.config.values import Endpoint
 from gateway.ports.base import Port, PortError
 from gateway.ports.tls import client_context
+from gateway.util.files import UnreadableError
 from gateway.util.text import describe_error
 from gateway.util.threads import in_thread
 
@@ -62,8 +64,6 @@ class BrokerPort(Port):
             reconnect_on_failure=False,
         )
         client.max_inflight_messages = MAX_UNCONFIRMED
-        if login.username is not None:
-            client.username_pw_set(login.username, login.password)
         # An exception in a callback would end paho's thread unnoticed, so these only pass things on.
         client.on_connect = lambda _c, _u, _f, reason, _p: self._post(self._connected, reason)
         client.on_disconnect = lambda _c, _u, _f, reason, _p: self._post(self.fail, str(reason))
@@ -103,7 +103,7 @@ class BrokerPort(Port):
                 await in_thread(self._open, endpoint, login, will)
                 in_thread(self._serve).add_done_callback(self._thread_ended)
                 await asyncio.wait((self._accepted, self.lost), return_when=asyncio.FIRST_COMPLETED)
-        except OSError as error:
+        except (OSError, UnreadableError) as error:
             raise PortError(describe_error(error)) from error
         if not self._accepted.done():  # how some older brokers answer version 5
             raise _VersionRefusedError("the broker closed the connection")
@@ -111,6 +111,8 @@ class BrokerPort(Port):
             raise (_VersionRefusedError if reason.value == _UNSUPPORTED_VERSION else PortError)(str(reason))
 
     def _open(self, endpoint: Endpoint, login: Login, will: Message | None) -> None:
+        if login.username is not None:
+            self._client.username_pw_set(login.username, read_password(login))
         if endpoint.scheme == "mqtts":
             self._client.tls_set_context(client_context(login))
         if will:

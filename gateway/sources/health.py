@@ -36,6 +36,7 @@ class LineHealth:
         self._report = report
         self._lossy = lossy
         self._quiet_since = 0.0
+        self._drivers_fault = ""
         self._corrupted_at: float | None = None
 
     @property
@@ -67,6 +68,14 @@ class LineHealth:
         self.state, self.detail = "fault", reason
         self._report(replace(_LINK_FAULT, text=f"通信故障: {reason}"))
 
+    def driver_says(self, fault: str) -> None:
+        """Once it is over, the next valid frame restores the line."""
+        self._drivers_fault = fault
+        if fault:
+            self.failed(fault)
+
     def _restore(self) -> None:
+        if self._drivers_fault:
+            return self.failed(self._drivers_fault)
         self.state, self.detail = "ok", ""
-        self._report(_LINK_RESTORE)
+        return self._report(_LINK_RESTORE)

@@ -9,7 +9,7 @@ from typing import Any
 from gateway.boot.handover import Handed
 from gateway.config.settings import Source
 from gateway.core import Core
-from gateway.driver import Action, Alive, Answer, Context, Corrupt, Disconnect, Driver, Notice, Send, Verdict
+from gateway.driver import Action, Alive, Answer, Context, Corrupt, Disconnect, Driver, LineFault, Notice, Send, Verdict
 from gateway.driver.registry import load_driver
 from gateway.events import GATEWAY, LINK, Event, Kind
 from gateway.points.lookup import table_path
@@ -227,6 +227,7 @@ class SourceRunner:
             self.intake.take(Event(Kind.UNKNOWN, LINK, text="未能解析的数据", raw=data, panel=GATEWAY))
         again = self._now() < self._crashed_at + _CRASH_PAUSE
         self._crashed_at, self._driver = self._now(), None
+        self.health.driver_says("")
         if self._port and again:
             self._port.fail("the driver keeps failing")
         elif self._port:
@@ -256,6 +257,8 @@ class SourceRunner:
                 log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))
                 self.traffic.explain("校验错误", understood=False)
                 self.health.corrupted(data, self._now())
+            case LineFault(reason):
+                self.health.driver_says(reason)
             case Disconnect(peer):
                 if self._port:
                     self._port.disconnect(peer)
