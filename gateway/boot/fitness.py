@@ -7,11 +7,12 @@ from gateway.boot import handover
 from gateway.boot.slots import slot_dir
 
 SELF_TEST_TIMEOUT = 60.0
+AS_WRITTEN = "--as-written"
 
 
-def self_test_problem(data_dir: Path, slot: str, config: Path) -> str:
-    """Empty if it passes. It blocks."""
-    command = handover.python_module("gateway.ota.selftest", str(config))
+def self_test_problem(data_dir: Path, slot: str, config: Path, as_written: bool = False) -> str:
+    """Empty if it passes. It blocks. `as_written` denies it the last settings that worked."""
+    command = handover.python_module("gateway.ota.selftest", str(config), *[AS_WRITTEN] * as_written)
     environment = handover.environment_for(slot_dir(data_dir, slot) if slot else None)
     try:
         test = subprocess.run(command, env=environment, capture_output=True, timeout=SELF_TEST_TIMEOUT, check=False)

@@ -33,16 +33,31 @@ def main() -> int:
 
 def _config(arguments: list[str]) -> Path | None:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("-c", "--config", nargs="?")
+    parser.add_argument("-c", "--config", "--conf", nargs="?")  # see `signpost`
     named = parser.parse_known_args(arguments)[0].config
     return Path(named or DEFAULT_CONFIG) if named or arguments[:1] == ["run"] else None
 
 
-def _choose(config: Path, arguments: list[str], running: bool) -> Path | None:
+def data_dir_to_run(config: Path) -> Path:
+    """The one in use, unless a file with no mistake names another. Raises ConfigError."""
     from gateway.config.document import ConfigError, data_dir_of, read_document
+    from gateway.config.last_good import data_dir_in_use, same_folder
+
+    in_use = data_dir_in_use(config)
+    with contextlib.suppress(ConfigError):
+        if not same_folder(in_use, data_dir_of(read_document(config), config.absolute().parent)):
+            from gateway.config.site import site_to_run  # slow, and seldom needed
+
+            return site_to_run(config).settings.data_dir
+    return in_use
+
+
+def _choose(config: Path, arguments: list[str], running: bool) -> Path | None:
+    from gateway.config.document import ConfigError
+    from gateway.config.last_good import data_dir_in_use
 
     try:
-        data_dir = data_dir_of(read_document(config), config.absolute().parent)
+        data_dir = data_dir_to_run(config) if running else data_dir_in_use(config)
     except ConfigError:
         return None  # the command will say what is wrong with it
     slots = read_slots(data_dir)

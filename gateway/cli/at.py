@@ -1,7 +1,7 @@
 import argparse
 
 from gateway.cli.common import add_config, add_json, print_json
-from gateway.config.site import site_data_dir
+from gateway.config.last_good import data_dir_in_use
 from gateway.runtime.control import ask
 
 
@@ -16,7 +16,7 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def run_command(options: argparse.Namespace, command: str) -> int:
-    reply = ask(site_data_dir(options.config), "at", timeout=30, command=command)
+    reply = ask(data_dir_in_use(options.config), "at", timeout=30, command=command)
     if options.json:
         print_json(reply)
     else:

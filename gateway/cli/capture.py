@@ -8,7 +8,7 @@ from pathlib import Path
 from gateway.cli.common import CommandError, UsageError, add_config, add_settings, positive, warn
 from gateway.cli.script import run_until_stopped
 from gateway.config.settings import Source
-from gateway.config.site import load_site
+from gateway.config.site import site_in_use
 from gateway.ports import PortError, Receiver, open_port
 from gateway.runtime.control import ask
 from gateway.tools.adhoc import adhoc_source, default_clock
@@ -32,7 +32,7 @@ def execute(options: argparse.Namespace) -> int:
         raise UsageError(f"{options.out} exists; a capture cannot be made again, so choose another name")
     data_dir = None
     if options.config:
-        settings = load_site(options.config, read_secrets=False).settings
+        settings = site_in_use(options.config).settings
         source, data_dir = settings.source(options.port or settings.sources[0].name), settings.data_dir
         if source is None:
             raise UsageError(f"no such source; {suggestion(options.port, (s.name for s in settings.sources))}")

@@ -5,7 +5,7 @@ from cheroot.wsgi import Server
 
 from gateway.cli.common import UsageError, add_config
 from gateway.config.loader import read_password
-from gateway.config.site import load_site
+from gateway.config.site import site_in_use
 from gateway.console.access import is_loopback
 from gateway.console.app import Console
 from gateway.points.sheets import MAX_SIZE
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    settings = load_site(options.config, read_secrets=False).settings
+    settings = site_in_use(options.config).settings
     host = options.host or settings.console.host
     try:
         password = read_password(settings.console)

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from gateway.cli.common import add_config, add_json, positive, print_event
-from gateway.config.site import load_site
+from gateway.config.site import site_in_use
 from gateway.events import Kind, Record
 from gateway.journal.export import events_as_csv, open_journal
 from gateway.journal.reader import Filter
@@ -37,7 +37,7 @@ def _moment(text: str) -> datetime:
 
 
 def execute(options: argparse.Namespace) -> None:
-    settings = load_site(options.config, read_secrets=False).settings
+    settings = site_in_use(options.config).settings
     since, until = (
         moment and moment.replace(tzinfo=moment.tzinfo or settings.device.timezone)
         for moment in (options.since, options.until)

@@ -7,8 +7,9 @@ from pathlib import Path
 from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import ota_dir, slot_dir
 from gateway.cli.common import CommandError, UsageError, add_config
+from gateway.config.last_good import data_dir_in_use
 from gateway.config.settings import MAX_BUNDLE
-from gateway.config.site import Site, load_site, site_data_dir
+from gateway.config.site import Site, site_in_use
 from gateway.ota.build import build_bundle
 from gateway.ota.bundle import new_key_pair
 from gateway.ota.errors import UpgradeError
@@ -58,7 +59,7 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _install(options: argparse.Namespace) -> None:
-    data_dir = site_data_dir(options.config)  # the rest of the file may be for a newer version than this command
+    data_dir = data_dir_in_use(options.config)  # the file may be for a newer version than this command
     try:
         data = read_limited(options.file, MAX_BUNDLE)
     except UnreadableError as error:
@@ -69,7 +70,7 @@ def _install(options: argparse.Namespace) -> None:
     write_atomically(ota_dir(data_dir) / INCOMING, data)
     if _hand_to_gateway(data_dir):
         return
-    version = _rehearse(load_site(options.config, read_secrets=False))
+    version = _rehearse(site_in_use(options.config))
     if not _hand_to_gateway(data_dir):  # it may have started meanwhile
         (ota_dir(data_dir) / INCOMING).replace(ota_dir(data_dir) / WAITING)
         print(f"{version} passed its self-test; the gateway will switch after its next start")

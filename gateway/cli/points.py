@@ -2,7 +2,7 @@ import argparse
 from pathlib import Path
 
 from gateway.cli.common import UsageError, add_config, add_json, print_json, warn
-from gateway.config.site import site_data_dir
+from gateway.config.last_good import data_dir_in_use
 from gateway.journal.export import open_journal
 from gateway.points.export import seen_points_as_csv
 from gateway.points.table import read_table
@@ -21,7 +21,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.export == bool(options.file):
         raise UsageError("name a table to read, or use --export and redirect it into a file")
     if options.export:
-        with open_journal(site_data_dir(options.config)) as reader:
+        with open_journal(data_dir_in_use(options.config)) as reader:
             print("".join(seen_points_as_csv(reader, options.source)), end="")
         return 0
     points, problems = read_table(options.file)

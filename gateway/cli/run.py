@@ -4,8 +4,9 @@ import logging
 import sys
 
 from gateway.boot import handover
+from gateway.boot.signpost import arguments_to_start_again
 from gateway.cli.common import CommandError, add_config
-from gateway.config.site import Site, load_site
+from gateway.config.site import Site, site_to_run
 from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
@@ -19,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    site = load_site(options.config)
+    site = site_to_run(options.config)
     start_logging()
     try:
         lock_data_dir(site.settings.data_dir)
@@ -32,4 +33,4 @@ def execute(options: argparse.Namespace) -> None:
 async def _run(site: Site) -> None:
     if again := await Daemon(site).run(handover.collect()):
         logging.shutdown()
-        handover.start_again(*again, ["run", "-c", str(site.path)])
+        handover.start_again(*again, arguments_to_start_again(site.path))

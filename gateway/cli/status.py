@@ -1,7 +1,7 @@
 import argparse
 
 from gateway.cli.common import add_config, add_json, print_json
-from gateway.config.site import site_data_dir
+from gateway.config.last_good import data_dir_in_use
 from gateway.remote.summary import event_line, status_lines
 from gateway.runtime.control import ask
 from gateway.util.text import printable
@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    status = ask(site_data_dir(options.config), "status")
+    status = ask(data_dir_in_use(options.config), "status")
     if options.json:
         print_json(status)
         return

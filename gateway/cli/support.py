@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from gateway.cli.common import add_config, warn
-from gateway.config.document import ConfigError
+from gateway.config.document import DEFAULT_DATA_DIR, ConfigError
+from gateway.config.last_good import data_dir_in_use
 from gateway.config.settings import Device
-from gateway.config.site import Site, load_site, site_data_dir
+from gateway.config.site import Site, site_in_use
 from gateway.core.clock import Clock
 from gateway.journal.export import open_journal, with_receipts
 from gateway.journal.reader import Filter
@@ -29,8 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     """A part that cannot be had is named in the manifest: a broken site needs the bundle most."""
     try:
-        site = load_site(options.config, read_secrets=False)
-        device, data_dir, missing = site.settings.device, site.settings.data_dir, []
+        site = site_in_use(options.config)
+        device, data_dir, missing = site.settings.device, site.settings.data_dir, [site.mistake] if site.mistake else []
     except ConfigError as error:
         if not options.config.is_file():
             raise
@@ -59,9 +60,9 @@ def execute(options: argparse.Namespace) -> None:
 
 def _likely_data_dir(config: Path) -> Path:
     try:
-        return site_data_dir(config)
+        return data_dir_in_use(config)
     except ConfigError:
-        return config.parent / "data"
+        return config.parent / DEFAULT_DATA_DIR
 
 
 def _json(value: Any) -> str:

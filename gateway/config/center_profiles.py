@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from gateway.config.document import Node, read_document
-from gateway.config.schema import Converter, locate
+from gateway.config.document import Node
+from gateway.config.schema import Converter
 
 SHIPPED = Path(__file__).with_name("profiles")
 
@@ -15,14 +15,13 @@ def shipped_profiles() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
 
 
-def with_profile(center: Node, key: str, folder: Path) -> Node:
+def with_profile(center: Node, key: str, converter: Converter) -> Node:
     """The centre's entry, over the profile that it names. A mistake keeps the file and line where it was made."""
-    converter = Converter(folder)
     own = converter.mapping(center, key)
     if "profile" not in own or own["profile"].value is None:
         return center
     name = converter.value(str, own["profile"], f"{key}.profile")
-    document = read_document(locate(name, own["profile"], f"{key}.profile", folder, SHIPPED))
+    document = converter.include(name, own["profile"], f"{key}.profile", SHIPPED)
     profile = dict(converter.mapping(document, ""))
     for misplaced in profile.keys() & _SITE_KEYS:
         raise profile[misplaced].error(misplaced, "belongs to the centre's own entry, not to a profile")

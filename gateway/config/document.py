@@ -11,10 +11,15 @@ from gateway.util.files import UnreadableError, decode_saved_text, read_limited
 MAX_FILE_SIZE = 256 * 1024
 MAX_NODES = 50_000
 MAX_DEPTH = 20
+DEFAULT_DATA_DIR = "data"
+
+Texts = dict[Path, str]
+"""What some files held when they were read."""
 
 _FULL_WIDTH_COLON = re.compile(r"^\s*(?:-\s+)?([A-Za-z_]\w*)\s*：")
 _MISSING_SPACE = re.compile(r"^\s*(?:-\s+)?([a-z_]+):(?![\s/]|$)")
-_INLINE_MISTAKE = re.compile(r"([a-z_]+)\s*[:：=]|(password)\s")
+_INLINE_MISTAKE = re.compile(r"([a-z_]+)\s*[:：=]|(password)\s", re.IGNORECASE)
+_SWALLOWED_PASSWORD = re.compile(r"\spassword[\s:：=]", re.IGNORECASE)
 _WIDE_SPACE_INDENT = re.compile("^[ -]*[\u3000\u00a0][\\s]*[^\\s#]|^[ -]*\\w+:[\u3000\u00a0]")
 _TAB_OUTSIDE_VALUE = re.compile(r"(?<=:)\t+|\t+(?=#|$)", re.MULTILINE)
 
@@ -41,20 +46,23 @@ class Node(NamedTuple):
         return ConfigError(problem, self.file, self.line, key)
 
 
-def read_document(path: Path) -> Node:
+def read_text(path: Path) -> str:
     try:
-        text = decode_saved_text(read_limited(path, MAX_FILE_SIZE))
+        return decode_saved_text(read_limited(path, MAX_FILE_SIZE))
     except UnreadableError as error:
         raise ConfigError(f"the file {error}", path) from None
-    return parse_document(text, path)
+
+
+def read_document(path: Path) -> Node:
+    return parse_document(read_text(path), path)
 
 
 def data_dir_of(document: Node, folder: Path) -> Path:
     """Needs nothing else in the file to be right, or to be known to this release."""
     node = document.value.get("data_dir") if isinstance(document.value, dict) else None
-    if node and isinstance(node.value, list | dict):
+    if node and (isinstance(node.value, list | dict) or "\0" in (node.value or "")):
         raise node.error("data_dir", "expected the name of a folder")
-    return folder / str((node and node.value) or "data")
+    return folder / str((node and node.value) or DEFAULT_DATA_DIR)
 
 
 def parse_document(text: str, file: Path | str) -> Node:
@@ -107,6 +115,10 @@ class _Builder:
             items = [self.build(item, item.start_mark.line + 1, depth + 1) for item in node.value]
             return Node(items, self._file, line)
         quoted = isinstance(node, yaml.ScalarNode) and node.style
+        if node.end_mark.line > node.start_mark.line and _SWALLOWED_PASSWORD.search(node.value):
+            raise ConfigError(
+                "this value runs on into the password; check the indentation and quotes", self._file, line
+            )
         return Node(None if not quoted and node.value in ("", "~", "null") else node.value, self._file, line)
 
     def _mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, Node]:
@@ -117,6 +129,8 @@ class _Builder:
                 raise ConfigError("a key must be plain text; quote a value that starts with '{'", self._file, line)
             if match := _INLINE_MISTAKE.match(key.value):  # the rest of this "key" may be a password
                 raise ConfigError("type ':' and a space after the key", self._file, line, match[1] or match[2])
+            if node.flow_style and list(entries)[-1:] == ["password"] and key.end_mark.index == value.end_mark.index:
+                raise ConfigError("quote a password that has a comma", self._file, line, "password")
             if key.value in entries:
                 problem = f"repeated key, first on line {entries[key.value].line}; remove one"
                 raise ConfigError(problem, self._file, line, key.value)

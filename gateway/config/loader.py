@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gateway.config.center_profiles import with_profile
-from gateway.config.document import Node, data_dir_of
+from gateway.config.document import Node, Texts, data_dir_of
 from gateway.config.schema import Converter, Secret, hints_of
 from gateway.config.settings import Center, Console, Device, Login, Mqtt, Password, Settings, Source
 from gateway.config.values import Endpoint
@@ -27,8 +27,8 @@ def default_name(section: str, index: int) -> str:
     return _DEFAULT_NAMES[section] + (str(index + 1) if index else "")
 
 
-def build_settings(document: Node, folder: Path, read_secrets: bool = True) -> Settings:
-    return _Loader(folder, read_secrets).settings(document)
+def build_settings(document: Node, folder: Path, read_secrets: bool = True, texts: Texts | None = None) -> Settings:
+    return _Loader(folder, read_secrets, texts).settings(document)
 
 
 def build_source(node: Node, folder: Path) -> Source:
@@ -36,10 +36,10 @@ def build_source(node: Node, folder: Path) -> Source:
 
 
 class _Loader:
-    def __init__(self, folder: Path, read_secrets: bool) -> None:
+    def __init__(self, folder: Path, read_secrets: bool, texts: Texts | None = None) -> None:
         self._folder = folder
         self._read_secrets = read_secrets
-        self._converter = Converter(folder)
+        self._converter = Converter(folder, texts)
 
     def settings(self, document: Node) -> Settings:
         top = self._converter.mapping(document, "")
@@ -111,7 +111,7 @@ class _Loader:
         return source
 
     def _center(self, node: Node, key: str, index: int) -> Center:
-        node = with_profile(node, key, self._folder)
+        node = with_profile(node, key, self._converter)
         center = self._converter.convert(Center, self._with_defaults(node, key, control=index == 0), key)
         if "heartbeat_timeout" not in self._converter.mapping(node, key) and center.heartbeat * 1.5 > 180:
             center = replace(center, heartbeat_timeout=3 * center.heartbeat)

@@ -23,7 +23,7 @@ from typing import (
     get_type_hints,
 )
 
-from gateway.config.document import Node, read_document
+from gateway.config.document import Node, Texts, parse_document, read_document, read_text
 from gateway.util.text import printable, suggestion
 
 T = TypeVar("T")
@@ -80,16 +80,6 @@ def load_yaml(kind: type[T], path: Path) -> T:
     return Converter(path.parent).convert(kind, read_document(path), "")
 
 
-def locate(name: str, node: Node, key: str, folder: Path, shipped_in: Path | None) -> Path:
-    """The shipped YAML file of this name, or else the user's own. Raises ConfigError at `node`."""
-    shipped = {path.stem: path for path in sorted(shipped_in.glob("*.yaml"))} if shipped_in else {}
-    path = shipped.get(name) or folder / name
-    if not os.path.isfile(path):
-        advice = f"name a file, or {suggestion(name, shipped)}" if shipped else "check its name"
-        raise node.error(key, f"there is no file {path}; {advice}")
-    return path
-
-
 _type_hints: Callable[..., dict[str, Any]] = cache(get_type_hints)
 
 
@@ -99,8 +89,23 @@ def hints_of(kind: Any) -> dict[str, Any]:
 
 
 class Converter:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, texts: Texts | None = None) -> None:
+        """An included file of the user's is taken from `texts`, or else read and added to them."""
         self._folder = folder
+        self._texts = {} if texts is None else texts
+
+    def include(self, name: str, node: Node, key: str, shipped_in: Path | None) -> Node:
+        """The shipped YAML file of this name, or else the user's own. Raises ConfigError at `node`."""
+        shipped = {path.stem: path for path in sorted(shipped_in.glob("*.yaml"))} if shipped_in else {}
+        if name in shipped:
+            return read_document(shipped[name])
+        path = self._folder / name
+        if path not in self._texts:
+            if not os.path.isfile(path):
+                advice = f"name a file, or {suggestion(name, shipped)}" if shipped else "check its name"
+                raise node.error(key, f"there is no file {path}; {advice}")
+            self._texts[path] = read_text(path)
+        return parse_document(self._texts[path], path)
 
     def convert(self, kind: type[T], node: Node, key: str, **given: Any) -> T:
         """Build a dataclass. `given` are fields that the caller has worked out itself."""
@@ -160,8 +165,8 @@ class Converter:
     def _included(self, hint: Any, note: Included, node: Node, key: str) -> Any:
         if not isinstance(node.value, str):
             return self.value(hint, node, key)
-        path = locate(node.value, node, key, self._folder, note.folder)
-        return Converter(path.parent).value(hint, read_document(path), "")
+        document = self.include(node.value, node, key, note.folder)
+        return Converter(Path(document.file).parent, self._texts).value(hint, document, "")
 
     @staticmethod
     def _parse(parse: Callable[[str], Any], node: Node, key: str) -> Any:
@@ -176,6 +181,8 @@ class Converter:
         if hint in (str, Secret):
             return hint(text)
         if hint is Path:
+            if "\0" in text:
+                raise ValueError("not the name of a file")
             return self._folder / text
         word = unicodedata.normalize("NFKC", text).strip().lower()
         if hint in (int, float):

@@ -52,7 +52,7 @@ class Tls:
 
 @dataclass(frozen=True, kw_only=True)
 class Password:
-    """After loading, `password` holds the secret wherever it came from."""
+    """A file or a variable is read when the password is needed, by `read_password`."""
 
     password: Secret | None = None
     password_file: Path | None = None

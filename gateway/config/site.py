@@ -1,9 +1,12 @@
-"""The installer's file and the remote settings over it, as one."""
+"""The installer's file, or the last one that worked, and the remote settings over it, as one."""
 
+import contextlib
+import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gateway.config.document import ConfigError, Node, data_dir_of, read_document
+from gateway.config.document import ConfigError, Node, Texts, data_dir_of, parse_document, read_document, read_text
+from gateway.config.last_good import LastGood, find_last_good, same_folder
 from gateway.config.loader import build_settings
 from gateway.config.overrides import Overrides, overlay, read_overrides
 from gateway.config.settings import Settings
@@ -13,12 +16,20 @@ from gateway.config.settings import Settings
 class Site:
     path: Path
     document: Node
+    texts: Texts
+    """Of the file and those that it includes, as they were when it was loaded."""
     settings: Settings
     overrides: Overrides
     problems: tuple[str, ...] = ()
     """Why some remote settings are not in effect."""
+    mistake: str = ""
+    """What is wrong with the file, if these are the last settings that worked instead."""
 
-    def with_overrides(self, overrides: Overrides, read_secrets: bool = True) -> "Site":
+    @property
+    def as_last_good(self) -> LastGood:
+        return LastGood(self.path, self.settings.data_dir, self.texts)
+
+    def with_overrides(self, overrides: Overrides, read_secrets: bool = False) -> "Site":
         """Raises ConfigError if the result is not valid."""
         document = self.document
         for path, text in overrides.values.items():
@@ -26,19 +37,82 @@ class Site:
                 document = overlay(document, path, text)
             except KeyError as error:
                 raise ConfigError(f"there is no {error}", key=path) from None
-        settings = build_settings(document, self.path.parent, read_secrets)
-        return Site(self.path, self.document, settings, overrides)
+        settings = build_settings(document, self.path.parent, read_secrets, dict(self.texts))
+        return replace(self, settings=settings, overrides=overrides, problems=())
+
+    def error_in_data_dir(self, problem: str) -> ConfigError:
+        assert isinstance(self.document.value, dict)
+        place: Node = self.document.value.get("data_dir", self.document)
+        return place.error("data_dir", problem)
 
 
 def site_data_dir(path: Path) -> Path:
+    """As the file names it."""
     return data_dir_of(read_document(path), path.absolute().parent)
 
 
 def load_site(path: Path, read_secrets: bool = True) -> Site:
     """A mistake in the file raises ConfigError. Remote settings that no longer fit are only reported."""
-    document = read_document(path)
+    site = _build(path, {path.absolute(): read_text(path)}, read_secrets)
+    if last := find_last_good(path):
+        for file, text in site.texts.items():
+            _refuse_if_cut(file, text, last.texts.get(file, ""))
+    return site
+
+
+def reload_site(path: Path, data_dir: Path) -> Site:
+    """For a gateway that is running on `data_dir`. Raises ConfigError."""
+    site = load_site(path, read_secrets=False)
+    if not same_folder(site.settings.data_dir, data_dir):
+        raise site.error_in_data_dir("takes a restart to change")
+    return site
+
+
+def site_to_run(path: Path) -> Site:
+    """What a start runs on. Raises ConfigError only if there are no settings that worked."""
+    last = find_last_good(path)
+    try:
+        site = load_site(path, read_secrets=False)
+        data_dir = site.settings.data_dir
+        if last and not same_folder(data_dir, last.data_dir) and not _can_be_written(data_dir):
+            raise site.error_in_data_dir(f"{data_dir} cannot be written")
+    except ConfigError as mistake:
+        return _fall_back(last, mistake)
+    return site
+
+
+def site_in_use(path: Path) -> Site:
+    """For the commands that work beside the gateway, which stays in its `data_dir` until it starts again."""
+    last = find_last_good(path)
+    try:
+        return reload_site(path, last.data_dir) if last else load_site(path, read_secrets=False)
+    except ConfigError as mistake:
+        return _fall_back(last, mistake)
+
+
+def _fall_back(last: LastGood | None, mistake: ConfigError) -> Site:
+    if last:
+        with contextlib.suppress(ConfigError):  # a newer release may have kept it
+            return replace(_build(last.config, dict(last.texts), read_secrets=False), mistake=str(mistake))
+    raise mistake
+
+
+def _refuse_if_cut(file: Path, text: str, before: str) -> None:
+    """What is left of a file can still be valid: port 7000 becomes port 70."""
+    if len(text) < len(before) and before.startswith(text) and "\n" not in before[len(text) - 1 : len(text) + 1]:
+        problem = "the file is cut off in the middle of this line; if that is meant, end the line"
+        raise ConfigError(problem, file, text.count("\n") + 1)
+
+
+def _can_be_written(folder: Path) -> bool:
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    return os.path.isdir(nearest) and os.access(nearest, os.W_OK)
+
+
+def _build(path: Path, texts: Texts, read_secrets: bool) -> Site:
+    document = parse_document(texts[path.absolute()], path)
     path = path.absolute()
-    site = Site(path, document, build_settings(document, path.parent, read_secrets), Overrides())
+    site = Site(path, document, texts, build_settings(document, path.parent, read_secrets, texts), Overrides())
     try:
         stored = read_overrides(site.settings.data_dir)
     except ConfigError as error:

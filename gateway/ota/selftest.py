@@ -5,14 +5,17 @@ It leaves the ports and the journal alone, since the old release is still using 
 """
 
 import asyncio
+import contextlib
 import importlib
 import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from gateway.boot.fitness import AS_WRITTEN
+from gateway.config.last_good import find_last_good, store_last_good
 from gateway.config.settings import Settings
-from gateway.config.site import load_site
+from gateway.config.site import load_site, site_to_run
 from gateway.core import Core
 from gateway.driver import Context
 from gateway.driver.registry import load_driver
@@ -46,15 +49,19 @@ async def carry_a_fire(settings: Settings) -> None:
             raise SystemExit(f"a fire makes no upload for {center.name}")
 
 
-def main(config: Path) -> None:
-    settings = load_site(config).settings
+def main(config: Path, as_written: bool) -> None:
+    site = load_site(config, read_secrets=False) if as_written else site_to_run(config)
+    settings = site.settings
     for module in (*_NEEDED, *(["gateway.uplinks.mqtt.uplink"] if settings.mqtt else [])):
         importlib.import_module(module)
     for source in settings.sources:
         list(load_driver(source.driver)(Context(source.options, source.line)).opened(0))
     asyncio.run(carry_a_fire(settings))
+    with contextlib.suppress(OSError):
+        if not find_last_good(config):  # release 1.0.0 keeps none, and the file may be edited before the switch
+            store_last_good(site.as_last_good)
     print("passed")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), AS_WRITTEN in sys.argv)

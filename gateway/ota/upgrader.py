@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gateway.boot import handover
+from gateway.boot.signpost import write_signpost
 from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_slots
+from gateway.config.document import ConfigError
+from gateway.config.site import site_to_run
 from gateway.core import Core
 from gateway.events import Kind
 from gateway.ota.errors import UpgradeError
@@ -51,6 +54,17 @@ async def _stage(job: "Job", slots: Slots) -> Slots:
     return slots
 
 
+def _problem_with_going_back(data_dir: Path, slot: str, config: Path) -> str:
+    """A file that is right for this version must be right for the earlier one. It blocks."""
+    from gateway.boot.fitness import self_test_problem
+
+    try:
+        file_is_right = not site_to_run(config).mistake
+    except ConfigError:
+        file_is_right = False
+    return self_test_problem(data_dir, slot, config, as_written=file_is_right)
+
+
 class Upgrader:
     def __init__(self, core: Core, links: Links, config: Path, start_again: Callable[[str], None]) -> None:
         self._core = core
@@ -66,6 +80,8 @@ class Upgrader:
 
     async def start(self) -> None:
         self._slots = slots = await in_thread(read_slots, self._data_dir)
+        if slots.active or slots.trial:
+            await in_thread(write_signpost, self._data_dir)
         if handover.guarded() and slots.trial:
             self._announce()
             self._tasks.start(self._stand_trial(slots.trial))
@@ -146,10 +162,8 @@ class Upgrader:
         ):
             raise UpgradeError("there is no earlier version to go back to")
         if not self._slots.staged:
-            from gateway.boot.fitness import self_test_problem
-
             earlier = self._slots.active if handover.guarded() else self._slots.previous or ""
-            if problem := await in_thread(self_test_problem, self._data_dir, earlier, self._config):
+            if problem := await in_thread(_problem_with_going_back, self._data_dir, earlier, self._config):
                 raise UpgradeError(f"the earlier version cannot serve this site: {problem}")
         return go_back
 

@@ -8,10 +8,12 @@ from gateway.config.center_profiles import shipped_profiles
 from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.settings import Settings
-from gateway.config.site import Site, load_site
+from gateway.config.site import Site, reload_site
 from gateway.core import Core
 from gateway.core.clock import restore_moment, save_moment
 from gateway.events import GATEWAY
+from gateway.remote.faults import report_faults
+from gateway.remote.keeper import LastGoodKeeper
 from gateway.remote.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.runtime.links import Links
 from gateway.util.tasks import Tasks
@@ -28,6 +30,7 @@ class RemoteSettings:
         self.site = site
         self._core = core
         self._links = links
+        self._keeper = LastGoodKeeper(site.as_last_good)
         self._lock = asyncio.Lock()
         self._tasks = Tasks()
         self._trials: dict[str, asyncio.Task[None]] = {}
@@ -44,9 +47,11 @@ class RemoteSettings:
             memory = await self._core.journal.memory(GATEWAY)
             for center in self.on_trial:
                 self._begin_trial(center, restore_moment(memory.get(f"trial {center}")))
+        await self._keeper.start()
 
     async def stop(self) -> None:
         await self._tasks.stop()
+        await self._keeper.stop()
 
     def center_reached(self, center: str, by_new_settings: bool) -> None:
         """A fire that only the old settings could deliver ends the trial too."""
@@ -89,18 +94,20 @@ class RemoteSettings:
             self._begin_trial(self._untried.pop(), None)
 
     async def reload(self) -> None:
-        """A file with a mistake changes nothing."""
+        """A file with a mistake raises a fault, and changes nothing else."""
         async with self._lock:
             try:
-                site = await in_thread(load_site, self.site.path)
-                if site.settings.data_dir != self.site.settings.data_dir:
-                    raise ConfigError("takes a restart to change", site.path, key="data_dir")
+                site = await in_thread(reload_site, self.site.path, self.site.settings.data_dir)
             except ConfigError as error:
                 log.error("not reloaded, so the old settings stay: %s", error)
-                return
+                site = replace(self.site, mistake=str(error))
             self.site = site
-        await self.apply()
-        log.info("reloaded %s", site.path)
+            await self._keeper.keep(site.as_last_good)
+        if site.mistake:
+            self._report_problems()
+        else:
+            await self.apply()
+            log.info("reloaded %s", site.path)
 
     async def _store(self, values: dict[str, str]) -> bool:
         old = self.site
@@ -167,10 +174,9 @@ class RemoteSettings:
             return await in_thread(self.site.with_overrides, Overrides(values, fallbacks))
 
     def _report_problems(self) -> None:
-        problems = "; ".join(self.site.problems)
-        self._core.own_fault(
-            "settings", "", bool(problems), f"远程设置故障: {problems}" if problems else "远程设置故障恢复"
-        )
+        problems, mistake = "; ".join(self.site.problems), self.site.mistake
+        report_faults(self._core, "settings", "远程设置故障", {"": problems} if problems else {})
+        report_faults(self._core, "config", "配置文件故障", {"": mistake} if mistake else {})
 
 
 def _under(center: str, values: dict[str, str]) -> dict[str, str]:

@@ -21,6 +21,7 @@ class Status:
 
     async def report(self) -> dict[str, Any]:
         core, journal = self._core, self._core.journal
+        mistake = self._settings.site.mistake
         standing = await journal.standing()
         alarms = await in_thread(lambda: [record.to_json() for record in standing])  # milliseconds, for a full list
         return {
@@ -41,6 +42,7 @@ class Status:
             },
             "duty_checks": self._core.duty.describe(),
             "maintenance_seconds_left": round(core.maintenance.seconds_left),
+            "config": {"state": "fallback" if mistake else "ok", "detail": mistake},
             "settings_on_trial": self._settings.on_trial,
             "ota": self._upgrader.describe(),
         }

@@ -25,6 +25,8 @@ def status_lines(status: dict[str, Any]) -> Iterator[str]:
     yield f"firegate {status['version']}, address {status['address']}, up {status['uptime']} s"
     unsure = time["source"] == "system" and not time["system_synchronised"]
     yield f"time {time['now']} from {time['source']}{' (not synchronised)' * unsure}"
+    if mistake := status.get("config", {}).get("detail"):  # release 1.0.0 does not say
+        yield f"config: fallback on the last settings that worked ({mistake})"
     for source in status["sources"]:
         yield f"source {source['name']} ({source['driver']}): " + ", ".join(_source_facts(source))
     for uplink in status["uplinks"]:

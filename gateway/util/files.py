@@ -1,6 +1,7 @@
 """Reading files as people save them, and writing files that survive a power cut."""
 
 import codecs
+import contextlib
 import os
 from pathlib import Path
 
@@ -80,6 +81,14 @@ def write_atomically(path: Path, data: bytes, mode: int = 0o640) -> None:
         os.fsync(file.fileno())
     temporary.replace(path)
     sync_path(path.parent)
+
+
+def write_if_changed(path: Path, data: bytes, mode: int = 0o640) -> None:
+    """Spares an SD card the wear."""
+    with contextlib.suppress(OSError):
+        if path.read_bytes() == data:
+            return
+    write_atomically(path, data, mode)
 
 
 def sync_path(path: Path) -> None:

@@ -6,6 +6,7 @@ import sqlite3
 from pathlib import Path
 
 from gateway.boot.slots import Slots, read_slots
+from gateway.config.site import site_to_run
 from gateway.ota.bundle import load_public_keys, read_bundle
 from gateway.ota.download import Download
 from gateway.wire.objects import Upgrade
@@ -47,6 +48,13 @@ def test_the_slots_and_a_part_received_image(tmp_path):
 
     assert read_slots(tmp_path) == Slots(active="a", previous="", last="upgraded to 1.1.0", installed="1.0.0")
     assert Download(tmp_path).resume(Upgrade(131, 1, 9, version=(1, 2, 0, 0), length=1000, crc=7)) == (5, 1)
+
+
+def test_the_last_settings_that_worked_and_the_note_that_leads_to_them(tmp_path):
+    shutil.copytree(V1 / "last-good", tmp_path / "site")
+    settings = site_to_run(tmp_path / "site/gateway.yaml").settings
+
+    assert (settings.data_dir, settings.centers[0].retries) == (tmp_path / "site/state", 7)
 
 
 def test_a_bundle():

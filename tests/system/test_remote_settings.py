@@ -88,6 +88,6 @@ def test_a_reload_with_a_mistake_changes_nothing_and_a_good_one_adds_a_source(si
     gateway.reload()
     second.write(tanda(1))
 
-    assert center.wait_for(1)[0].data[0] == 1
+    assert wait_until(lambda: [upload for upload in center.uploads() if upload.info == "火警"])[0].data[0] == 1
     wait_until(lambda: "main2: opened" in gateway.log)  # a thread writes the log
     assert gateway.log.count("opened") == 2

@@ -34,15 +34,15 @@ def good(keys, tmp_path_factory):
     return build_bundle(tmp_path_factory.mktemp("good"), keys / "ota.key", "2.1.0", [NEW_WORD])
 
 
-@pytest.fixture
-def first_release(tmp_path):
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
     """The `firegate` command of 1.0.0 as it was released."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
     if archive.returncode:
         pytest.skip("this checkout has no history")
-    (tmp_path / "release").mkdir()
-    subprocess.run(["tar", "-x", "-C", tmp_path / "release"], input=archive.stdout, check=True)
-    return install(tmp_path / "release", tmp_path / "release-env")
+    source = tmp_path_factory.mktemp("release")
+    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
+    return install(source, tmp_path_factory.mktemp("release-env"))
 
 
 @pytest.fixture
@@ -212,9 +212,43 @@ def test_settings_that_only_the_new_version_knows_are_never_left_to_the_old_one(
 
     gateway.stop()
     gateway.config.write_text(settings + "typo: 1\n")
+    (gateway.data_dir / "last-good-settings.json").unlink()
     assert {gateway.cli("run").returncode for _ in range(MAX_FAILED_STARTS)} == {2}
     gateway.config.write_text(settings)
     assert gateway.start().status()["version"] == "2.2.0"
+
+
+def restart(gateway, center):
+    connections = len(center.connected_at)
+    assert gateway.at("AT+RESTART")[0]
+    center.wait_connected(connections + 1)
+    return gateway.wait_for(lambda status: True)
+
+
+@pytest.mark.parametrize("launcher", ["installed", "first_release"])
+def test_a_broken_file_stops_neither_an_upgrade_nor_a_restart_nor_a_rollback(
+    old, good, keys, line, center, tmp_path, request, launcher
+):
+    gateway, chatter = old(command=request.getfixturevalue(launcher)), Chatter(line)
+    assert gateway.cli("ota", "install", good).returncode == 0
+    assert outcome(gateway)[0] == "2.1.0"
+    gateway.config.write_text("sources: [")
+    status = restart(gateway, center)
+    assert (status["version"], status["config"]["state"]) == ("2.1.0", "fallback")
+
+    second = build_bundle(tmp_path, keys / "ota.key", "2.2.0")
+    config = gateway.config if launcher == "installed" else gateway.data_dir / "signpost.yaml"
+    assert firegate("ota", "install", second, "-c", config, command=gateway.command).returncode == 0
+    gateway.wait_for(lambda status: status["ota"]["last"] == "upgraded to 2.2.0", 60)
+    assert gateway.at("AT+OTA=ROLLBACK")[0]
+    gateway.wait_for(lambda status: status["version"] == "2.1.0")
+    raised = chatter.stop()
+    wait_until(lambda: {upload.location for upload in center.uploads()} >= set(raised))
+    if launcher == "installed":
+        gateway.kill()
+        assert gateway.start().status()["version"] == "2.1.0"
+    else:
+        assert "not valid YAML" in gateway.at("AT+OTA=ROLLBACK")[1]
 
 
 def slots(gateway):
