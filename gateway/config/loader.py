@@ -158,6 +158,14 @@ def read_password(holder: Password) -> Secret | None:
     return holder.password
 
 
+def require_password(holder: Password) -> Secret | None:
+    """For the moment of use. A file that a power cut has wiped must not pass for having no password."""
+    password = read_password(holder)
+    if (origin := holder.password_file or holder.password_env) and not (password or "").strip("\0"):
+        raise UnreadableError(f"{origin} is empty")
+    return password
+
+
 def _refuse_unknown(entries: dict[str, Node], known: Sequence[str] | dict[str, Any], prefix: str) -> None:
     for name, entry in entries.items():
         if name not in known:
@@ -197,8 +205,16 @@ def warnings_about(settings: Settings) -> list[str]:
 
 
 def absent_files(settings: Settings) -> list[Path]:
-    """Of the keys and certificates."""
+    return [path for path in _keys_and_certificates(settings) if not os.path.exists(path)]
+
+
+def credential_files(settings: Settings) -> list[Path]:
+    holders = (settings.console, settings.mqtt, *(source.broker for source in settings.sources))
+    return _keys_and_certificates(settings) + [each.password_file for each in holders if each and each.password_file]
+
+
+def _keys_and_certificates(settings: Settings) -> list[Path]:
     files = [*settings.ota.public_keys]
     for tls in (*settings.centers, settings.mqtt, *(source.broker for source in settings.sources)):
         files += [path for path in (tls.ca_file, tls.cert_file, tls.key_file) if path] if tls else []
-    return [path for path in files if not os.path.exists(path)]
+    return files

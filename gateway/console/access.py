@@ -7,6 +7,10 @@ from urllib.parse import urlsplit
 
 from bottle import HTTPError, request, response
 
+from gateway.config.loader import require_password
+from gateway.config.settings import Password
+from gateway.util.files import UnreadableError
+
 ACTION_HEADER = "X-Firegate"
 _WRONG_PASSWORD_PAUSE = 0.5
 _HEADERS = {
@@ -24,7 +28,11 @@ def is_loopback(host: str) -> bool:
         return False
 
 
-def check_request(password: str | None) -> None:
+def check_request(holder: Password) -> None:
+    try:
+        password = require_password(holder)
+    except UnreadableError:
+        raise HTTPError(503, "the console's password cannot be read; 'firegate status' says why") from None
     host = request.get_header("Host", "")
     if not password:
         # Another site's name can be made to resolve to 127.0.0.1, and its pages would then count as ours.

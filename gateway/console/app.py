@@ -29,11 +29,11 @@ _STATUS_TIMEOUT = 3
 
 
 class Console:
-    def __init__(self, settings: Settings, password: str | None) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._data_dir = settings.data_dir
         self.app = app = Bottle()
-        app.add_hook("before_request", lambda: check_request(password))
+        app.add_hook("before_request", lambda: check_request(settings.console))
         app.add_hook("after_request", add_headers)
         app.install(_errors_as_answers)
         app.default_error_handler = _error_as_json

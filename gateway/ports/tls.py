@@ -1,14 +1,34 @@
 """The client's TLS context. Verification cannot be turned off."""
 
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from gateway.config.settings import Tls
 
 
 def client_context(settings: Tls) -> ssl.SSLContext:
-    """It reads files, so call it on a thread. Raises OSError."""
-    context = ssl.create_default_context(cafile=settings.ca_file)
+    """It reads files, so call it on a thread. Raises OSError, with the name of the file."""
+    with _naming("a certificate", settings.ca_file):
+        context = ssl.create_default_context(cafile=settings.ca_file)
     if settings.cert_file:
-        # Without a password, OpenSSL would ask the terminal for the one of an encrypted key.
-        context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+        with _naming("a certificate and its unencrypted key", settings.cert_file, settings.key_file):
+            # Without a password, OpenSSL would ask the terminal for the one of an encrypted key.
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
     return context
+
+
+@contextmanager
+def _naming(expected: str, *paths: Path | None) -> Iterator[None]:
+    """OpenSSL's errors do not say which file they are about."""
+    named = [path for path in paths if path]
+    for path in named:
+        try:
+            path.open("rb").close()
+        except OSError as error:
+            raise OSError(f"{path} cannot be read: {error.strerror}") from None
+    try:
+        yield
+    except ssl.SSLError:
+        raise OSError(f"{' and '.join(map(str, named))} must hold {expected}, in PEM") from None

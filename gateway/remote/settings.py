@@ -11,8 +11,9 @@ from gateway.config.settings import Settings
 from gateway.config.site import Site, reload_site
 from gateway.core import Core
 from gateway.core.clock import restore_moment, save_moment
+from gateway.core.faults import report_faults
 from gateway.events import GATEWAY
-from gateway.remote.faults import report_faults
+from gateway.remote.credentials import CredentialWatch
 from gateway.remote.keeper import LastGoodKeeper
 from gateway.remote.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.runtime.links import Links
@@ -28,6 +29,7 @@ _PROOF_INTERVAL = 30.0
 class RemoteSettings:
     def __init__(self, core: Core, links: Links, site: Site) -> None:
         self.site = site
+        self.credentials = CredentialWatch(core)
         self._core = core
         self._links = links
         self._keeper = LastGoodKeeper(site.as_last_good)
@@ -47,10 +49,12 @@ class RemoteSettings:
             memory = await self._core.journal.memory(GATEWAY)
             for center in self.on_trial:
                 self._begin_trial(center, restore_moment(memory.get(f"trial {center}")))
+        await self.credentials.follow_settings()
         await self._keeper.start()
 
     async def stop(self) -> None:
         await self._tasks.stop()
+        await self.credentials.stop()
         await self._keeper.stop()
 
     def center_reached(self, center: str, by_new_settings: bool) -> None:
@@ -92,6 +96,7 @@ class RemoteSettings:
         self._report_problems()
         while self._untried:
             self._begin_trial(self._untried.pop(), None)
+        await self.credentials.follow_settings()
 
     async def reload(self) -> None:
         """A file with a mistake raises a fault, and changes nothing else."""

@@ -43,6 +43,7 @@ class Status:
             "duty_checks": self._core.duty.describe(),
             "maintenance_seconds_left": round(core.maintenance.seconds_left),
             "config": {"state": "fallback" if mistake else "ok", "detail": mistake},
+            "credentials": self._settings.credentials.problems,
             "settings_on_trial": self._settings.on_trial,
             "ota": self._upgrader.describe(),
         }

@@ -27,6 +27,8 @@ def status_lines(status: dict[str, Any]) -> Iterator[str]:
     yield f"time {time['now']} from {time['source']}{' (not synchronised)' * unsure}"
     if mistake := status.get("config", {}).get("detail"):  # release 1.0.0 does not say
         yield f"config: fallback on the last settings that worked ({mistake})"
+    for key, problem in status.get("credentials", {}).items():
+        yield f"credentials of {key}: {problem}"
     for source in status["sources"]:
         yield f"source {source['name']} ({source['driver']}): " + ", ".join(_source_facts(source))
     for uplink in status["uplinks"]:

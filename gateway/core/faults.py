@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gateway.core import Core
-from gateway.core.core import MAX_TEXT
+from gateway.core.core import MAX_TEXT, Core
 from gateway.events import GATEWAY, Kind
 from gateway.events.states import Slot
 
