@@ -17,7 +17,7 @@ RESEND_WINDOW = 60.0
 """The standard allows three resends, ten seconds apart."""
 
 _SILENT = "silent"
-_NOTE = "device "
+_REPORTED = "reported silent "
 _BATCH = 20  # faults in one call, which must stay short
 
 
@@ -47,19 +47,33 @@ class Device(NamedTuple):
 
 
 class Roster:
-    """Every device once heard is watched, across restarts. If some are listed, those are watched and no others."""
+    """Every device once heard is watched, across restarts. If some are listed, those are watched and no others.
 
-    def __init__(self, context: Context, listed: Iterable[Device], patience: Callable[[Device], float]) -> None:
+    An unlisted device whose silence was ended by AT+CLEAR has been removed for good, and is forgotten.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        listed: Iterable[Device],
+        patience: Callable[[Device], float],
+        describe_loss: Callable[[Device], Event] = lambda device: device.remark("设备失联"),
+        note_prefix: str = "device ",
+    ) -> None:
         """`patience` is how long a device may be silent; 0 is for ever."""
         self._standing = context.standing
         self._patience = patience
+        self._describe_loss = describe_loss
+        self._note_prefix = note_prefix
         self.devices = {device.name: device for device in listed}
         self._listed = frozenset(self.devices)
         for key, note in context.memory.items():
-            if key.startswith(_NOTE):
+            if key.startswith(note_prefix):
                 with contextlib.suppress(ValueError, TypeError):  # a note of another driver that had this source
                     device = Device(*json.loads(note))
                     self.devices[device.name] = device
+        self._reported = {name for name in self.devices if _REPORTED + name in context.memory}
+        """Those whose silence we have raised, and not restored."""
         self._due: dict[str, float] = {}
         self._last_uploads: dict[str, tuple[int, float]] = {}
         self.repeats = 0
@@ -75,10 +89,9 @@ class Roster:
         known = self.devices.get(device.name)
         yield from self._set_silent(known or device, False)
         if (dropped := keep_newest(self.devices, device.name, device, MAX_DEVICES)) is not None:
-            self._due.pop(dropped, None)
-            yield Remember(_NOTE + dropped, None)
+            yield from self._forget(dropped)
         if device != known:
-            yield Remember(_NOTE + device.name, json.dumps(device))
+            yield Remember(self._note_prefix + device.name, json.dumps(device))
         self._watch(device, now)
 
     def is_resend(self, name: str, upload: Hashable, now: float) -> bool:
@@ -101,7 +114,9 @@ class Roster:
     def expired(self, now: float) -> Iterator[Action]:
         for name in [name for name, due in self._due.items() if due <= now][:_BATCH]:
             del self._due[name]
-            yield from self._set_silent(self.devices[name], True)
+            device = self.devices[name]
+            cleared = name in self._reported and not self._stands_silent(device)
+            yield from self._forget(name) if cleared and name not in self._listed else self._set_silent(device, True)
 
     def _watch(self, device: Device, now: float) -> bool:
         patience = self._patience(device) if device.name in self._listed or not self._listed else 0
@@ -111,10 +126,26 @@ class Roster:
             self._due.pop(device.name, None)
         return bool(patience)
 
-    def _set_silent(self, device: Device, silent: bool) -> Iterator[Event]:
-        if silent != ((Kind.FAULT, _SILENT) in self._standing(device.point)):
-            event = device.remark("设备失联" if silent else "设备失联恢复")
-            yield replace(event, kind=Kind.FAULT, active=silent, condition=_SILENT)
+    def _stands_silent(self, device: Device) -> bool:
+        return (Kind.FAULT, _SILENT) in self._standing(device.point)
+
+    def _set_silent(self, device: Device, silent: bool) -> Iterator[Action]:
+        if silent != self._stands_silent(device):
+            loss = self._describe_loss(device)
+            text = loss.text if silent else f"{loss.text}恢复"
+            yield replace(loss, kind=Kind.FAULT, active=silent, text=text, condition=_SILENT)
+        yield from self._set_reported(device.name, silent)
+
+    def _set_reported(self, name: str, reported: bool) -> Iterator[Remember]:
+        if reported != (name in self._reported):
+            self._reported ^= {name}
+            yield Remember(_REPORTED + name, "yes" if reported else None)
+
+    def _forget(self, name: str) -> Iterator[Remember]:
+        self.devices.pop(name, None)
+        self._due.pop(name, None)
+        yield Remember(self._note_prefix + name, None)
+        yield from self._set_reported(name, False)
 
 
 def earliest(*deadlines: float | None) -> float | None:

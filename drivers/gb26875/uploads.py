@@ -109,7 +109,7 @@ class Uploads:
             case objects.Action():
                 yield from self._operation(_owner(device, flag, item), item, of_panel=flag == Type.OPERATION)
             case objects.PrinterText() | objects.CrtText():
-                yield text_event(device.name, item)
+                yield text_event(device.name, item, self._standing)
             case objects.Energy():
                 yield from _energy(device, item)
             case objects.Tunnel():

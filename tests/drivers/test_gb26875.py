@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gateway.config.document import ConfigError
 from gateway.driver import Alive, Answer, Corrupt, Disconnect, Notice, Send, Verdict
-from gateway.events import Event
+from gateway.events import Event, Kind
 from tests.support import samples
 from tests.support.center import ACK, ANSWER, CONTROL, HEARTBEAT_ANSWER, NAK, REQUEST, SEND, Received, at_unit, frame
 from tests.support.driving import Rig
@@ -171,6 +171,11 @@ def test_system_states(rig):
         (3, "", "fire", True), (2, "故障", "fire", True), (9, "火警", "fire", True), (9, "火警恢复", "fire", False),
         (5, "丢失", "fault", True), (9, "主电故障恢复", "fault", False), (1, "回答撤销", "feedback", False),
         (9, "复位", "unknown", True), (9, "喷洒禁止", "unknown", True),
+        (9, "火警复位", "fire", False), (9, "火警未复位", "fire", True), (9, "预警复位", "prealarm", False),
+        (9, "手动报警", "fire", True), (5, "手动报警", "fault", True), (9, "手动报警按钮", "unknown", True),
+        (5, "反馈", "fault", True), (5, "自检异常", "fault", True), (5, "停止失败", "fault", True),
+        (9, "反馈线断路恢复", "fault", False), (5, "屏蔽", "shield", True), (5, "反馈撤销", "feedback", False),
+        (5, "恢复", "fault", False), (9, "控制器开机", "operation", True),
     ],
 )  # fmt: skip
 def test_a_card_s_texts(rig, alarm, info, kind, active):
@@ -178,8 +183,30 @@ def test_a_card_s_texts(rig, alarm, info, kind, active):
     assert (event.kind, event.active, event.loop, event.address, event.location) == (kind, active, 5, 39, "")
 
 
-def test_a_card_s_reset(rig):
-    rig.feed(upload(1, 9, printed(3, "火警"), printed(1, "系统复位", "")))
+@pytest.mark.parametrize(
+    ("faults", "restore", "left"),
+    [
+        ("设备故障 通讯故障", "通讯故障恢复", 1), ("设备故障 通讯故障", "设备故障恢复", 1),
+        ("总线短路", "总线故障恢复", 1), ("总线故障 总线短路", "总线短路恢复", 1), ("主电故障", "备电故障恢复", 1),
+        ("设备故障 通讯故障", "故障恢复", 0), ("丢失", "设备故障恢复", 0), ("主电欠压", "主电故障恢复", 0),
+        ("005回路039地址首次设备故障", "005回路039地址故障恢复", 0), ("短路故障", "短路恢复", 0),
+    ],
+)  # fmt: skip
+def test_a_card_s_restore_ends_the_fault_that_it_names(rig, faults, restore, left):
+    rig.feed(upload(1, 9, *(printed(5, fault) for fault in faults.split()), printed(9, restore)))
+    assert rig.states.totals["fault"] == left
+
+
+@pytest.mark.parametrize(("condition", "restore"), [("bus", "总线短路恢复"), ("", "通讯故障恢复")])
+def test_a_card_s_fault_from_release_1_0_0_is_restored(rig, condition, restore):
+    rig.take([Event(Kind.FAULT, "FF0500000007/card0.1/1-5-39", condition=condition)])
+    rig.feed(upload(1, 9, printed(9, restore)))
+    assert rig.states.totals["fault"] == 0
+
+
+@pytest.mark.parametrize("info", ["系统复位", "控制器开机", "火警复位"])
+def test_a_card_s_reset(rig, info):
+    rig.feed(upload(1, 9, printed(3, "火警"), printed(1, info, "")))
     assert ([event.kind for event in rig.of(Event)], +rig.states.totals) == (["fire", "reset"], {})
 
 
@@ -236,6 +263,16 @@ def test_silence_is_a_fault_across_a_restart_and_never_shows_in_the_cap_s_own_bi
     (fault,) = rig.advance(1)
     assert (fault.kind, fault.component_address, fault.component_type, fault.status_word) == ("fault", 7, 0, None)
     assert brief(rig.feed(HEARTBEAT, "peer:2")) == [("fault", False, "设备失联恢复")]
+
+
+@pytest.mark.parametrize(("settings", "again"), [((), []), (("devices=[ff0500000007]",), ["设备失联"])])
+def test_a_cleared_device_is_forgotten_unless_it_is_listed(settings, again):
+    rig = Rig("gb26875", *settings)
+    rig.feed(HEARTBEAT, "peer:1")
+    (fault,) = rig.advance(600)
+    rig.take([fault.restored()])
+    rig.restart()
+    assert [event.text for event in rig.advance(600)] == again
 
 
 def test_a_listed_device_that_is_never_heard():
