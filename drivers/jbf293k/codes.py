@@ -13,6 +13,8 @@ ELECTRICAL = 0xFC
 POWER_MONITOR = 0xFD
 LONG = 0xFF
 """D5 of an electrical-fire frame that carries a measurement."""
+ALL_SENSORS = 1
+"""The kind by which an electrical-fire detector speaks of itself as a whole."""
 
 
 def _pair(kind: Kind, begins: int, text: str, ends: int, restore: str, condition: str = "") -> dict[int, Meaning]:
@@ -55,7 +57,7 @@ GAS_EVENTS = {
     **_pair(Kind.START, 0x07, "相关设备启动", 0x08, "相关设备停止", "equipment"),
     **_pair(Kind.START, 0x09, "防区启动", 0x0A, "防区停止", "zone"),
     0x0B: Meaning("喷洒启动", Kind.START, condition="zone"),
-    0x0C: Meaning("延时启动", Kind.DELAY, condition=COUNTDOWN),
+    0x0C: Meaning("延时启动", Kind.DELAY, condition=f"{COUNTDOWN}@zone"),  # the sounder runs during it
     0x0E: Meaning("远程停止撤销", Kind.OPERATION),
 }
 """By D3."""
@@ -100,7 +102,7 @@ MONITORS = {
         {},
         {
             **_pair(Kind.FAULT, 0x1, "故障", 0x2, "故障恢复"),
-            0x3: Meaning("延时关闭", Kind.DELAY),
+            0x3: Meaning("延时关闭", Kind.DELAY, condition=COUNTDOWN),
             **_pair(Kind.START, 0x4, "自动关闭", 0x5, "自动关闭撤销"),
             **_pair(Kind.START, 0x6, "手动关闭", 0x7, "手动关闭撤销"),
             **_pair(Kind.FEEDBACK, 0x8, "关闭到位", 0x9, "关闭到位撤销"),

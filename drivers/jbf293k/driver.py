@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from drivers.common.panels import PanelOptions, PanelWatch, panel
 from drivers.jbf293k import codes, frames
 from drivers.jbf293k.frames import Frame
 from drivers.jbf293k.report import Report
 from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, Range, Send, Simulator
 from gateway.events import Kind
+from gateway.wire.codes import FIRE_ALARM_SYSTEM
 
 
 @dataclass(frozen=True)
-class Jbf293kOptions:
+class Jbf293kOptions(PanelOptions):
     mode: Literal["poll", "push"] = "poll"
     poll_interval: Annotated[float, Range(0.1, 2.5)] = 1
     """After about 3 s without a poll, the card starts to push."""
@@ -30,6 +32,7 @@ class Jbf293kDriver(FramedDriver):
         super().__init__(context, frames.scanner())
         self._options: Jbf293kOptions = context.options
         self._device_types = codes.DEVICE_TYPES | self._options.device_types
+        self._panels = PanelWatch(context, "jbf293k")
         self._poll_due: float | None = None
 
     @classmethod
@@ -39,7 +42,7 @@ class Jbf293kDriver(FramedDriver):
         return Jbf293kCard(context)
 
     def opened(self, now: float) -> Iterable[Action]:
-        return self.expired(now)
+        return [*self.expired(now), *self._panels.opened(now)]
 
     @property
     def deadline(self) -> float | None:
@@ -56,19 +59,24 @@ class Jbf293kDriver(FramedDriver):
             return
         told = Frame.decode(frame)
         if told.code in frames.SIGNS_OF_LIFE:
-            yield _sign_of_life(told)
+            yield from self._sign_of_life(told, now)
             return
-        events = Report(told, frame, self._device_types).events()
+        events = Report(told, frame, self._device_types, self.context.standing).events()
         if frames.crc_fits(frame):
             yield Alive(host=told.panel)
-            yield from events
+            for event in events:
+                if event.kind is not Kind.UNKNOWN:  # in an unknown frame, D2 may be no panel's number
+                    yield from self._panels.event_from(event.panel)
+                yield event
         else:
             # The sum fits, and the CRC's rule is a guess from two examples: too little to lose an alarm for.
             yield Corrupt(frame)
             yield from (event for event in events if event.kind is Kind.FIRE)
 
-
-def _sign_of_life(frame: Frame) -> Alive:
-    if frame.code == frames.HEARTBEAT:
-        return Alive("心跳", frame.time, frame.panel)
-    return Alive(f"空闲，接口卡版本{frame.panel}.{frame.loop}" if frame.code == frames.IDLE else "状态")
+    def _sign_of_life(self, frame: Frame, now: float) -> Iterator[Action]:
+        if frame.code == frames.IDLE:
+            yield Alive(f"空闲，接口卡版本{frame.panel}.{frame.loop}")
+            yield from self._panels.card_is_idle(now)
+        else:
+            yield Alive("心跳", frame.time, frame.panel) if frame.code == frames.HEARTBEAT else Alive("状态")
+            yield from self._panels.heartbeat(panel(str(frame.panel), frame.panel, FIRE_ALARM_SYSTEM), now)

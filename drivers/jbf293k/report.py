@@ -6,6 +6,7 @@ from dataclasses import replace
 from drivers.common.meaning import Meaning
 from drivers.jbf293k import codes
 from drivers.jbf293k.frames import Frame, Measurement
+from gateway.driver import Standing
 from gateway.events import Event, Kind
 from gateway.wire.codes import CONTROLLER_COMPONENT, component_type_for
 
@@ -15,15 +16,18 @@ _MINUS = 0x8000
 
 
 class Report:
-    def __init__(self, frame: Frame, raw: bytes, device_types: Mapping[int, str]) -> None:
+    def __init__(self, frame: Frame, raw: bytes, device_types: Mapping[int, str], standing: Standing) -> None:
         self._frame = frame
         self._raw = raw
         self._device_types = device_types
+        self._standing = standing
 
     def events(self) -> Iterator[Event]:
         frame = self._frame
         if frame.code == codes.ELECTRICAL and frame.detail == codes.LONG and frame.measurement:
             yield from self._measured(frame.measurement)
+        elif frame.code == codes.ELECTRICAL:
+            yield self._electrical(frame.detail)
         elif frame.code in codes.MONITORS:
             yield self._monitored(frame.detail)
         elif frame.code in codes.PANEL_EVENTS:
@@ -59,17 +63,28 @@ class Report:
         event = self._on_loop(_look_up(monitor.states, state), monitor.devices.get(kind, monitor.name))
         return replace(event, component_type=monitor.component_types.get(kind, event.component_type))
 
+    def _electrical(self, detail: int, channel: int = 0) -> Event:
+        """The channels and sensors of one detector share its point, and each is restored by itself."""
+        event, kind = self._monitored(detail), detail % 16
+        if channel:
+            return replace(event, condition=f"channel {channel}")
+        if event.kind is not Kind.FAULT:
+            return event
+        sensor = f"sensor {kind}"
+        if kind == codes.ALL_SENSORS and not event.active and (Kind.FAULT, sensor) not in self._standing(event.point):
+            return event  # with no condition, it ends them all
+        return replace(event, condition=sensor)
+
     def _measured(self, measurement: Measurement) -> Iterator[Event]:
         detail, channel, counts = measurement
         state, kind = divmod(detail, 16)
-        event, quantity = self._monitored(detail), codes.QUANTITIES.get(kind)
+        quantity = codes.QUANTITIES.get(kind)
         if state or not quantity:
-            # The channels of one detector share its point, and each is restored by itself.
-            yield replace(event, condition=f"channel {channel}" if channel else "")
+            yield self._electrical(detail, channel)
         if quantity:
             signed = _MINUS - counts if quantity.signed and counts & _MINUS else counts
             yield replace(
-                event,
+                self._monitored(detail),
                 kind=Kind.READING,
                 active=True,
                 text="读数",

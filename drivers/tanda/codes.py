@@ -42,15 +42,25 @@ COMPONENTS = {
 }  # fmt: skip
 
 
-# A fault's code, its restore's code, its word and its condition.
+# A fault's code, its restore's code, its word and its condition. Even the general fault has a condition, since a
+# restore without one would end the others too.
 _FAULTS = (
-    (20, 40, "故障", ""), (21, 41, "通讯故障", "comms"), (22, 42, "主电故障", MAINS), (23, 43, "备电故障", BATTERY),
-    (24, 44, "回路故障", BUS), (25, 45, "部件故障", "part"), (26, 46, "启动线路故障", "start line"),
-    (27, 47, "喷洒线路故障", "release line"), (28, 48, "反馈线路故障", "feedback line"),
-    (29, 49, "喷洒反馈线路故障", "release feedback line"), (30, 50, "灯具故障", "lamp"),
-    (128, 129, "输出线故障", "output"), (130, 131, "输入线故障", "input"), (132, 133, "总线短路", BUS),
-    (135, 136, "声光警报器故障", "sounder"), (137, 138, "火警传输设备故障", "transmitter"),
+    (20, 40, "故障", "general"), (21, 41, "通讯故障", "comms"), (22, 42, "主电故障", MAINS),
+    (23, 43, "备电故障", BATTERY), (24, 44, "回路故障", f"{BUS}@loop"), (25, 45, "部件故障", "part"),
+    (26, 46, "启动线路故障", "start line"), (27, 47, "喷洒线路故障", "release line"),
+    (28, 48, "反馈线路故障", "feedback line"), (29, 49, "喷洒反馈线路故障", "release feedback line"),
+    (30, 50, "灯具故障", "lamp"), (128, 129, "输出线故障", "output"), (130, 131, "输入线故障", "input"),
+    (132, 133, "总线短路", f"{BUS}@short"), (135, 136, "声光警报器故障", "sounder"),
+    (137, 138, "火警传输设备故障", "transmitter"),
 )  # fmt: skip
+_SELF_TEST = "self-test"
+
+OR_ELSE_ENDS = {
+    40: (_SELF_TEST,),  # which has no restore of its own
+    44: (BUS,),  # a journal of release 1.0.0 holds both faults of a bus under this one condition
+    133: (BUS,),
+}
+"""By a restore's code, the conditions that it ends when its own does not stand."""
 
 STATES = {
     **alike(Kind.FIRE, True, {
@@ -61,7 +71,7 @@ STATES = {
     **{code: Meaning(text, Kind.FAULT, True, condition) for code, _, text, condition in _FAULTS},
     **{code: Meaning(f"{text}恢复", Kind.FAULT, False, condition) for _, code, text, condition in _FAULTS},
     31: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),
-    32: Meaning("自检失败", Kind.FAULT),
+    32: Meaning("自检失败", Kind.FAULT, condition=_SELF_TEST),
     33: Meaning("通讯失败", Kind.FAULT, condition="comms"),
     **alike(Kind.START, True, {60: "启动", 61: "自动启动", 62: "手动启动", 63: "气体喷洒", 64: "现场急启"}),
     **alike(Kind.START, False, {70: "停止", 71: "自动停止", 72: "手动停止", 73: "现场急停"}),
@@ -81,7 +91,7 @@ STATES = {
 OPERATIONS = {
     1: Meaning("复位", Kind.RESET),
     2: Meaning("消音", Kind.OPERATION, operation=Operation.SILENCE),
-    3: Meaning("手动报警", Kind.OPERATION, operation=Operation.MANUAL_ALARM),
+    3: Meaning("手动报警", Kind.FIRE),
     8: Meaning("测试", Kind.OPERATION, operation=Operation.TEST),
     10: Meaning("确认", Kind.OPERATION, operation=Operation.CONFIRM),
     11: Meaning("自检", Kind.OPERATION, operation=Operation.SELF_TEST),

@@ -1,10 +1,14 @@
 """Listens to the panel. Nothing can be asked of it, so nothing is ever sent."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Annotated
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from itertools import starmap
+from struct import Struct
+from typing import Annotated, Any
 
-from drivers.common.meaning import Meaning
+from drivers.common.meaning import Meaning, or_else_ending
+from drivers.common.panels import PanelOptions, PanelWatch, panel
 from drivers.tanda import codes, frames
 from gateway.driver import Action, Alive, Context, FramedDriver, Range, Simulator
 from gateway.events import Event, Kind
@@ -16,6 +20,7 @@ from gateway.wire.timetag import decode_time
 
 Byte = Annotated[int, Range(0, 255)]
 _FILLER = "0" * 8
+_MANUAL_BUTTON = 23
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Component:
 
 
 @dataclass(frozen=True)
-class TandaOptions:
+class TandaOptions(PanelOptions):
     components: dict[Byte, Component] = field(default_factory=dict)
     """For firmware that numbers component types otherwise than the document."""
 
@@ -42,6 +47,7 @@ class TandaDriver(FramedDriver):
             number: (own.name, component_type_for(own.name) if own.type is None else own.type)
             for number, own in context.options.components.items()
         }
+        self._panels = PanelWatch(context, "tanda")
         self._serial: int | None = None
         self._gaps = 0
 
@@ -56,31 +62,36 @@ class TandaDriver(FramedDriver):
 
         return TandaPanel(context)
 
+    def opened(self, now: float) -> Iterable[Action]:
+        return self._panels.opened(now)
+
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
         parsed = envelope.Frame.decode(frame)
         self._gaps += self._serial is not None and parsed.serial != (self._serial + 1) & 0xFFFF
         self._serial = parsed.serial
         body = parsed.unit[2:]
         if parsed.type == frames.HEARTBEAT:
-            clock = decode_time(body[2:]) if len(body) == 8 else parsed.time
-            yield Alive("心跳", clock, body[1] if len(body) > 1 else None)
+            yield from self._heartbeat(body, parsed.time, now)
             return
         layout = frames.LAYOUTS.get(parsed.type or 0)
-        events = list(self._events(parsed.type or 0, body, frame)) if layout else []
-        yield Alive(panel_time=parsed.time or (events[-1].time if events else None))
+        items = list(_items(layout, body, frame)) if layout else []
+        yield Alive(panel_time=parsed.time or (decode_time(items[-1][-1]) if items else None))
+        for _, system, host, *_ in items:
+            yield from self._panels.event_from(_panel_name(system, host))
+        # Lazily, since what a restore ends depends on the events before it.
+        events = starmap(self._state if parsed.type == frames.COMPONENT_STATE else _operation, items)
         yield from events
-        if not events or (layout and len(body) > len(events) * layout.size):
+        if not items or (layout and len(body) > len(items) * layout.size):
             yield Event(Kind.UNKNOWN, "panel", text=f"未知数据(类型{parsed.type})", time=parsed.time, raw=frame)
 
-    def _events(self, flag: int, body: bytes, frame: bytes) -> Iterator[Event]:
-        """By the bytes that are there, whatever the count says. An object may lack its time tag."""
-        layout = frames.LAYOUTS[flag]
-        for at in range(0, len(body) - layout.size + 7, layout.size):
-            item = body[at : at + layout.size]
-            fields = layout.unpack(item.ljust(layout.size, b"\0"))
-            # Each event keeps the whole frame only if it has the frame to itself.
-            raw = frame if len(body) <= layout.size else item
-            yield self._state(raw, *fields) if flag == frames.COMPONENT_STATE else _operation(raw, *fields)
+    def _heartbeat(self, body: bytes, sent: datetime | None, now: float) -> Iterator[Action]:
+        if len(body) < 2:
+            yield Alive("心跳", sent)
+            return
+        system, host = body[:2]
+        yield Alive("心跳", decode_time(body[2:]) if len(body) == 8 else sent, host)
+        system_type = codes.SYSTEM_TYPES.get(system, FIRE_ALARM_SYSTEM)
+        yield from self._panels.heartbeat(panel(_panel_name(system, host), host, system_type), now)
 
     def _state(
         self,
@@ -97,7 +108,7 @@ class TandaDriver(FramedDriver):
         device, component_type = self._components.get(component, (f"未知部件{component}", 0))
         code = number.decode("ascii") if number.isalnum() else number.hex()
         location = decode_padded(place)
-        return Event(
+        event = Event(
             meaning.kind,
             f"{system}.{host}/{code}",
             active=meaning.active,
@@ -107,27 +118,45 @@ class TandaDriver(FramedDriver):
             code=code,
             time=decode_time(tag),
             raw=raw,
-            panel=f"{system}.{host}",
+            panel=_panel_name(system, host),
             host=host,
             condition=meaning.condition,
             system_type=codes.SYSTEM_TYPES.get(system, FIRE_ALARM_SYSTEM),
             component_type=component_type,
             operation=int(meaning.operation),
         )
+        return or_else_ending(event, codes.OR_ELSE_ENDS.get(state, ()), self.context.standing)
+
+
+def _panel_name(system: int, host: int) -> str:
+    return f"{system}.{host}"
+
+
+def _items(layout: Struct, body: bytes, frame: bytes) -> Iterator[tuple[Any, ...]]:
+    """Each object's bytes and fields, as many as are there, whatever the count says. One may lack its time tag."""
+    for at in range(0, len(body) - layout.size + 7, layout.size):
+        item = body[at : at + layout.size]
+        # Each event keeps the whole frame only if it has the frame to itself.
+        raw = frame if len(body) <= layout.size else item
+        yield raw, *layout.unpack(item.ljust(layout.size, b"\0"))
 
 
 def _operation(raw: bytes, system: int, host: int, operation: int, operator: int, tag: bytes) -> Event:
     meaning = codes.OPERATIONS.get(operation) or Meaning(f"未知操作{operation}", Kind.UNKNOWN)
-    return Event(
+    event = Event(
         meaning.kind,
         f"{system}.{host}",
         text=meaning.text,
         device=codes.COMPONENTS.get(system, ("控制器",))[0],
         time=decode_time(tag),
         raw=raw,
-        panel=f"{system}.{host}",
+        panel=_panel_name(system, host),
         host=host,
         system_type=codes.SYSTEM_TYPES.get(system, FIRE_ALARM_SYSTEM),
         operation=int(meaning.operation),
         operator=operator,
     )
+    if meaning.kind is not Kind.FIRE:
+        return event
+    # Centres find a fire by its numbers, and know loop 0, address 0 as the panel itself.
+    return replace(event, point=f"{event.panel}/manual", loop=0, address=0, component_type=_MANUAL_BUTTON)

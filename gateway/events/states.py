@@ -47,7 +47,7 @@ class Slot(NamedTuple):
 
     @property
     def cause(self) -> str:
-        """The condition, without the channel that may follow it."""
+        """The condition, without the `@` and the channel or other detail that may follow it."""
         return self.condition.partition("@")[0]
 
     @property
@@ -108,11 +108,21 @@ def _system_bits(slot: Slot, controller: bool) -> int:
 
 
 def _restored(slots: frozenset[Slot], restore: Slot) -> frozenset[Slot]:
-    """Panels restore a specific fault with a general word, and the reverse."""
+    """What a restore ends. A panel that speaks in words may end a specific fault with a general one, and the reverse.
+
+    So a restore with a condition ends that, or else the alarm that has none. A restore without one ends all of its
+    kind, and the power faults only if nothing else stands. Where a protocol pairs each fault with its restore, the
+    driver gives every one a condition, and neither guess is made.
+    """
     alike = frozenset(slot for slot in slots if slot.kind is restore.kind)
     if restore.condition:
         return alike & {restore} or alike & {Slot(restore.kind, "")}
     return frozenset(slot for slot in alike if slot.condition not in (MAINS, BATTERY)) or alike
+
+
+def _countdowns_to(start: Event) -> set[Slot]:
+    """On a point with several outputs, `countdown@zone` waits for the start or stop whose condition is `zone`."""
+    return {Slot(Kind.DELAY, COUNTDOWN), Slot(Kind.DELAY, f"{COUNTDOWN}@{start.condition}")}
 
 
 class PointStates:
@@ -135,7 +145,7 @@ class PointStates:
             slots = _restored(self.slots(source, event.point), Slot.of(event))
             ended = self._end(source, event.point, slots)
         if event.kind is Kind.START:
-            ended += self._end(source, event.point, self.slots(source, event.point) & {Slot(Kind.DELAY, COUNTDOWN)})
+            ended += self._end(source, event.point, self.slots(source, event.point) & _countdowns_to(event))
         return Effect(self.status(source, event.point), self.system_status(system), ended, hosts)
 
     def begin(self, system: System, panel: str, point: str, slot: Slot, controller: bool = True) -> None:

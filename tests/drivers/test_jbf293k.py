@@ -5,26 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.driver import Alive, Corrupt, Send, Stimulus
-from gateway.events import BATTERY, BUS, MAINS, Kind
+from gateway.events import BATTERY, BUS, MAINS, Event, Kind
 from tests.support import samples
 from tests.support.driving import Rig
+from tests.support.jbf293k import frame, summed, wire
 
 POLL = b"\x82" + b"0" * 24 + b"\x83"
 FIRE = b"\x828024089;0111030810040880\x83"
 LONG_ALARM = b"\x82?<020142??1105180?2=01:;13005802>3\x83"
-
-
-def wire(data):
-    return b"\x82" + bytes(0x30 + nibble for byte in data for nibble in divmod(byte, 16)) + b"\x83"
-
-
-def summed(code, panel=1, loop=2, address=3, detail=21):
-    data = bytes((code, panel, loop, address, detail, 24, 5, 6, 7, 8, 9))
-    return data + bytes([sum(data) % 256])
-
-
-def frame(*fields, **named):
-    return wire(summed(*fields, **named))
 
 
 def long_frame(detail, value, channel=0):
@@ -173,6 +161,38 @@ def test_readings(rig, detail, counts, channel, reading):
 def test_channels_are_restored_one_by_one(rig):
     rig.feed(long_frame(0x23, 0, 1) + long_frame(0x23, 0, 2) + long_frame(0x33, 0, 1))
     assert rig.states.slots("test", "1/2-3") == {(Kind.FAULT, "channel 2")}
+
+
+@pytest.mark.parametrize(
+    ("data", "left"),
+    [
+        (frame(0xFC, detail=0x22) + frame(0xFC, detail=0x23) + frame(0xFC, detail=0x32), {"sensor 3"}),
+        (frame(0xFC, detail=0x23) + long_frame(0x33, 0, 1), {"sensor 3"}),
+        (long_frame(0x23, 0, 1) + frame(0xFC, detail=0x32), {"channel 1"}),
+        (long_frame(0x23, 0, 1) + frame(0xFC, detail=0x21) + frame(0xFC, detail=0x31), {"channel 1"}),
+        (long_frame(0x23, 0, 1) + frame(0xFC, detail=0x22) + frame(0xFC, detail=0x31), set()),
+    ],
+)
+def test_the_faults_of_one_electrical_detector_end_separately_or_all_together(rig, data, left):
+    rig.feed(data)
+    assert {condition for _, condition in rig.states.slots("test", "1/2-3")} == left
+
+
+def test_an_electrical_fault_from_release_1_0_0_is_restored(rig):
+    rig.take([Event(Kind.FAULT, "1/2-3")])
+    rig.feed(frame(0xFC, detail=0x32))
+    assert not rig.states.slots("test", "1/2-3")
+
+
+@pytest.mark.parametrize(("event", "delayed"), [(0x05, True), (0x06, True), (0x07, True), (0x0A, False), (0x0B, False)])
+def test_only_the_zone_ends_its_gas_countdown(rig, event, delayed):
+    rig.feed(frame(0xFA, 1, 0x0C) + frame(0xFA, 1, event))
+    assert rig.states.totals[Kind.DELAY] == delayed
+
+
+def test_a_door_that_closes_is_no_longer_delayed(rig):
+    rig.feed(frame(0xFB, detail=0x31) + frame(0xFB, detail=0x41))
+    assert +rig.states.totals == {Kind.START: 1}
 
 
 def test_a_wrong_crc_loses_the_reading_and_not_the_alarm(rig):

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.driver import Alive, Corrupt, Send
+from gateway.events import Event, Kind
 from tests.support import samples
 from tests.support.driving import Rig
 from tests.support.frames import TAG, TANDA_HEARTBEAT, TANDA_RESET, tanda, tanda_frame, tanda_object
@@ -61,6 +62,44 @@ def test_faults_on_one_point_end_separately():
     rig.feed(tanda(22) + tanda(23) + tanda(42))
 
     assert rig.states.slots("test", "1.1/00000001") == {("fault", "battery")}
+
+
+RESTORES = {fault: fault + 20 for fault in range(20, 31)} | {fault: fault + 1 for fault in (128, 130, 132, 135, 137)}
+
+
+@pytest.mark.parametrize("fault", RESTORES)
+def test_a_fault_is_ended_by_its_own_restore_and_no_other(fault):
+    rig = Rig("tanda")
+    rig.feed(tanda(fault))
+    for other in RESTORES.keys() - {fault}:
+        rig.feed(tanda(other) + tanda(RESTORES[other]) * 2)
+        assert rig.states.totals["fault"] == 1, other
+    rig.feed(tanda(RESTORES[fault]))
+    assert rig.states.totals["fault"] == 0
+
+
+@pytest.mark.parametrize(
+    ("states", "left"), [((32, 40), 0), ((33, 41), 0), ((32, 41), 1), ((20, 32, 40), 1), ((20, 32, 40, 40), 0)]
+)
+def test_faults_that_have_no_restore_of_their_own(states, left):
+    rig = Rig("tanda")
+    rig.feed(tanda_frame(2, *map(tanda_object, states)))
+    assert rig.states.totals["fault"] == left
+
+
+@pytest.mark.parametrize(("condition", "restore"), [("bus", 44), ("bus", 133), ("", 40)])
+def test_a_fault_from_release_1_0_0_is_restored(condition, restore):
+    rig = Rig("tanda")
+    rig.take([Event(Kind.FAULT, "1.1/00000001", condition=condition)])
+    rig.feed(tanda(132) + tanda(133))
+    assert rig.states.totals["fault"] == 1
+    rig.feed(tanda(restore))
+    assert rig.states.totals["fault"] == 0
+
+
+def test_a_manual_alarm_is_a_fire():
+    (fire,) = Rig("tanda").feed(tanda_frame(4, bytes([1, 2, 3, 7]) + TAG))
+    assert (fire.kind, fire.point, fire.panel, fire.component_type) == ("fire", "1.2/manual", "1.2", 23)
 
 
 def test_a_reset_clears_only_its_own_panel():

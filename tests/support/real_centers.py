@@ -245,12 +245,12 @@ class ModelServer(Center):
         self.model = model()
         self._turn = threading.Lock()
 
-    def wait_shown(self, points, timeout=20):
-        def is_shown():
-            with self._turn:
-                return self.model.shown == points
+    def shows(self, points):
+        with self._turn:
+            return self.model.shown == points
 
-        wait_until(is_shown, timeout, f"the centre to show {points}")
+    def wait_shown(self, points, timeout=20):
+        wait_until(lambda: self.shows(points), timeout, f"the centre to show {points}")
 
     def _serve(self, peer, connection):
         buffer, hangs_up = b"", False
