@@ -14,6 +14,7 @@ from gateway.events import Event, Kind
 from gateway.wire import objects
 from gateway.wire.bits import AlarmByte, Operation, SystemStatus
 from gateway.wire.codes import CONTROLLER_COMPONENT, TRANSMITTER_COMPONENT, Type
+from gateway.wire.timetag import decode_time
 from gateway.wire.units import HEADER_SIZE, LayoutError, decode_unit
 
 FIRST_VENDOR_TYPE = 128
@@ -199,6 +200,8 @@ def _energy(device: Device, item: objects.Energy) -> Iterator[Event]:
 def _salvaged_fires(device: Device, upload: Upload) -> Iterator[Event]:
     """A wrong count or a cut description must not cost an alarm, but is too doubtful to end one."""
     flag, body = upload.unit[0], upload.unit[HEADER_SIZE:]
+    if _is_a_panels_own_layout(flag, body):
+        return
     if flag == Type.COMPONENT_STATUS:
         for at in range(0, 1 if len(body) % _STATE_SIZE else len(body), _STATE_SIZE):
             (item,) = decode_unit(bytes((flag, 1)) + body[at : at + _STATE_SIZE].ljust(_STATE_SIZE, b"\0"))
@@ -207,3 +210,10 @@ def _salvaged_fires(device: Device, upload: Upload) -> Iterator[Event]:
     elif flag in (Type.PRINTER, Type.CRT) and upload.extended and body[4:] and body[4] & AlarmByte.ALARM:
         panel = card_panel(device.name, body[0], body[1])
         yield Event(Kind.FIRE, panel, text="火警", raw=upload.raw, panel=panel, host=body[1])
+
+
+def _is_a_panels_own_layout(flag: int, body: bytes) -> bool:
+    """泰和安 panels share the envelope. A digit of their codes, or their heartbeat's hour, would read as a fire bit."""
+    if flag == Type.COMPONENT_STATUS:
+        return len(body) > _STATE_SIZE and body[3:11].isalnum()
+    return len(body) == 8 and decode_time(body[2:]) is not None

@@ -13,6 +13,7 @@ from gateway.events import Event, Kind
 from tests.support import samples
 from tests.support.center import ACK, ANSWER, CONTROL, HEARTBEAT_ANSWER, NAK, REQUEST, SEND, Received, at_unit, frame
 from tests.support.driving import Rig
+from tests.support.frames import tanda_object
 
 CAP = bytes.fromhex("07000000 05ff")
 TAG = bytes([9, 30, 14, 5, 3, 24])
@@ -54,6 +55,14 @@ def sent(rig):
 def relay(rig, token, unit):
     actions = rig.driver.relay(token, bytes.fromhex(unit) if isinstance(unit, str) else unit, rig.now)
     return None if actions is None else rig.take(actions)
+
+
+@pytest.mark.parametrize("hour", range(24))
+def test_the_frames_of_a_panel_that_shares_the_envelope_invent_no_fire(rig, hour):
+    heartbeat, fault = bytes([1, 1, 9, 30, hour, 5, 3, 24]), tanda_object(20, 111_111 * hour)
+    events = rig.feed(upload(1, 9, heartbeat, version=b"\2\1") + upload(2, 2, fault, version=b"\2\1"))
+
+    assert [event.kind for event in events] == [Kind.UNKNOWN] * 2
 
 
 def test_a_hydrant_cap_is_acknowledged_after_its_event_is_committed(rig):
