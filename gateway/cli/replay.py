@@ -7,6 +7,7 @@ from gateway.cli.common import CommandError, UsageError, add_config, add_json, a
 from gateway.cli.script import run_until_stopped
 from gateway.config.settings import Source
 from gateway.ports import PortError, Receiver, open_port
+from gateway.ports.base import MAX_UNSENT
 from gateway.tools.adhoc import adhoc_source, chosen_source
 from gateway.tools.offline import OfflineDriver
 from gateway.tools.recording import CaptureError, Chunk, read_chunks, read_header
@@ -59,7 +60,11 @@ async def _play(source: Source, chunks: Iterator[Chunk], speed: float) -> None:
     try:
         for chunk in chunks:
             await asyncio.sleep(max(start + chunk.seconds / speed - loop.time(), 0))
-            port.write(chunk.data, chunk.peer)
+            for at in range(0, len(chunk.data), MAX_UNSENT):
+                while not port.write(chunk.data[at : at + MAX_UNSENT], chunk.peer):
+                    if port.lost.done():
+                        raise CommandError(f"{source.port}: {port.lost.result()}")
+                    await asyncio.sleep(0.05)
             free_at = max(free_at, loop.time()) + source.line.seconds_for(len(chunk.data))
         await asyncio.sleep(free_at - loop.time() + 0.1)  # closing discards what has not left yet
     finally:

@@ -8,6 +8,7 @@ import contextlib
 import logging
 import socket
 import threading
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -55,6 +56,8 @@ class BrokerPort(Port):
         self._lasting = lasting
         self._accepted: asyncio.Future[ReasonCode] = self._loop.create_future()
         self._unconfirmed: dict[int, Callable[[bool], None]] = {}
+        self._reading = True
+        self._unhandled: deque[Message] = deque()
         self._room = threading.Semaphore(_MAX_UNHANDLED)
         self._client = client = paho.Client(
             CallbackAPIVersion.VERSION2,
@@ -79,8 +82,13 @@ class BrokerPort(Port):
             sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retained)
             self._unconfirmed[sent.mid] = done
 
-    def write(self, data: bytes, peer: str = "") -> None:
+    def write(self, data: bytes, peer: str = "") -> bool:
         self.publish(Message(peer, data))
+        return not self.lost.done()
+
+    def set_reading(self, reading: bool) -> None:
+        self._reading = reading
+        self._loop.call_soon(self._deliver)
 
     def subscribe(self, topic: str) -> None:
         if self._version_5:
@@ -143,13 +151,19 @@ class BrokerPort(Port):
     def _arrived(self, message: paho.MQTTMessage) -> None:
         if len(message.payload) > MAX_MESSAGE:
             log.warning("mqtt: ignored a message of more than %d bytes", MAX_MESSAGE)
-        elif self._room.acquire(timeout=CONNECT_TIMEOUT):  # a flood waits in the broker, not in our memory
-            self._post(self._deliver, Message(message.topic, bytes(message.payload), message.retain))
+            return
+        while not self._room.acquire(timeout=1):  # a flood waits in the broker, not in our memory
+            if self.lost.done():
+                return
+        self._unhandled.append(Message(message.topic, bytes(message.payload), message.retain))
+        self._post(self._deliver)
 
-    def _deliver(self, message: Message) -> None:
-        self._room.release()
-        if not self.lost.done():
-            self._received(message)
+    def _deliver(self) -> None:
+        if self._reading and self._unhandled and not self.lost.done():
+            self._room.release()
+            self._received(self._unhandled.popleft())
+            if self._unhandled:
+                self._loop.call_soon(self._deliver)
 
     def _connected(self, reason: ReasonCode) -> None:
         if not self._accepted.done():

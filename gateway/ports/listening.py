@@ -1,6 +1,7 @@
 """Ports that devices connect to, by TCP or UDP, with a list of allowed addresses and a cap on peers."""
 
 import asyncio
+import contextlib
 import ipaddress
 import logging
 import os
@@ -10,9 +11,10 @@ from typing import Any
 
 from gateway.config.settings import Source
 from gateway.config.values import Endpoint
-from gateway.ports.base import MAX_UNSENT, READ_SIZE, Port, PortError, Receiver
-from gateway.ports.tcp_port import keep_alive
+from gateway.ports.base import READ_SIZE, Port, PortError, Receiver, has_room, set_reading
+from gateway.ports.tcp_port import tune
 from gateway.util.text import describe_error
+from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -61,6 +63,7 @@ class TcpListener(_Listener):
     def __init__(self, source: Source, receiver: Receiver) -> None:
         super().__init__(source, receiver)
         self._connections: dict[str, asyncio.Transport] = {}
+        self._reading = True
         self.mute: dict[str, None] = {}
         """The peers that have sent nothing yet, oldest first."""
 
@@ -70,18 +73,27 @@ class TcpListener(_Listener):
         if not address or not self.allows(address[0]) or not self._make_room():
             transport.abort()
             return ""
-        keep_alive(transport)
+        tune(transport)
+        if not self._reading:  # asyncio starts to read only after this call
+            asyncio.get_running_loop().call_soon(lambda: set_reading(transport, self._reading))
         peer = f"{address[0]}:{address[1]}"
         self._connections[peer] = transport
         self.mute[peer] = None
         return peer
 
-    def write(self, data: bytes, peer: str = "") -> None:
-        if transport := self._connections.get(peer):
-            if transport.get_write_buffer_size() > MAX_UNSENT:
-                transport.abort()
-            elif not transport.is_closing():
-                transport.write(data)
+    def write(self, data: bytes, peer: str = "") -> bool:
+        if (transport := self._connections.get(peer)) is None:
+            return False
+        if fits := has_room(transport, data):
+            transport.write(data)
+        else:  # a device that reads nothing must connect again
+            transport.abort()
+        return fits
+
+    def set_reading(self, reading: bool) -> None:
+        self._reading = reading
+        for transport in self._connections.values():
+            set_reading(transport, reading)
 
     def disconnect(self, peer: str) -> None:
         if transport := self._connections.pop(peer, None):
@@ -92,6 +104,9 @@ class TcpListener(_Listener):
     def detach(self) -> int | None:
         """Devices must connect again, but none is refused meanwhile."""
         return os.dup(self.server.sockets[0].fileno()) if len(self.server.sockets) == 1 else None
+
+    async def duplicate(self) -> int | None:
+        return self.detach()
 
     async def close(self) -> None:
         self.server.close()
@@ -109,42 +124,61 @@ class TcpListener(_Listener):
         return True
 
 
-class UdpListener(_Listener, asyncio.DatagramProtocol):
-    """UDP has no connections to refuse, so beyond the cap the longest-silent peer is forgotten."""
+class UdpListener(_Listener):
+    """UDP has no connections to refuse, so beyond the cap the longest-silent peer is forgotten.
 
-    transport: asyncio.DatagramTransport
+    It has no asyncio transport, since that cannot stop reading and has no bound on its output.
+    """
 
-    def __init__(self, source: Source, receiver: Receiver) -> None:
+    def __init__(self, source: Source, receiver: Receiver, bound: socket.socket) -> None:
         super().__init__(source, receiver)
         self._peers: dict[str, Any] = {}
+        self._socket = bound
+        bound.setblocking(False)
+        self.set_reading(True)
 
-    def datagram_received(self, data: bytes, addr: Any) -> None:
-        if not self.allows(addr[0]):
-            return
-        peer = f"{addr[0]}:{addr[1]}"
-        self._peers.pop(peer, None)
-        self._peers[peer] = addr
-        if len(self._peers) > self._source.max_connections:
-            self.disconnect(next(iter(self._peers)))
-        self.receiver.received(peer, data[:READ_SIZE])
+    def write(self, data: bytes, peer: str = "") -> bool:
+        with contextlib.suppress(OSError):
+            return peer in self._peers and self._socket.sendto(data, self._peers[peer]) == len(data)
+        return False
 
-    def write(self, data: bytes, peer: str = "") -> None:
-        if peer in self._peers:
-            self.transport.sendto(data, self._peers[peer])
+    def set_reading(self, reading: bool) -> None:
+        loop = asyncio.get_running_loop()
+        if reading and not self.lost.done():
+            loop.add_reader(self._socket, self._read)
+        else:
+            loop.remove_reader(self._socket)
 
     def disconnect(self, peer: str) -> None:
         if self._peers.pop(peer, None):
             self.receiver.peer_left(peer)
 
     def detach(self) -> int | None:
-        descriptor = os.dup(self.transport.get_extra_info("socket").fileno())
-        self.transport.abort()
-        return descriptor
+        self.set_reading(False)
+        return os.dup(self._socket.fileno())
+
+    async def duplicate(self) -> int | None:
+        return os.dup(self._socket.fileno())
 
     async def close(self) -> None:
-        self.transport.abort()
+        self.set_reading(False)
+        self._socket.close()
         for peer in list(self._peers):
             self.disconnect(peer)
+
+    def _read(self) -> None:
+        try:
+            data, address = self._socket.recvfrom(READ_SIZE)
+        except OSError:
+            return
+        if not self.allows(address[0]):
+            return
+        peer = f"{address[0]}:{address[1]}"
+        self._peers.pop(peer, None)
+        self._peers[peer] = address
+        if len(self._peers) > self._source.max_connections:
+            self.disconnect(next(iter(self._peers)))
+        self.receiver.received(peer, data)
 
 
 async def listen(endpoint: Endpoint, source: Source, receiver: Receiver, inherited: int | None = None) -> Port:
@@ -152,10 +186,7 @@ async def listen(endpoint: Endpoint, source: Source, receiver: Receiver, inherit
     try:
         bound = None if inherited is None else socket.socket(fileno=inherited)
         if endpoint.scheme == "udp-listen":
-            udp = UdpListener(source, receiver)
-            address = None if bound else (endpoint.host, endpoint.port)
-            udp.transport, _ = await loop.create_datagram_endpoint(lambda: udp, address, sock=bound)
-            return udp
+            return UdpListener(source, receiver, bound or await in_thread(_bind_udp, endpoint))
         tcp = TcpListener(source, receiver)
         accept = partial(_Connection, tcp)
         tcp.server = await (
@@ -166,3 +197,10 @@ async def listen(endpoint: Endpoint, source: Source, receiver: Receiver, inherit
     except OSError as error:
         raise PortError(describe_error(error)) from error
     return tcp
+
+
+def _bind_udp(endpoint: Endpoint) -> socket.socket:
+    family, kind, _, _, address = socket.getaddrinfo(endpoint.host, endpoint.port, type=socket.SOCK_DGRAM)[0]
+    with socket.socket(family, kind) as fresh:
+        fresh.bind(address)
+        return fresh.dup()

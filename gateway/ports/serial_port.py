@@ -18,11 +18,23 @@ from gateway.util.threads import in_thread
 
 _FAILURES = (OSError, termios.error, ValueError)
 _CLOSE_WAIT = 2.0
+_KERNEL_BUFFER = 4096
+"""A UART asks for more only when this has nearly all left."""
+_ADAPTER_DELAY = 2.0
 
 
 class _Device(serial.Serial):
     keep_waiting_bytes = False
     _configured = False
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        """The original tries again, without end, for as long as the transmit buffer is full."""
+        try:
+            return os.write(self.fileno(), data)
+        except BlockingIOError:
+            return 0
+        except OSError as error:
+            raise serial.SerialException(error.strerror) from error
 
     def _reset_input_buffer(self) -> None:
         if not self.keep_waiting_bytes:
@@ -52,10 +64,18 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 
 
 class SerialPort(StreamPort):
-    def __init__(self, device: _Device, receiver: Receiver) -> None:
-        super().__init__(receiver, device.fileno)
+    def __init__(self, device: _Device, line: Line, receiver: Receiver) -> None:
+        super().__init__(receiver, device.fileno, line.seconds_for(_KERNEL_BUFFER) + _ADAPTER_DELAY)
         self._device = device
         self.transport = _Transport(asyncio.get_running_loop(), self, device)
+
+    async def duplicate(self) -> int | None:
+        """Opened afresh, since a copy would keep our lock alive and shut out whichever version comes next."""
+        try:
+            flags = os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK
+            return await in_thread(os.open, f"/proc/self/fd/{self._device.fileno()}", flags)
+        except OSError:
+            return None
 
     async def close(self) -> None:
         self.transport.abort()
@@ -74,7 +94,7 @@ async def open_serial(
     inherited: int | None = None,
 ) -> SerialPort:
     """`keep` spares the bytes already waiting. `inherited` is a predecessor's descriptor, which this closes."""
-    return SerialPort(await in_thread(_open, path, line, rs485, keep, inherited), receiver)
+    return SerialPort(await in_thread(_open, path, line, rs485, keep, inherited), line, receiver)
 
 
 def _open(path: str, line: Line, rs485: bool, keep: bool, inherited: int | None) -> _Device:

@@ -181,7 +181,7 @@ class Downlinks:
 
     async def _tunnel(self, exchange: Exchange, items: list[objects.Tunnel]) -> None:
         allowing = [source for source in self._links.sources.values() if source.source.allow_downlink]
-        exchange.verdict(bool(allowing) and all(allowing[0].write(item.data) for item in items))
+        exchange.verdict(bool(allowing) and allowing[0].write(b"".join(item.data for item in items)))
 
 
 def _objects(frame: Frame) -> list[Any]:

@@ -22,9 +22,10 @@ class PtyPort(Port):
             self._master, lambda: receiver.received("", os.read(self._master, READ_SIZE))
         )
 
-    def write(self, data: bytes, peer: str = "") -> None:
+    def write(self, data: bytes, peer: str = "") -> bool:
         with contextlib.suppress(BlockingIOError):
             os.write(self._master, data)
+        return True
 
     async def close(self) -> None:
         asyncio.get_running_loop().remove_reader(self._master)
