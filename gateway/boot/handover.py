@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
+from gateway.boot import systemd
+
 PORTS = "FIREGATE_PORTS"
 GUARD = "FIREGATE_GUARD"
 INSTALLED_PATH = "FIREGATE_INSTALLED_PATH"
@@ -26,6 +28,7 @@ _PR_SET_PDEATHSIG = 1
 class Handed(NamedTuple):
     descriptor: int
     port: str
+    """Empty for one that systemd kept through a crash, which goes by `systemd.store_name`."""
     pending: bytes
     """The start of a frame that the predecessor had already read."""
 
@@ -46,6 +49,7 @@ def leave(ports: dict[str, Handed]) -> None:
 
 def collect() -> dict[str, Handed]:
     ports = decode(os.environ.pop(PORTS, "{}"))
+    ports |= {name: Handed(descriptor, "", b"") for name, descriptor in systemd.stored().items()}
     for handed in ports.values():
         os.set_inheritable(handed.descriptor, False)
     return ports

@@ -6,13 +6,14 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from gateway.cli.common import add_config
+from gateway.cli.common import add_config, warn
 from gateway.config.document import MAX_FILE_SIZE, ConfigError, Node, data_dir_of, read_document
 from gateway.config.loader import absent_files, build_settings, read_password
 from gateway.config.site import site_data_dir
 from gateway.console.access import is_loopback
 from gateway.points.sheets import MAX_SIZE
 from gateway.util.files import UnreadableError, read_limited, write_atomically
+from gateway.util.mounts import lies_in_ram
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,8 +26,10 @@ def execute(options: argparse.Namespace) -> None:
     if dropped is None:
         return
     verdict = dropped.with_name("gateway.yaml.error.txt")
+    target = options.config.absolute()
+    copy_lasts = not lies_in_ram(target.parent)
     try:
-        _adopt(dropped, options.config.absolute())
+        _adopt(dropped, target, stays=not (copy_lasts and os.access(dropped.parent, os.W_OK)))
     except (ConfigError, UnreadableError) as error:
         reason = f"配置未被采用，原配置保持不变。\nThis file was refused, and the old settings stay.\n\n{error}\n"
         with contextlib.suppress(OSError):
@@ -34,14 +37,17 @@ def execute(options: argparse.Namespace) -> None:
         raise ConfigError(str(error)) from None
     with contextlib.suppress(OSError):  # the boot partition may be read-only
         verdict.unlink(missing_ok=True)
-        dropped.replace(dropped.with_name("gateway.yaml.adopted"))
+        if copy_lasts:
+            dropped.replace(dropped.with_name("gateway.yaml.adopted"))
+    if not copy_lasts:
+        warn(f"{target.parent} lies in RAM, so {dropped} stays, to be adopted at each boot")
 
 
-def _adopt(dropped: Path, target: Path) -> None:
+def _adopt(dropped: Path, target: Path, stays: bool) -> None:
     document, data = read_document(dropped), read_limited(dropped, MAX_FILE_SIZE)
     stamp, digest = target.with_name(".adopted"), hashlib.sha256(data).hexdigest().encode()
-    if not os.access(dropped.parent, os.W_OK) and stamp.exists() and stamp.read_bytes() == digest:
-        return  # it could not be renamed last time, and must not undo edits made since
+    if stays and stamp.exists() and stamp.read_bytes() == digest:
+        return  # it was not renamed last time, and must not undo edits made since
     _require_same_data_dir(document, target)
     brought = _named_files(document, dropped.parent)
     _rehearse(document, _named_files(document, target.parent) | brought)

@@ -5,6 +5,7 @@ from pathlib import Path
 from gateway.cli.common import positive
 from gateway.cli.script import run_until_stopped
 from gateway.tools.demo import Demo
+from gateway.util.mounts import lasting_temp_dir
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,5 +14,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    with tempfile.TemporaryDirectory(prefix="firegate-demo-") as folder:
+    with tempfile.TemporaryDirectory(prefix="firegate-demo-", dir=lasting_temp_dir()) as folder:
         return run_until_stopped(Demo(Path(folder), options.seconds).run(options.console))

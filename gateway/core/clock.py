@@ -72,6 +72,10 @@ class Clock:
     def now(self) -> datetime:
         return datetime.fromtimestamp(self._seconds(), self.zone)
 
+    @property
+    def is_set(self) -> bool:
+        return self._anchor is not None or self._synchronised()
+
     def localise(self, moment: datetime) -> datetime:
         return moment.astimezone(self.zone) if moment.tzinfo else moment.replace(tzinfo=self.zone)
 

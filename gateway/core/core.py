@@ -72,9 +72,9 @@ class Core:
         if self.clock.set(moment, center, commanded):
             self.journal.remember(GATEWAY, "clock", self.clock.save())
 
-    def set_fault(self, source: str, fault: Event) -> None:
+    def set_fault(self, source: str, fault: Event, again: bool = False) -> None:
         """Record one of the gateway's own faults or its restore, unless that is how it stands already."""
-        if fault.active != (Slot.of(fault) in self.journal.states.slots(source, fault.point)):
+        if again or fault.active != (Slot.of(fault) in self.journal.states.slots(source, fault.point)):
             log.log(logging.ERROR if fault.active else logging.INFO, "%s: %s: %s", source, fault.point, fault.text)
             self.record(source, fault)
 

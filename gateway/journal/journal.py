@@ -8,15 +8,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
-from gateway.events import ALARM_KINDS, Event, Kind, Lane, Record
+from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind, Lane, Record
 from gateway.events.states import PointStates, Slot, System, is_controller
 from gateway.journal.changes import Changes, Position, Receipt
-from gateway.journal.disk import DISK_ERRORS, Disk
+from gateway.journal.disk import DISK_ERRORS, Disk, Mishap
+from gateway.journal.ids import leap
 from gateway.journal.queues import Queues
 from gateway.journal.reader import Reader
 from gateway.journal.schema import FILE_NAME
 from gateway.journal.standing import MAX_RECORDS, StandingRecords, state_key
 from gateway.journal.store import DROP_COUNTERS
+from gateway.journal.upkeep import FaultReport, Upkeep
 from gateway.util.tasks import Tasks, wait_for_event
 from gateway.util.text import describe_error
 
@@ -25,16 +27,15 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 MAX_UNWRITTEN = 10_000
-"""Events held in memory while the disk takes none."""
+"""Events held in memory once the disk has failed. While it works, sources are made to wait instead."""
 RECEIPT_DELAY = 0.05
 """How long confirmations wait to share a commit. Losing them only repeats an upload."""
 RETRY_DELAY = 2.0
 STALL_LIMIT = 10.0
-CHECK_INTERVAL = 86_400.0
 CLOSE_WAIT = 10.0
-
-FaultReport = Callable[[str, bool, str], None]
-"""Takes a condition, whether it holds, and a text. It ignores a report that changes nothing."""
+VOLATILE = "volatile"
+"""The condition of the fault for a journal that lies in RAM."""
+_SHOWS_IDS = "mqtt"  # the uplink whose subscribers drop an id that they have seen
 
 
 class Journal:
@@ -44,6 +45,7 @@ class Journal:
         self.standing_records = StandingRecords()
         self.queues = Queues(lambda: self._pending, self._changed)
         self.last_id = 0
+        self.last_id_at_start = 0
         self.committed_id = 0
         self.settled_id = 0
         """Events up to here are on disk, or will not be waited for."""
@@ -52,7 +54,9 @@ class Journal:
         self.on_append: list[Callable[[Record], None]] = []
         self.on_settled: list[Callable[[], None]] = []
         self._report = report
-        self._disk = Disk(data_dir / FILE_NAME, self._salvaged)
+        self._disk = Disk(data_dir / FILE_NAME)
+        self.on_mishap: list[Callable[[Mishap, str], None]] = self._disk.on_mishap
+        self._upkeep = Upkeep(self._disk, report)
         self._writing = Changes()
         self._pending = Changes()
         self._waiters: list[asyncio.Future[bool]] = []
@@ -60,7 +64,7 @@ class Journal:
         self._urgent = asyncio.Event()
         self._closing = asyncio.Event()
         self._tasks = Tasks()
-        self._damage = ""
+        self._leapt = False
         self._unread = ""
         """Why stored events were passed over."""
 
@@ -70,12 +74,15 @@ class Journal:
             await self._disk.load(self._load)
         except DISK_ERRORS as error:
             self._unread, self.queues.saving = describe_error(error), False
-            self.last_id = self._disk.highest_possible_id
+            self.last_id = self._disk.id_mark.value
+        urls = uplinks if isinstance(uplinks, Mapping) else dict.fromkeys(uplinks, "")
+        if _SHOWS_IDS in urls:
+            await self._pass_published_ids()
         self._disk.start_after(self.last_id)
-        self.committed_id = self.settled_id = self.last_id
-        self.queues.use(uplinks if isinstance(uplinks, Mapping) else dict.fromkeys(uplinks, ""), self.last_id)
+        self.committed_id = self.settled_id = self.last_id_at_start = self.last_id
+        self.queues.use(urls, self.last_id)
         self._tasks.start(self._write_forever())
-        self._tasks.start(self._check_daily())
+        self._upkeep.start()
 
     async def close(self) -> None:
         try:
@@ -84,13 +91,16 @@ class Journal:
                     self._waiters.append(retried := asyncio.get_running_loop().create_future())
                     self._closing.set()
                     await retried
+                await self._upkeep.stop()
                 await self._tasks.stop()
-                await self._disk.close()
+                await self._disk.close(None if self.failure else self.last_id)
         except (*DISK_ERRORS, TimeoutError) as error:
             log.error("journal: not closed cleanly: %s", describe_error(error))
 
     def append(self, source: str, event: Event, time: datetime, received: datetime) -> Record:
         effect = self.states.apply(source, event)
+        if self.failure and self.last_id >= self._disk.id_mark.value and _SHOWS_IDS in self.queues.names:
+            self._leap()
         self.last_id += 1
         record = Record(
             self.last_id,
@@ -102,15 +112,12 @@ class Journal:
             effect.system_status,
             effect.cleared_hosts,
         )
-        pending = self._pending
-        pending.records.append(record)
+        self._pending.records.append(record)
         if event.is_state or event.kind is Kind.READING or event.version:
             self._keep_state(record)
         self._end_states(source, effect.ended)
-        if len(pending.records) > MAX_UNWRITTEN:
-            dropped = pending.shed(MAX_UNWRITTEN * 9 // 10, self.queues.lacking)
-            asyncio.get_running_loop().call_soon(self._count_dropped, dropped, False)  # its report is an event too
         if self.failure:
+            self._shed()
             self.settled_id = self.last_id
         for listener in self.on_append:
             listener(record)
@@ -131,6 +138,13 @@ class Journal:
     @property
     def all_standing_in_memory(self) -> bool:
         return len(self.standing_records) >= self.states.totals.total()
+
+    @property
+    def peril(self) -> str:
+        """Why the next start may not find what has been journalled, if there is a reason."""
+        keys = [(GATEWAY, "journal", Slot(Kind.FAULT, condition)) for condition in (Mishap.DELETED, VOLATILE)]
+        faults = (self.standing_records[key].event.text for key in keys if key in self.standing_records)
+        return self.failure or next(faults, "")
 
     def remember(self, owner: str, key: str, value: str | None) -> None:
         self._pending.memory.pop((owner, key), None)  # to the end, which keeps them oldest first
@@ -177,7 +191,10 @@ class Journal:
     async def set_aside(self, uplink: str, after: int, limit: int) -> list[Record]:
         marks = self._writing.set_aside | self._pending.set_aside
         found = [record for record in self._unwritten() if record.id > after and marks.get((uplink, record.id))]
-        found += await self.records(lambda reader: reader.set_aside(uplink, after, limit))
+        try:
+            found += await self._disk.set_aside(uplink, after, limit)
+        except DISK_ERRORS as error:
+            log.warning("journal: cannot be read: %s", describe_error(error))
         kept = {record.id: record for record in found if marks.get((uplink, record.id), True)}
         return [kept[number] for number in sorted(kept)[:limit]]
 
@@ -186,7 +203,9 @@ class Journal:
         unwritten = list(self._unwritten())
         stored_up_to = unwritten[0].id - 1 if unwritten else self.last_id
         waiting = sum(record.id > position[record.event.lane] for record in unwritten)
-        return waiting + await self.query(lambda reader: reader.backlog(position, stored_up_to), 0)
+        unsalvaged = self._disk.count_unsalvaged(position.ordinary)
+        waiting += await self.query(lambda reader: reader.backlog(position, stored_up_to), 0)
+        return waiting + min(max(unsalvaged, self._disk.count_unsalvaged(position.ordinary)), self.max_events)
 
     async def standing(self, source: str | None = None, point: str | None = None, limit: int = 200) -> list[Record]:
         """The alarms that stand now: fires first, then pre-alarms, faults and the rest."""
@@ -212,6 +231,18 @@ class Journal:
                 notes.pop(key, None)
                 notes |= {} if value is None else {key: value}
         return notes
+
+    async def _pass_published_ids(self) -> None:
+        """Unless the last run ended well, it may have published ids from memory, up to the mark."""
+        self.last_id = max(self.last_id, self._disk.id_mark.value)
+        try:
+            await self._disk.reserve_ids(self.last_id)
+        except OSError:
+            self._leap()
+
+    def _leap(self) -> None:
+        if not self._leapt:
+            self.last_id, self._leapt = self.last_id + leap(), True
 
     def _load(self, reader: Reader) -> None:
         self.states = PointStates()
@@ -242,7 +273,7 @@ class Journal:
     async def _stored_lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
         for _ in range(3):
             try:
-                return await self._disk.query(lambda reader: reader.lane(lane, after, limit)) or []
+                return await self._disk.lane(lane, after, limit)
             except DISK_ERRORS as error:
                 reason = describe_error(error)
         self._unread, self.queues.saving = reason, False
@@ -290,7 +321,7 @@ class Journal:
         finally:
             stall.cancel()
         self._writing = Changes()
-        self.failure, self.committed_id = "", last_id
+        self.failure, self.committed_id, self._leapt = "", last_id, False
         self._settle(last_id)
         self._report("disk", False, "存储故障恢复")
         self._count_dropped(outcome.dropped, outcome.has_room)
@@ -299,7 +330,13 @@ class Journal:
     def _failed(self, reason: str) -> None:
         self.failure = reason
         self._report("disk", True, f"存储故障: {reason}")
+        self._shed()
         self._settle(self.last_id)
+
+    def _shed(self) -> None:
+        if len(self._pending.records) > MAX_UNWRITTEN:
+            dropped = self._pending.shed(MAX_UNWRITTEN * 9 // 10, self.queues.lacking)
+            asyncio.get_running_loop().call_soon(self._count_dropped, dropped, False)  # its report is an event too
 
     def _settle(self, last_id: int) -> None:
         self.settled_id = max(self.settled_id, last_id)
@@ -317,22 +354,3 @@ class Journal:
     def _report_unread(self) -> None:
         text = f"日志无法读取: {self._unread}" if self._unread else "日志读取恢复"
         self._report("unread", bool(self._unread), text)
-
-    def _salvaged(self, reason: str) -> None:
-        self._damage = reason
-        if len(self._tasks):  # while loading, the first check reports it
-            self._report("corrupt", True, f"日志损坏: {reason}")
-
-    async def _check_daily(self) -> None:
-        """Damage in pages that nothing reads would otherwise show only when they are needed."""
-        while True:
-            if self._damage:
-                self._report("corrupt", True, f"日志损坏: {self._damage}")
-            try:
-                await self._disk.check()
-                if not self._damage:
-                    self._report("corrupt", False, "日志损坏恢复")
-            except DISK_ERRORS as error:
-                log.warning("journal: cannot be checked: %s", describe_error(error))
-            await asyncio.sleep(CHECK_INTERVAL)
-            self._damage = ""

@@ -40,6 +40,11 @@ class Filter(NamedTuple):
         return " AND ".join([*used, *kinds]), [*used.values(), *(kind.value for kind in self.kinds)]
 
 
+def lane_test(lane: Lane) -> str:
+    """The ordinary lane includes the fires, in their proper place."""
+    return f"+lane <= {lane:d}" if lane is Lane.ORDINARY else f"lane = {lane:d}"
+
+
 def connect_read_only(path: Path) -> sqlite3.Connection:
     def attempt(mode: str, locking: str = "NORMAL") -> sqlite3.Connection:
         connection = sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, check_same_thread=False)
@@ -90,13 +95,11 @@ class Reader:
             where = where._replace(after=page[-1].id)
 
     def lane(self, lane: Lane, after: int, limit: int) -> list[Record]:
-        """The ordinary lane includes the fires, in their proper place."""
-        test = "+lane <= ?" if lane is Lane.ORDINARY else "lane = ?"
         # As one value, because sqlite3 queues for the interpreter after every row, behind a busy event loop.
         (page,) = self._db.execute(
             f"""SELECT json_group_array(json_array({COLUMNS.replace("raw", "hex(raw)")}))
-                FROM (SELECT * FROM events WHERE {test} AND id > ? ORDER BY id LIMIT ?)""",
-            (lane, after, limit),
+                FROM (SELECT * FROM events WHERE {lane_test(lane)} AND id > ? ORDER BY id LIMIT ?)""",
+            (after, limit),
         ).fetchone()
         return [from_row((*row, bytes.fromhex(raw), extra)) for *row, raw, extra in sorted(json.loads(page))]
 
@@ -107,6 +110,10 @@ class Reader:
     def set_aside(self, uplink: str, after: int, limit: int) -> list[Record]:
         chosen = "SELECT id FROM set_aside WHERE uplink = ? AND id > ?"
         return self._records(f"events WHERE id IN ({chosen}) ORDER BY id LIMIT ?", uplink, after, limit)
+
+    def set_aside_ids(self, uplink: str, after: int, limit: int) -> list[int]:
+        query = "SELECT id FROM set_aside WHERE uplink = ? AND id > ? ORDER BY id LIMIT ?"
+        return [number for (number,) in self._db.execute(query, (uplink, after, limit))]
 
     def count_set_aside(self, uplink: str) -> int:
         return int(self._db.execute("SELECT count(*) FROM set_aside WHERE uplink = ?", (uplink,)).fetchone()[0])

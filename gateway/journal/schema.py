@@ -9,11 +9,15 @@ import sqlite3
 from dataclasses import fields
 from datetime import datetime
 from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 from gateway.events import Event, Kind, Record
 
 FILE_NAME = "journal.db"
+SIDE_FILES = ("-wal", "-shm")
+WRECK_COUNTER = "wreck "
+"""With a damaged file's name, the counter that holds its last id for as long as it is being salvaged."""
 
 _RECORD = """
     source TEXT NOT NULL, kind TEXT NOT NULL, active INTEGER NOT NULL, point TEXT NOT NULL,
@@ -41,8 +45,6 @@ MIGRATIONS = (
 )
 """The schema's version, kept in `user_version`, is the number of these that have been applied."""
 
-TABLES = ("counters", "positions", "set_aside", "memory", "states", "events", "receipts")
-"""What a salvage keeps. Not `told`: beside a lost row of `states`, it would have a standing fire taken back."""
 COLUMNS = "id, source, kind, active, point, loop, address, device, location, text, time, received, raw, extra"
 PLACEHOLDERS = ", ".join("?" * len(COLUMNS.split(",")))
 
@@ -56,6 +58,11 @@ def migrate(connection: sqlite3.Connection) -> None:
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     for number, script in enumerate(MIGRATIONS[version:], version + 1):
         connection.executescript(f"BEGIN; {script} PRAGMA user_version = {number}; COMMIT;")
+
+
+def remove_database(path: Path) -> None:
+    for suffix in ("", *SIDE_FILES):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
 def to_row(record: Record) -> tuple[Any, ...]:

@@ -1,16 +1,17 @@
 """Writes the journal. One thread at a time uses it, and every call blocks."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from gateway.events import Lane
 from gateway.journal import eviction
 from gateway.journal.changes import Changes, Position
-from gateway.journal.ids import IdMark
 from gateway.journal.reader import Reader
-from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, to_json, to_row
+from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, remove_database, to_json, to_row
+from gateway.util.files import sync_path
 
 DROP_COUNTERS = ("dropped_fires", "dropped_events", "dropped_readings")
 """By lane."""
@@ -21,6 +22,18 @@ class Committed(NamedTuple):
     """Undelivered events evicted, by lane."""
     has_room: bool
     """The next event will not push out an undelivered one."""
+
+
+class DeletedError(OSError):
+    """The journal's file is no longer where the next start will look for it."""
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        found = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return found.st_dev, found.st_ino
 
 
 def connect(path: Path) -> sqlite3.Connection:
@@ -43,7 +56,8 @@ def connect(path: Path) -> sqlite3.Connection:
 class Store:
     def __init__(self, path: Path) -> None:
         self._db = connect(path)
-        self._mark = IdMark(path)
+        self._files = {each: _identity(each) for each in (path, Path(f"{path}-wal"))}
+        self._path = path
         self._size: int | None = None
         self._sequence: int | None = None
         self.reader = Reader(self._db)
@@ -53,9 +67,7 @@ class Store:
 
     def commit(self, changes: Changes, uplinks: list[str], last_id: int, max_events: int) -> Committed:
         """All of it or, if this raises, none."""
-        self._mark.cover(last_id)
-        self._db.execute("BEGIN IMMEDIATE")
-        try:
+        with self._transaction():
             size = self._write(changes, uplinks)
             dropped = [0] * len(Lane)
             has_room = True
@@ -64,16 +76,58 @@ class Store:
                 positions = {name: known.get(name, Position()) for name in uplinks}
                 size, dropped = eviction.evict(self._db, size, max_events, positions)
                 has_room = size < max_events or eviction.any_delivered(self._db, positions)
-                self._db.execute("REPLACE INTO counters VALUES ('last_id', ?)", (last_id,))
+                self.set_counter("last_id", last_id)
             self._count(changes.dropped)
             self._count(dropped)
+        self._size = size
+        return Committed(dropped, has_room)
+
+    def columns(self, table: str) -> list[str]:
+        return [name for (name,) in self._db.execute("SELECT name FROM pragma_table_info(?)", (table,))]
+
+    def restore(self, table: str, columns: list[str], rows: Iterable[tuple[object, ...]]) -> None:
+        """Add rows from an older file. Those that are here already are newer, and stay."""
+        statement = f"INSERT OR IGNORE INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+        with self._transaction():
+            added = self._db.executemany(statement, rows).rowcount
+        if table == "events" and self._size is not None:
+            self._size += added
+
+    def set_counter(self, name: str, value: int | None) -> None:
+        if value is None:
+            self._db.execute("DELETE FROM counters WHERE name = ?", (name,))
+        else:
+            self._db.execute("REPLACE INTO counters VALUES (?, ?)", (name, value))
+
+    def require_in_place(self) -> None:
+        """SQLite goes on writing to a file that has been deleted, and says nothing."""
+        if any(_identity(path) != identity for path, identity in self._files.items()):
+            raise DeletedError
+
+    def move_back(self) -> None:
+        """Copy the deleted file, which is still open, to where it was. That closes this store."""
+        if _identity(self._path) not in (None, self._files[self._path]):
+            raise OSError("another file has taken its place; restart the gateway")
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        fresh = self._path.with_name("journal.returning")
+        remove_database(fresh)
+        with closing(sqlite3.connect(fresh)) as copy:
+            self._db.backup(copy)
+        self.close()
+        remove_database(self._path)
+        fresh.replace(self._path)
+        sync_path(self._path.parent)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self._db.execute("BEGIN IMMEDIATE")
+        try:
+            yield
             self._db.execute("COMMIT")
         except BaseException:
             if self._db.in_transaction:
                 self._db.execute("ROLLBACK")
             raise
-        self._size = size
-        return Committed(dropped, has_room)
 
     def _write(self, changes: Changes, uplinks: list[str]) -> int:
         """Returns the number of events now held."""

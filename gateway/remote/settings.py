@@ -114,6 +114,16 @@ class RemoteSettings:
             await self.apply()
             log.info("reloaded %s", site.path)
 
+    async def store_again(self) -> None:
+        """After `data_dir` has been emptied."""
+        async with self._lock:
+            await self._keeper.keep(self.site.as_last_good)
+            try:
+                if self.site.overrides.values:
+                    await self._save(self.site)
+            except ConfigError as error:
+                log.error("the remote settings %s", error)
+
     async def _store(self, values: dict[str, str]) -> bool:
         old = self.site
         site = await in_thread(old.with_overrides, replace(old.overrides, values=values))

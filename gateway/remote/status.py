@@ -34,8 +34,8 @@ class Status:
             "alarms": alarms,
             "alarm_counts": {kind.value: journal.states.totals[kind] for kind in Kind if kind in ALARM_KINDS},
             "journal": {
-                "state": "fault" if journal.failure else "ok",
-                "detail": journal.failure,
+                "state": "fault" if journal.peril else "ok",
+                "detail": journal.peril,
                 "last_id": journal.last_id,
                 "committed_id": journal.committed_id,
                 **journal.dropped,

@@ -1,6 +1,7 @@
 """Puts the gateway together, and runs it until it is told to stop or to start again."""
 
 import asyncio
+import contextlib
 import gc
 import logging
 import signal
@@ -11,6 +12,8 @@ from gateway.boot import handover, systemd
 from gateway.boot.handover import Handed
 from gateway.config.site import Site
 from gateway.core import Core
+from gateway.journal.disk import Mishap
+from gateway.journal.journal import VOLATILE
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import AtCommands, Origin
 from gateway.remote.downlinks import Downlinks
@@ -18,8 +21,12 @@ from gateway.remote.settings import RemoteSettings
 from gateway.remote.status import Status
 from gateway.runtime.control import ControlError
 from gateway.runtime.control_server import ControlServer
+from gateway.runtime.gaps import Gaps
 from gateway.runtime.links import Handlers, Links
+from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
+from gateway.util.mounts import lies_in_ram
 from gateway.util.tasks import Tasks
+from gateway.util.threads import in_thread
 from gateway.version import __version__
 
 log = logging.getLogger(__name__)
@@ -38,20 +45,8 @@ class Daemon:
         self._status = Status(core, links, self._settings, self._upgrader)
         self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
         self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
-
-    async def run(self, handed: dict[str, Handed]) -> tuple[str, dict[str, Handed]] | None:
-        """Returns why it must start again, with the open ports; or None if it has stopped for good."""
-        loop = asyncio.get_running_loop()
-        for number in (signal.SIGTERM, signal.SIGINT):
-            loop.add_signal_handler(number, self._end, None)
-        await self._core.open()
-        self._links.start(
-            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._settings.center_reached),
-            handed,
-        )
-        await self._settings.start()
-        await self._upgrader.start()
-        control = ControlServer(
+        self._gaps = Gaps(core.journal, core.clock, core.note)
+        self._control = ControlServer(
             {
                 "status": self._status.report,
                 "at": self._local_command,
@@ -60,7 +55,23 @@ class Daemon:
                 "install": self._upgrader.install,
             }
         )
-        await control.start(self._core.settings.data_dir)
+
+    async def run(self, handed: dict[str, Handed]) -> tuple[str, dict[str, Handed]] | None:
+        """Returns why it must start again, with the open ports; or None if it has stopped for good."""
+        loop = asyncio.get_running_loop()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            loop.add_signal_handler(number, self._end, None)
+        await self._core.open()
+        await self._gaps.start(ports_stayed_open=any(each.port for each in handed.values()))
+        self._links.start(
+            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._settings.center_reached),
+            handed,
+        )
+        await self._settings.start()
+        await self._upgrader.start()
+        await self._control.start(self._core.settings.data_dir)
+        self._core.journal.on_mishap.append(self._journal_mishap)
+        self._tasks.start(self._check_data_dir_lasts())
         loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._settings.reload()))
         self._tasks.start(self._feed_watchdogs())
         gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
@@ -71,17 +82,36 @@ class Daemon:
         log.info("stopping" if reason is None else f"starting again: {reason}")
         if reason is None:
             systemd.notify("STOPPING=1")
-        await control.stop()
+        await self._control.stop()
         await self._tasks.stop()
         await self._upgrader.stop()
         await self._settings.stop()
         handed = await self._links.stop(hand_over=reason is not None)
+        await self._gaps.stop()
         await self._core.journal.close()
         return None if reason is None else (reason, handed)
 
     def _end(self, reason: str | None) -> None:
         if not self._ending.done():
             self._ending.set_result(reason)
+
+    async def _check_data_dir_lasts(self) -> None:
+        data_dir = self._core.settings.data_dir
+        in_ram = await in_thread(lies_in_ram, data_dir)
+        text = f"数据目录在内存中，重启后将丢失: {data_dir} lies in RAM" if in_ram else "数据目录故障恢复"
+        self._core.own_fault("journal", VOLATILE, in_ram, text)
+
+    def _journal_mishap(self, mishap: Mishap, detail: str) -> None:
+        if mishap is Mishap.DELETED:
+            self._tasks.start(self._refurnish_data_dir())
+
+    async def _refurnish_data_dir(self) -> None:
+        """Whatever took the journal has probably taken the rest."""
+        with contextlib.suppress(AlreadyRunningError):  # the folder itself has survived, with our lock
+            await in_thread(lock_data_dir, self._core.settings.data_dir)
+        await self._settings.store_again()
+        await self._control.stop()
+        await self._control.start(self._core.settings.data_dir)
 
     async def _feed_watchdogs(self) -> None:
         interval = _GUARD_PING if handover.guarded() else systemd.watchdog_interval()

@@ -5,6 +5,7 @@ import os
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
+from gateway.boot import systemd
 from gateway.boot.handover import Handed
 from gateway.config.settings import Center, Settings
 from gateway.core import Core
@@ -47,8 +48,9 @@ class Links:
     def start(self, handlers: Handlers, handed: dict[str, Handed]) -> None:
         self._handlers = handlers
         self._start_missing(handed)
-        for unused in handed.values():
+        for name, unused in handed.items():
             os.close(unused.descriptor)
+            systemd.discard(systemd.store_name(unused.port) if unused.port else name)
 
     async def apply(self, settings: Settings) -> None:
         """Touch only what the new settings change."""
@@ -59,6 +61,7 @@ class Links:
                 if source and runner.can_adopt(source):
                     await runner.adopt(source)
                 else:
+                    systemd.discard(systemd.store_name(str(runner.source.port)))
                     await self.sources.pop(name).stop()
             heirs = core.journal.queues.predecessors(settings.uplink_urls)
             for name in [name for name in self.centers if heirs.get(name) != name]:
@@ -88,9 +91,8 @@ class Links:
         core, handlers = self._core, self._handlers
         for source in core.settings.sources:
             if source.name not in self.sources:
-                same_port = source.name in handed and handed[source.name].port == str(source.port)
                 self.sources[source.name] = SourceRunner(core, source, handlers.relayed)
-                self.sources[source.name].start(handed.pop(source.name) if same_port else None)
+                self.sources[source.name].start(_take_port(handed, str(source.port)))
         for center in core.settings.centers:
             if center.name not in self.centers:
                 for_centers = CenterHandlers(handlers.downlink, handlers.center_reached, self.fallbacks.get)
@@ -101,3 +103,8 @@ class Links:
 
             self.mqtt = MqttUplink(core, core.settings.mqtt, handlers.mqtt_command)
             self.mqtt.start()
+
+
+def _take_port(handed: dict[str, Handed], port: str) -> Handed | None:
+    names = [name for name, each in handed.items() if each.port == port or name == systemd.store_name(port)]
+    return handed.pop(names[0]) if names else None

@@ -11,6 +11,9 @@ DATA = "data"
 CLEAN_SPELL = 60.0
 """Corruption within this time of the last counts as the same fault, so that noise cannot flood the journal."""
 
+DRIVER, OUTPUT, _TRAFFIC = "driver", "output", "traffic"
+"""What can find fault with a line that is open."""
+
 _LINK_FAULT = Event(
     Kind.FAULT,
     LINK,
@@ -25,8 +28,8 @@ _DATA_RESTORE = replace(_DATA_FAULT, active=False, text="数据校验故障恢�
 
 
 class LineHealth:
-    def __init__(self, report: Callable[[Event], None], lossy: bool, silence_timeout: float | None) -> None:
-        """`report` ignores a fault or a restore that changes nothing."""
+    def __init__(self, report: Callable[..., None], lossy: bool, silence_timeout: float | None) -> None:
+        """`report` ignores a fault or a restore that changes nothing, unless it is told to say it `again`."""
         self.silence_timeout = silence_timeout
         self.state = "starting"
         self.detail = ""
@@ -36,7 +39,9 @@ class LineHealth:
         self._report = report
         self._lossy = lossy
         self._quiet_since = 0.0
-        self._drivers_fault = ""
+        self._troubles: dict[str, str] = {}
+        """What is wrong with an open line, by who noticed it. Valid frames do not end these."""
+        self._looks_like = self._looks_reported = ""
         self._corrupted_at: float | None = None
 
     @property
@@ -46,6 +51,7 @@ class LineHealth:
 
     def opened(self, now: float) -> None:
         self._quiet_since = now
+        self._troubles.pop(OUTPUT, None)
         if not self.silence_timeout:  # nothing is due on this line, so an open port is all there is to know
             self._restore()
         elif self.state == "starting":
@@ -65,17 +71,29 @@ class LineHealth:
             self._report(replace(_DATA_FAULT, text="数据校验故障，可能丢失事件", raw=data))
 
     def failed(self, reason: str) -> None:
-        self.state, self.detail = "fault", reason
-        self._report(replace(_LINK_FAULT, text=f"通信故障: {reason}"))
+        self.state, self.detail = "fault", "; ".join(filter(None, (reason, self._looks_like)))
+        news, self._looks_reported = self._looks_like not in ("", self._looks_reported), self._looks_like
+        self._report(replace(_LINK_FAULT, text=f"通信故障: {self.detail}"), again=news)
 
-    def driver_says(self, fault: str) -> None:
-        """Once it is over, the next valid frame restores the line."""
-        self._drivers_fault = fault
-        if fault:
-            self.failed(fault)
+    def set_trouble(self, finder: str, reason: str) -> None:
+        """An empty reason ends it. After a driver's, a line on which frames are due waits for the next one."""
+        if reason:
+            self._troubles[finder] = reason
+            self.failed(reason)
+        elif self._troubles.pop(finder, None) and not (finder == DRIVER and self.silence_timeout):
+            self._restore()
+
+    def traffic_looks_like(self, diagnosis: str, is_fault: bool) -> None:
+        """Until it is a fault by itself, the diagnosis only adds to the reason for another."""
+        self._looks_like = diagnosis
+        if is_fault or not diagnosis:
+            self.set_trouble(_TRAFFIC, diagnosis and "no valid frame")
+        elif self.state == "fault":
+            self.failed(self.detail)
 
     def _restore(self) -> None:
-        if self._drivers_fault:
-            return self.failed(self._drivers_fault)
-        self.state, self.detail = "ok", ""
-        return self._report(_LINK_RESTORE)
+        if self._troubles:
+            self.failed(next(iter(self._troubles.values())))
+        else:
+            self.state, self.detail = "ok", ""
+            self._report(_LINK_RESTORE)

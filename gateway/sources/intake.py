@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -34,6 +35,8 @@ class Intake:
         """For each point with a held event, its state once that is recorded."""
         self._tasks = Tasks()
         self._loading: asyncio.Task[None] | None = None
+        self._unsettled: deque[int] = deque()
+        self.last_id = 0
         self.table = PointTable()
         self.memory: dict[str, str] = {}
         self.events = 0
@@ -56,6 +59,16 @@ class Intake:
             self._core.journal.remember(self._name, item.key, item.value)
         else:
             self._core.journal.committed().add_done_callback(lambda saved: item(saved.result()))
+
+    @property
+    def is_holding(self) -> bool:
+        return bool(self._held)
+
+    def count_unsettled(self) -> int:
+        """How many of its events wait for a disk that is working."""
+        while self._unsettled and self._unsettled[0] <= self._core.journal.settled_id:
+            self._unsettled.popleft()
+        return len(self._unsettled)
 
     def standing(self, point: str) -> frozenset[Slot]:
         return self._foreseen.get(point, self._core.journal.states).slots(self._name, point)
@@ -107,4 +120,5 @@ class Intake:
         self.events += 1
         if event.host is not None:
             self.host = event.host
-        core.record(self._name, self.table.enrich(event))
+        self.last_id = core.record(self._name, self.table.enrich(event)).id
+        self._unsettled.append(self.last_id)

@@ -14,8 +14,11 @@ from gateway.driver.registry import load_driver
 from gateway.events import GATEWAY, LINK, Event, Kind
 from gateway.points.lookup import table_path
 from gateway.ports import Port, PortError, Receiver, open_port
-from gateway.sources.health import LineHealth
+from gateway.sources.health import DRIVER, OUTPUT, LineHealth
 from gateway.sources.intake import Intake
+from gateway.sources.nonsense import Nonsense
+from gateway.sources.safekeeping import Safekeeping, with_one_reply
+from gateway.sources.throttle import Throttle
 from gateway.sources.traffic import Traffic
 from gateway.sources.tunnel import Tunnel
 from gateway.sources.turns import Turns
@@ -25,6 +28,7 @@ from gateway.util.threads import in_thread
 log = logging.getLogger(__name__)
 
 REOPEN_DELAY = 0.5
+_CLOSING_TIME = 0.05  # for systemd to close its copy, without which a wedged adapter is not reset
 _CRASH_PAUSE = 1.0
 # A change to any of these needs the port, or the driver, to start afresh.
 _LINE_KEYS = ("driver", "port", "line", "rs485", "allow", "max_connections", "broker", "options")
@@ -37,6 +41,7 @@ class SourceRunner:
         self.traffic = Traffic()
         self.intake = Intake(core, source.name)
         self.health = LineHealth(partial(core.set_fault, source.name), self.kind.lossy, source.silence_timeout)
+        self._safekeeping = Safekeeping(str(source.port), self.kind.lossy)
         self.drift: float | None = None
         """The panel's clock less the gateway's, in seconds."""
         self._core = core
@@ -50,13 +55,16 @@ class SourceRunner:
         self._reopening = False
         self._answering_since: float | None = None
         self._crashed_at = -_CRASH_PAUSE
-        self._turns = Turns(self._carry_out, self._replace_driver, self._arm)
+        self._turns = Turns(self._carry_out, self._replace_driver, self._caught_up)
+        self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, self.health.traffic_looks_like)
+        self._throttle = Throttle(self._turns, self.intake, self.traffic, self._arm)
 
     @property
     def alive(self) -> bool:
         return bool(len(self._tasks))
 
     def start(self, handed: Handed | None = None) -> None:
+        self._core.journal.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
@@ -66,7 +74,10 @@ class SourceRunner:
             handed = Handed(descriptor, str(self.source.port), self.traffic.unread or driver.pending)
             self._driver = None  # what it holds back is now its successor's to report
         await self._tasks.stop()
+        await self._nonsense.stop()
         await self.intake.stop()
+        self._core.journal.on_settled.remove(self._settled)
+        self._safekeeping.spool.close()
         return handed
 
     def can_adopt(self, source: Source) -> bool:
@@ -109,9 +120,9 @@ class SourceRunner:
         return taken
 
     def write(self, data: bytes, peer: str = "") -> bool:
-        if self._port is None or self._port.lost.done():
+        """False if the port is closed, or has no room."""
+        if self._port is None or self._port.lost.done() or not self._port.write(data, peer):
             return False
-        self._port.write(data, peer)
         self.traffic.add("out", peer, data, self._now())
         return True
 
@@ -148,7 +159,7 @@ class SourceRunner:
                 log.exception("%s: the source failed", self.source.name)
                 self.health.failed(f"the driver failed: {error!r}")
             handed = None
-            await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), 0))
+            await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), _CLOSING_TIME))
 
     async def _serve(self, handed: Handed | None) -> None:
         self._driver = self._driver or await in_thread(self._new_driver)
@@ -158,21 +169,28 @@ class SourceRunner:
             Receiver(
                 lambda peer, data: self._received(peer, data) if self._port else early.append((peer, data)),
                 lambda peer: self._drive(lambda driver, now: driver.peer_left(peer, now)),
+                lambda stuck: self.health.set_trouble(OUTPUT, f"{self.source.port}: it takes no bytes" * stuck),
             ),
             subscriptions=self._driver.subscriptions,
             keep_waiting_bytes=self.kind.lossy,
             inherited=handed and handed.descriptor,
         )
         self._port, self._reopening = port, False
+        self._throttle.govern(port)
         try:
             log.info("%s: opened %s", self.source.name, self.source.port)
             self.health.opened(self._now())
             self._drive(lambda driver, now: driver.opened(now))
+            for data in self._safekeeping.recover(port, handed):
+                self._drive(partial(self._parse, "", data, self._now(), True), data)
             for peer, data in early:
                 self._received(peer, data)
+            await self._safekeeping.keep(port)
             reason = await port.lost
+            self._safekeeping.release()
         finally:
             self._port = None
+            self._throttle.govern(None)
             self._timer.cancel()
             self._drive(lambda driver, now: driver.flush(now))
             self._turns.finish()
@@ -190,16 +208,39 @@ class SourceRunner:
         self.traffic.add("in", peer, data, now)
         if self.source.passthrough or self.kind.tunnels:
             self._tunnel.add(data, now)
-        self._drive(partial(self._parse, peer, data, now), data)
+        if not peer:
+            self._safekeeping.spool.add(data)
+        # One stranger at a listening port says nothing about the devices that are understood there.
+        if not self.source.broker and not (peer and self.traffic.understood) and not self.traffic.is_echo(data):
+            self._nonsense.add(data)
+        self._drive(partial(self._parse, peer, data, now, self._safekeeping.read_old_bytes()), data)
+        self._throttle.after_reading()
 
-    def _parse(self, peer: str, data: bytes, arrived: float, driver: Driver, now: float) -> Iterator[Action]:
+    def _parse(self, peer: str, data: bytes, arrived: float, old: bool, driver: Driver, now: float) -> Iterator[Action]:
         self._answering_since = arrived
         try:
-            yield from driver.received_from(peer, data, now)
+            actions = driver.received_from(peer, data, now)
+            yield from with_one_reply(actions) if old else actions
         finally:
             self._answering_since = None
 
+    def _caught_up(self) -> None:
+        """The driver has been through everything that was read."""
+        self._nonsense.judge()
+        self._settled()
+        self._arm()
+
+    def _settled(self) -> None:
+        spool = self._safekeeping.spool
+        if self._driver and not self._turns.busy and not self.intake.is_holding:
+            spool.parsed(self.intake.last_id, len(self._driver.pending))
+        spool.committed(self._core.journal.committed_id)
+        if self._throttle.paused:
+            self._throttle.check()
+
     def _tick(self) -> None:
+        if self._throttle.paused:  # a line that is not being read is not silent, and its replies are not late
+            return
         now = self._now()
         if self._tunnel.deadline is not None and self._tunnel.deadline <= now:
             self._drain_tunnel()
@@ -222,12 +263,12 @@ class SourceRunner:
     def _replace_driver(self, error: Exception, data: bytes) -> None:
         """The port stays open, unless failures come so fast that the reopening delay must pace them."""
         log.error("%s: the driver failed", self.source.name, exc_info=error)
+        self.health.set_trouble(DRIVER, "")
         self.health.failed(f"the driver failed: {error!r}")
         if data:
             self.intake.take(Event(Kind.UNKNOWN, LINK, text="未能解析的数据", raw=data, panel=GATEWAY))
         again = self._now() < self._crashed_at + _CRASH_PAUSE
         self._crashed_at, self._driver = self._now(), None
-        self.health.driver_says("")
         if self._port and again:
             self._port.fail("the driver keeps failing")
         elif self._port:
@@ -238,6 +279,7 @@ class SourceRunner:
         return self._driver.opened(self._now())
 
     def _carry_out(self, action: Action) -> None:
+        self._nonsense.observe(action)
         match action:
             case Send(data, peer, after_commit=False):
                 self.write(data, peer)
@@ -258,7 +300,7 @@ class SourceRunner:
                 self.traffic.explain("校验错误", understood=False)
                 self.health.corrupted(data, self._now())
             case LineFault(reason):
-                self.health.driver_says(reason)
+                self.health.set_trouble(DRIVER, reason)
             case Disconnect(peer):
                 if self._port:
                     self._port.disconnect(peer)

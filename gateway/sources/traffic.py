@@ -21,6 +21,7 @@ class Traffic:
     def __init__(self) -> None:
         self._chunks: deque[_Chunk] = deque(maxlen=KEPT_CHUNKS)
         self._count = 0
+        self._last_sent = b""
         self._meanings: list[str] = []
         self.understood = False
         """Whether the driver has ever made sense of anything."""
@@ -37,6 +38,12 @@ class Traffic:
             self._meanings = self._chunks[-1].meanings
             if not self.understood and not peer:
                 self.unread = (self.unread + data)[-KEPT_UNREAD:]
+        else:
+            self._last_sent = data
+
+    def is_echo(self, data: bytes) -> bool:
+        """Two-wire adapters may return what we send."""
+        return data in self._last_sent
 
     def replied(self, seconds: float) -> None:
         took = round(seconds * 1000, 2)

@@ -8,8 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from gateway.driver import Action
 
 SLICE = 0.002
-MAX_WAITING = 256
-"""Beyond this many calls the slices are given up, which bounds memory by making the sender wait."""
 
 
 class Turns:
@@ -36,8 +34,10 @@ class Turns:
         self._calls.append((actions(), data))
         if len(self._calls) == 1:
             self._run()
-        elif len(self._calls) > MAX_WAITING:
-            self.finish()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._calls)
 
     def finish(self) -> None:
         self._run(sliced=False)

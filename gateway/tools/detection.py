@@ -46,7 +46,7 @@ class Detector:
         self._seconds = seconds
         self._progress = progress
         self._plain = adhoc_source("transparent", port)
-        self._sources = _candidates(port)
+        self._sources = candidates(port)
 
     async def listen(self) -> Finding | None:
         """Transmits nothing. Raises PortError if the port cannot be opened at all."""
@@ -142,7 +142,7 @@ def _on(source: Source, line: Line) -> Source:
     return replace(source, baud=line.baud, data_bits=line.data_bits, parity=line.parity)
 
 
-def _candidates(port: str) -> list[Source]:
+def candidates(port: str) -> list[Source]:
     """The drivers that can run on this port with no settings of their own."""
     sources = []
     for name in driver_names():

@@ -1,7 +1,7 @@
 import asyncio
 from itertools import count
 
-from gateway.sources.turns import MAX_WAITING, SLICE, Turns
+from gateway.sources.turns import SLICE, Turns
 
 
 def turns_with_slow_actions(done):
@@ -25,14 +25,3 @@ def test_a_long_call_lets_the_loop_run_and_keeps_its_order():
 
     assert 0 < before_other_work < 5
     assert done == [*range(1, 50), b"poison", 50]
-
-
-def test_waiting_calls_are_bounded():
-    async def scenario():
-        done = []
-        turns = turns_with_slow_actions(done)
-        for _ in range(MAX_WAITING + 1):
-            turns.add(lambda: range(1, 11))
-        return len(done)
-
-    assert asyncio.run(scenario()) == 10 * (MAX_WAITING + 1)

@@ -30,7 +30,7 @@ def test_a_gateway_carries_on_from_the_journal_and_the_remote_settings(gateway, 
     line.write(INSPECTION + fuan(FAULT, 1, place="走廊") + fuan(FIRE, 2, place="大厅") + fuan(FAULT, 3, place="新"))
 
     assert [upload.location.partition("&&")[0] for upload in center.wait_for(2)] == ["大厅", "新"]
-    assert [alarm["id"] for alarm in gateway.wait_committed(4)["alarms"]] == [3, 2, 4]
+    assert [alarm["id"] for alarm in gateway.wait_committed(5)["alarms"]] == [3, 2, 5]
     assert "readings.period,60" in gateway.at("AT+CFG?readings.period")[1]
 
 

@@ -5,12 +5,16 @@ import itertools
 import json
 import os
 import socket
+import tempfile
 import time
 from pathlib import Path
 
 import pytest
 
+from gateway.util.mounts import lasting_temp_dir
+
 ROOT = Path(__file__).parents[2]
+tempfile.tempdir = lasting_temp_dir()
 
 
 def wait_until(condition, timeout=20, what=""):

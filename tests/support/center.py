@@ -148,7 +148,11 @@ class Center:
             _close(peer)
 
     def uploads(self, *types):
-        return [upload for upload in self.accepted if upload.type in (types or (2, 4, 9, 10))]
+        """Without the remark that follows each stop of the gateway."""
+        return [it for it in self.accepted if it.type in (types or (2, 4, 9, 10)) and it.number != "gap"]
+
+    def infos(self):
+        return [upload.info for upload in self.uploads()]
 
     def wait_for(self, count, *types, timeout=20):
         wait_until(lambda: len(self.uploads(*types)) >= count, timeout, f"{count} uploads; got {self.accepted[-5:]}")

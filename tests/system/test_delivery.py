@@ -80,13 +80,13 @@ def test_1000_events_survive_an_outage_and_a_sigkill(gateway, make_line, center)
     assert asked.read(8) == REPLY_RESEND
     asked.write(b"".join(held))
     told.write(b"".join(spoken[300:]))
-    gateway.wait_committed(1000)
+    gateway.wait_committed(1001)
     center.start()
     gateway.wait_drained()
 
     places = [upload.location.partition("&&")[0] for upload in center.uploads()]
     assert sorted(places) == sorted([*(f"F{n}" for n in range(600)), *(f"T{n}" for n in range(400))])
-    assert [event["id"] for event in gateway.events()] == list(range(1, 1001))
+    assert [event["id"] for event in gateway.events()] == list(range(1, 1002))
 
 
 def test_a_fire_that_overtook_a_reset_is_sent_again_behind_it(site, line, center):

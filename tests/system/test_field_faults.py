@@ -47,10 +47,6 @@ def flood(gateway, line, count, state=20):
         gateway.wait_committed(done + numbers[-1] + 1)
 
 
-def infos(center):
-    return [upload.info for upload in center.uploads()]
-
-
 def test_every_change_of_an_outage_arrives_with_its_own_time(site, line, center):
     center.stop()
     gateway = site("fuan")
@@ -163,7 +159,7 @@ def test_damaged_remote_settings_are_never_dropped_silently(site, center, damage
     (gateway.data_dir / "remote-settings.copy.json").write_bytes(damage)
     gateway.start()
 
-    wait_until(lambda: any("远程设置故障" in info for info in infos(center)))
+    wait_until(lambda: any("远程设置故障" in info for info in center.infos()))
 
 
 @pytest.mark.parametrize("running", [False, True])
@@ -187,10 +183,10 @@ def test_a_corrupt_journal_is_set_aside_and_salvaged(site, line, center, running
     center.start()
     line.write(tanda(1))
 
-    wait_until(lambda: "火警" in infos(center) and any("日志损坏" in info for info in infos(center)), 40)
+    wait_until(lambda: "火警" in center.infos() and any("日志损坏" in info for info in center.infos()), 40)
     gateway.wait_drained()
     assert (gateway.data_dir / "journal.db.corrupt-1").exists()
-    assert 5950 < infos(center).count("故障") < 6000
+    assert 5950 < center.infos().count("故障") < 6000
     assert gateway.events("--kind", "fire")[0]["id"] > 6000
 
 
@@ -214,7 +210,7 @@ def test_a_capped_journal_counts_what_it_drops_and_keeps_the_fires(site, line, c
     center.start()
 
     assert [upload.number[-3:] for upload in center.wait_for(2)[:2]] == ["901", "902"]
-    wait_until(lambda: any("累计丢弃903条" in info for info in infos(center)))
+    wait_until(lambda: any("累计丢弃903条" in info for info in center.infos()))
 
 
 @pytest.mark.parametrize("from_the_start", [False, True])
@@ -226,9 +222,9 @@ def test_on_a_full_disk_a_fire_goes_out_from_memory_and_is_stored_later(site, ga
     gateway.limit_file_size(1)
     line.write(tanda(1))
 
-    wait_until(lambda: "火警" in infos(center) and any("存储故障:" in info for info in infos(center)))
+    wait_until(lambda: "火警" in center.infos() and any("存储故障:" in info for info in center.infos()))
     gateway.limit_file_size()
-    wait_until(lambda: "存储故障恢复" in infos(center))
+    wait_until(lambda: "存储故障恢复" in center.infos())
     assert len(gateway.events("--kind", "fire")) == 1
 
 
@@ -249,8 +245,8 @@ def test_on_a_read_only_disk_the_backlog_and_a_new_fire_arrive(site, gateway, li
     center.start()
     line.write(tanda(1))
 
-    wait_until(lambda: {info: infos(center).count(info) for info in ("火警", "故障")} == {"火警": 1, "故障": 10})
-    wait_until(lambda: any("存储故障" in info for info in infos(center)))
+    wait_until(lambda: {info: center.infos().count(info) for info in ("火警", "故障")} == {"火警": 1, "故障": 10})
+    wait_until(lambda: any("存储故障" in info for info in center.infos()))
 
 
 def test_a_start_on_a_full_disk_after_a_crash_does_not_send_history_again(site, line, center):
@@ -262,11 +258,11 @@ def test_a_start_on_a_full_disk_after_a_crash_does_not_send_history_again(site, 
     gateway.kill()
     limit = (1, resource.RLIM_INFINITY)
     gateway.start(wait=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
-    wait_until(lambda: any("存储故障" in info for info in infos(center)))
+    wait_until(lambda: any("存储故障" in info for info in center.infos()))
     gateway.limit_file_size()
-    wait_until(lambda: "存储故障恢复" in infos(center))
+    wait_until(lambda: "存储故障恢复" in center.infos())
 
-    assert [info for info in infos(center) if info == "故障" or "无法读取" in info] == ["故障"]
+    assert [info for info in center.infos() if info == "故障" or "无法读取" in info] == ["故障"]
     assert gateway.status()["alarm_counts"]["shield"] == 1
 
 
@@ -460,4 +456,4 @@ def test_with_no_port_and_no_network_it_waits_and_tells_systemd_it_lives(site, g
     line.plug().write(tanda(1))
     center.start()
 
-    wait_until(lambda: {"火警", "通信故障恢复"} <= set(infos(center)))
+    wait_until(lambda: {"火警", "通信故障恢复"} <= set(center.infos()))

@@ -66,7 +66,7 @@ def test_twenty_broker_restarts_and_a_sigkill_lose_nothing(mqtt_site, line, brok
     broker.start()
     gateway.start()
 
-    wait_until(lambda: {event["id"] for event in client.on("/events")} == set(range(1, 22)))
+    wait_until(lambda: {event["id"] for event in client.on("/events")} >= set(range(1, 22)))
     client.publish(f"{TOPIC}/at", b"\xffnot json")
     client.publish(f"{TOPIC}/at", command(1, "AT"))
     wait_until(lambda: [(reply["id"], reply["ok"]) for reply in client.on("/reply")] == [(None, False), (1, True)])
@@ -130,7 +130,7 @@ def test_commands_never_run_when_retained_stale_or_repeated(mqtt_site, gateway, 
         gateway.stop()
 
     assert [reply["id"] for reply in client.on("/reply") if reply["ok"]] == ["once"]
-    assert [event["text"] for event in gateway.events()] == ["测试 (mqtt)"]
+    assert [event["text"] for event in gateway.events("--point", "test")] == ["测试 (mqtt)"]
 
 
 def test_commands_are_off_unless_enabled(mqtt_site, line, broker):

@@ -81,7 +81,7 @@ def test_a_renamed_source_keeps_its_fire_and_does_not_repeat_the_panels_resend(g
         ("east", "fire"),
         ("east", "fault"),
     ]
-    assert len(gateway.events()) == 2
+    assert len(gateway.events("--kind", "fire")) == 1
 
 
 def test_a_reset_that_is_never_answered_still_ends_the_fire(gateway, line, make_center):
