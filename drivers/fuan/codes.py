@@ -30,16 +30,18 @@ class Part(NamedTuple):
     condition: str = ""
 
 
+COMPUTER, CONTROLLER = 0x06, 0x09
+
 PARTS = {
     0x01: Part("detector", "探头", 25, addressed=True),
     0x02: Part("module", "模块", 84, addressed=True),
     0x03: Part("loop", "回路", 21, condition=BUS),
     0x04: Part("mains", "主电", 1, condition=MAINS),
     0x05: Part("battery", "备电", 1, condition=BATTERY),
-    0x06: Part("computer", "计算机", 83),
+    COMPUTER: Part("computer", "计算机", 83),
     0x07: Part("repeater", "显示盘", 22),
     0x08: Part("direct", "多线", 82, addressed=True),
-    0x09: Part("controller", "控制器", 1),
+    CONTROLLER: Part("controller", "控制器", 1),
     0x0A: Part("network", "网络模块", 88),
     0x0B: Part("charger", "充电", 1, condition=BATTERY),
     0x0C: Part("board", "系统板", 1),
@@ -51,7 +53,22 @@ PARTS = {
 
 NORMAL = 0x00
 """It ends whatever kind the attribute names."""
+POWER_ON = 0x21
 PREALARM_RESET = 0x26
+DOOR_IS_SHUT = (0xB3, 0xB4, 0xB5)
+NORMALLY_OPEN_DOOR = 140
+"""A device type."""
+
+# The faults of one point stand and end by their cause.
+HARDWARE, LINK, FLASH, DOOR = "hardware", "link", "flash", "door"
+ANY_CAUSE = ""
+CAUSES = {
+    **dict.fromkeys((0x14, 0x15, 0x9A, 0x9E), LINK),
+    **dict.fromkeys((0x16, 0x17), FLASH),
+    **dict.fromkeys((*range(0xB0, 0xBB), 0xBC), DOOR),
+    **dict.fromkeys((NORMAL, 0x0A, 0xA2), ANY_CAUSE),
+}
+"""By state. Every other fault is one of `HARDWARE`, and so is what 多线正常 and 总线正常 end."""
 
 
 STATES = {
@@ -59,7 +76,7 @@ STATES = {
     0x41: Meaning("预警", Kind.PREALARM),
     0x22: Meaning("复位", Kind.RESET),
     0x2F: Meaning("联动延时", Kind.DELAY, condition=COUNTDOWN),
-    0x21: Meaning("开机", Kind.OPERATION),
+    POWER_ON: Meaning("开机", Kind.OPERATION),
     0x23: Meaning("手动转自动", Kind.OPERATION),
     0x24: Meaning("火警确认", Kind.OPERATION, operation=Operation.CONFIRM),
     0x25: Meaning("预警确认", Kind.OPERATION, operation=Operation.CONFIRM),

@@ -1,34 +1,59 @@
-"""Answers the panel's inspections, and asks it to resend whenever something may have been missed."""
+"""Answers the panel's inspections at once, and gives everything else to the history, in order."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Annotated
 
-from drivers.fuan import frames, report
+from drivers.fuan import frames
+from drivers.fuan.alarms import Steps
 from drivers.fuan.frames import Command, Frame
 from drivers.fuan.history import History
-from drivers.fuan.report import Report
-from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, Remember, Send, Simulator
+from drivers.fuan.message import Message
+from drivers.fuan.requests import Requests
+from gateway.driver import (
+    Action,
+    Alive,
+    Context,
+    Corrupt,
+    FramedDriver,
+    Line,
+    LineFault,
+    Range,
+    Remember,
+    Send,
+    Simulator,
+)
 from gateway.events import Event, Kind
 
-RESEND_INTERVAL = 10.0
-RESET_RUN = 5.0
-"""Resets this close together, with no event between them, are one."""
+STEPS_PER_CALL = 64
+"""Work on thousands of points is spread over many calls, so that no inspection waits for it."""
+UNHEARD = "the panel ignores requests to resend: it does not hear our replies, or was reset unnoticed"
 
-_HOST_NOTE = "host"
+_HOST_NOTE, _UNHEARD_NOTE = "host", "unheard"
+
+
+@dataclass(frozen=True)
+class FuanOptions:
+    prove_interval: Annotated[float, Range(0.01, 604_800)] = 600
+    """Seconds between the resends that prove that the panel hears us."""
 
 
 class FuanDriver(FramedDriver):
+    Options = FuanOptions
     line = Line(9600, stop_bits=2)
     silence_timeout = 30
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())
-        notes = dict(context.memory)
-        self._host = int(notes.pop(_HOST_NOTE)) if _HOST_NOTE in notes else None
-        self._history = History(notes)
-        self._needs_resend = True
-        self._asked_at: float | None = None
-        self._run: tuple[str, float] | None = None
-        """The panel that the run of resets covers, and when it was last heard of."""
+        options = context.options if isinstance(context.options, FuanOptions) else FuanOptions()
+        self._host = int(context.memory[_HOST_NOTE]) if _HOST_NOTE in context.memory else None
+        self._unheard = _UNHEARD_NOTE in context.memory
+        self._requests = Requests(options.prove_interval, self._unheard)
+        self._history = History(context, self._requests)
+        self._work: deque[Steps] = deque()
+        self._worked_at = 0.0
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -36,24 +61,32 @@ class FuanDriver(FramedDriver):
 
         return FuanPanel(context)
 
-    def opened(self, now: float) -> Iterable[Action]:
-        self._needs_resend = True
-        return ()
+    def opened(self, now: float) -> Iterator[Action]:
+        self._requests.want()
+        if self._unheard:
+            yield LineFault(UNHEARD)
+        yield from self._do(now, self._history.start())
+
+    def flush(self, now: float) -> Iterator[Action]:
+        yield from super().flush(now)
+        self._work.append(self._history.cut_off(now))
+        while self._work:
+            yield from self._do(now)
 
     def request_replay(self, now: float) -> bool:
-        self._needs_resend = True
+        self._requests.want()
         return True
 
     def corruption_seen(self, corrupt: Corrupt, now: float) -> Iterator[Action]:
-        self._needs_resend = True
+        self._history.garbled()
         yield corrupt
 
     @property
     def deadline(self) -> float | None:
-        return self._history.deadline
+        return self._worked_at if self._work else self._history.deadline
 
     def expired(self, now: float) -> Iterable[Action]:
-        return self._history.resend_over()
+        return self._do(now) if self._work else self._do(now, self._history.expired(now))
 
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
         address, command, data = Frame.decode(frame)
@@ -62,49 +95,47 @@ class FuanDriver(FramedDriver):
                 yield from self._answer(address, now)
         elif command == Command.RESET:
             yield Alive("复位")
-            yield from self._reset(
-                Event(Kind.RESET, "panel", text="复位", device="控制器", raw=frame, host=self._host), now
-            )
+            reset = Event(Kind.RESET, "panel", text="复位", device="控制器", raw=frame, host=self._host)
+            yield from self._do(now, self._history.reset_broadcast(reset, now))
         elif command == Command.EVENT and data:
-            yield from self._report(frame, data, now)
+            yield from self._report(Message.read(frame, self._host), now)
         else:
             yield Alive(f"命令{command:02X}")
             if data and command not in (Command.TIME, Command.UNEXPLAINED):
                 yield Event(Kind.UNKNOWN, "panel", text=f"未知命令{command:02X}", raw=frame, host=self._host)
 
     def _answer(self, address: int, now: float) -> Iterator[Action]:
-        ask = self._needs_resend and (self._asked_at is None or now - self._asked_at >= RESEND_INTERVAL)
+        idle = self.deadline is None  # a request would restart the resend that is under way
+        ask = idle and self._requests.is_due(now, self._history.panel_holds_events)
         yield Send(Frame(address, Command.INSPECTION, frames.RESEND_ALL if ask else frames.ALL_WELL).encode())
+        self._history.inspected(ask, now)
+        if idle:
+            yield from self._say_unheard(self._requests.is_unheard(self._history.panel_holds_events))
         yield Alive("巡检，请求重发" if ask else "巡检", host=self._host)
-        if ask:
-            self._needs_resend, self._asked_at = False, now
-            yield from self._history.expect_resend(now)
 
-    def _report(self, frame: bytes, data: bytes, now: float) -> Iterator[Action]:
-        told = Report.decode(data)
-        event = told.event(frame)
-        if len(data) < report.SIZE and event.kind is not Kind.FIRE:
-            event = Event(Kind.UNKNOWN, "panel", text="不完整的事件", raw=frame, host=self._host)
-        live = self._history.deadline is None and not self._history.knows(told, event)
-        yield Alive(panel_time=event.time if live else None)
+    def _report(self, message: Message, now: float) -> Iterator[Action]:
+        event = message.event
+        yield from self._say_unheard(False)
+        yield Alive(panel_time=event.time if self._history.is_live(message) else None)
         if event.host != self._host and event.host is not None:
             self._host = event.host
             yield Remember(_HOST_NOTE, str(event.host))
-        if event.kind is not Kind.RESET:
-            for action in self._history.admit(told, event, now):
-                self._run = None
-                yield action
-        elif not self._history.knows(told, event) or self._history.reset_is_repeated(told, event):
-            yield from self._reset(event, now)
-            yield from self._history.note_reset(told, event)
+        yield from self._do(now, self._history.received(message, now))
 
-    def _reset(self, event: Event, now: float) -> Iterator[Action]:
-        covered, heard_at = self._run or (None, 0.0)
-        if covered is not None and now - heard_at <= RESET_RUN:
-            wider = covered not in ("", event.panel)
-            if not wider or (not event.panel and not self._history.other_panels_in_alarm(covered)):
-                self._run = covered, now
-                return
-        self._run = event.panel, now
-        yield event
-        yield from self._history.reset(event.panel)
+    def _say_unheard(self, unheard: bool) -> Iterator[Action]:
+        if unheard != self._unheard:
+            self._unheard = unheard
+            yield LineFault(UNHEARD if unheard else "")
+            yield Remember(_UNHEARD_NOTE, "1" if unheard else None)
+
+    def _do(self, now: float, *more: Steps) -> Iterator[Action]:
+        self._work += more
+        self._worked_at = now
+        left = STEPS_PER_CALL
+        while self._work and left:
+            for step in islice(self._work[0], left):
+                left -= 1
+                if step is not None:
+                    yield step
+            if left:
+                self._work.popleft()

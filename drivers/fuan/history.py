@@ -1,131 +1,187 @@
-"""Tells an event that the panel is sending again from one that has happened again.
+"""Tells an event that the panel is sending again from one that has happened.
 
-The panel marks neither, and its clock counts whole seconds. So the events since the last reset are remembered
-with a count, beside the latest of each point and kind. Both notes are committed with their event.
+A report that was never journalled is news, and goes in at once. A known one is a repeat, and belongs to a resend, which
+is held against the journal once it is over.
+
+Stamps are never put in order. They matter in one way: while the panel's clock shows the same second, a known report may
+be the same thing happening again. If that would change what stands, it is journalled, since twice is better than never.
 """
 
-from binascii import crc32
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+import math
 
-from drivers.fuan.report import Report
-from gateway.driver import Action, Remember
-from gateway.events import ALARM_KINDS, Event, Kind
+from drivers.fuan import codes
+from drivers.fuan.alarms import Alarms, Steps
+from drivers.fuan.corrections import Corrections
+from drivers.fuan.message import Message
+from drivers.fuan.notes import Notes
+from drivers.fuan.requests import Requests
+from drivers.fuan.resend import Resend
+from gateway.driver import Context
+from gateway.events import Event, Kind
 
-MAX_NOTES = 8192
-"""Beyond this the oldest are forgotten, and a resend uploads their events twice."""
-RESEND_START = 5.0
+ANSWER_WAIT = 5.0
 """How long after we ask a resend may take to begin."""
-RESEND_PAUSE = 1.5
-"""A resend is over once no event has come for this long."""
-
-_RESET_MARK = "reset"
+PAUSE = 2.0
+"""A resend is over once no report has come for this long, and for more than two of the panel's inspections."""
+_LONGEST_PERIOD = 8.0  # a longer time between inspections is a break in the line
+SEQUEL_WAIT = 1.0
+"""How long a report waits for the next ones to show that it is old."""
 
 
 class History:
-    def __init__(self, memory: Mapping[str, str]) -> None:
-        self._notes = dict(memory)
-        self._met: Counter[str] = Counter()
-        """During a resend, how many of the remembered copies of each event are accounted for."""
-        self._doubts: dict[str, tuple[Report, Event]] = {}
-        self.deadline: float | None = None
-        """When the resend that is under way counts as over."""
+    def __init__(self, context: Context, requests: Requests) -> None:
+        self._line = context.line
+        self._requests = requests
+        self._notes = Notes(context.memory)
+        self._alarms = Alarms(self._notes, context.standing)
+        self._resend: Resend | None = None
+        self._corrections = Corrections(self._notes, self._alarms, self._record)
+        self._urgent_fires: dict[str, Message] = {}
+        """By point, the doubts that cannot wait for the end of a long resend."""
+        self._new_reset: Message | None = None
+        """A reset or a power-on that waits to see whether older news follows it."""
+        self._sequel_due: float | None = None
+        self._inspected = False
+        """Since the last news. No resend begins without an inspection."""
+        self._inspected_at = -math.inf
+        self._pause = PAUSE
 
-    def expect_resend(self, now: float) -> Iterator[Action]:
-        yield from self.resend_over()
-        self.deadline = now + RESEND_START
+    @property
+    def deadline(self) -> float | None:
+        times = (self._sequel_due, self._resend.ends_at if self._resend else None)
+        return min((time for time in times if time is not None), default=None)
 
-    def resend_over(self) -> Iterator[Action]:
-        """The panel's last word on a point is the truth, even where it looked like a copy."""
-        doubts, self._doubts, self.deadline = self._doubts, {}, None
-        for report, event in doubts.values():
-            yield from self._record(report, event)
-        self._met.clear()
+    @property
+    def panel_holds_events(self) -> bool:
+        return self._notes.holds_a_log or self._alarms.any_stands()
 
-    def knows(self, report: Report, event: Event) -> bool:
-        return _copy_key(report, event) in self._notes
+    def is_live(self, message: Message) -> bool:
+        return self._resend is None and message.key not in self._notes.counts
 
-    def admit(self, report: Report, event: Event, now: float) -> Iterator[Action]:
-        """The event with its notes, or nothing if the journal has it already."""
-        key, latest_key = _copy_key(report, event), _latest_key(event)
-        copies = int(self._notes.get(key, 0))
-        latest = self._notes.get(latest_key, "")
-        stamp = report.stamp.hex()
-        expected = self.deadline is not None and self._met[key] < copies
-        if expected:
-            self._met[key] += 1
-            self.deadline = now + RESEND_PAUSE
-        self._doubts.pop(latest_key, None)
-        changes_state = event.kind in ALARM_KINDS and latest[-1:] != _sign(event)
-        if not copies:
-            yield from self._record(report, event)
-        elif not changes_state or stamp < latest[:-1]:
+    def start(self) -> Steps:
+        return self._alarms.drop_ended()
+
+    def inspected(self, asked: bool, now: float) -> None:
+        if (period := now - self._inspected_at) <= _LONGEST_PERIOD:
+            self._pause = max(PAUSE, 2.5 * period)
+        self._inspected, self._inspected_at = True, now
+        if asked:
+            self._requests.asked(now)
+            wait = max(self._pause, min(self._requests.prove_interval, ANSWER_WAIT))
+            self._resend = Resend(asked=True, pause=self._pause, ends_at=now + wait)
+        elif self._resend:
+            self._resend.inspected = True
+
+    def garbled(self) -> None:
+        self._requests.want()
+        if self._resend:
+            self._resend.damaged = True
+
+    def received(self, message: Message, now: float) -> Steps:
+        known = message.key in self._notes.counts
+        if not known or message.event.kind is not Kind.SHIELD:  # a panel may list its shields anywhere
+            yield from self._settle_reset(now, is_past=known)
+        same_second = message.report.stamp.hex() == self._notes.last_stamp.get(message.event.panel)
+        news = not known or self._has_happened_again(message, same_second, now)
+        seconds = self._line.seconds_for(len(message.event.raw))
+        self._requests.report_came(seconds if news else 0)
+        if not news and not self._resend:
+            self._resend = Resend(asked=False, pause=self._pause, ends_at=now)
+            self._corrections.last_whole = None  # this may be the rest of it
+        if resend := self._resend:
+            resend.add(message, resend.met[message.key] < self._notes.counts.get(message.key, 0), seconds, now)
+            if not news:
+                self._doubt(resend, message, same_second, now)
+        if news and message.clears_its_panel and self._alarms.would_change(message):
+            self._new_reset, self._sequel_due = message, self._sequel_due or now + SEQUEL_WAIT
+        elif news:
+            yield from self._record(message, now)
+
+    def reset_broadcast(self, event: Event, now: float) -> Steps:
+        """It is never resent, so it is always live."""
+        yield from self.cut_off(now)
+        if len(self._alarms.panels_in_alarm()) > 1:  # it does not say which panel was reset
+            self._requests.want()
+        yield from self._panel_was_reset()
+        self._inspected = False
+        yield from self._alarms.reset(event, now)
+
+    def cut_off(self, now: float) -> Steps:
+        yield from self._stop_waiting(now)
+        if self._resend:
+            self._resend.damaged = True
+            yield from self._finish(self._resend, now)
+
+    def expired(self, now: float) -> Steps:
+        if self.deadline is not None and self.deadline <= now:
+            yield from self._stop_waiting(now)
+        if self._resend and self._resend.ends_at <= now:
+            yield from self._finish(self._resend, now)
+
+    def _has_happened_again(self, message: Message, same_second: bool, now: float) -> bool:
+        """Of a known report. A fire that may open a resend is left to `_doubt`, since its reset may follow."""
+        event, resend = message.event, self._resend
+        if message.clears_its_panel:
+            return not resend and event.kind is Kind.RESET and self._alarms.is_being_reset(event.panel, now)
+        if resend:
+            counts, first = self._notes.counts, resend.first
+            is_extra = resend.met[message.key] >= counts[message.key] and not resend.damaged
+            began_again = message.key == first or resend.met[first] > counts.get(first, 0)
+            likely = is_extra and event.kind is not Kind.FIRE and (same_second or not began_again)
+        else:
+            likely = same_second and not (event.kind is Kind.FIRE and self._inspected)
+        return likely and self._alarms.would_change(message)
+
+    def _doubt(self, resend: Resend, message: Message, same_second: bool, now: float) -> None:
+        event = message.event
+        if message.ends_on_its_panel or not self._alarms.would_change(message):
             return
-        elif stamp == latest[:-1] and not expected:
-            yield from self._record(report, event)
-        else:  # part of a run within one second, or from before the clock was set back; the rest may follow
-            self._doubts[latest_key] = report, event
-            self.deadline = now + RESEND_PAUSE
+        likely = same_second or resend.follows_late_news(message)
+        self._corrections.doubt(message, needs_a_witness=resend.asked and not likely)
+        reset = self._notes.last_reset.get(event.panel, "")
+        reset_may_follow = resend.met[reset] < self._notes.counts.get(reset, 0)
+        looks_live = not resend.asked and resend.reports == 1
+        if event.kind is Kind.FIRE and likely and (looks_live or not reset_may_follow):
+            self._urgent_fires[event.point] = message
+            self._sequel_due = self._sequel_due or now + SEQUEL_WAIT
 
-    def reset(self, panel: str) -> Iterator[Action]:
-        """Forget what a reset ends, so that the same fire afterwards is news."""
-        self._doubts.clear()
-        for key in [key for key in self._notes if _is_cleared(key, panel)]:
-            yield self._note(key, None)
+    def _stop_waiting(self, now: float) -> Steps:
+        resend, fires = self._resend, self._urgent_fires
+        self._urgent_fires, self._sequel_due = {}, None
+        yield from self._settle_reset(now, is_past=False)
+        for fire in fires.values():
+            if resend and resend.bears_out(fire) and self._alarms.would_change(fire):
+                yield from self._record(fire, now)
 
-    def other_panels_in_alarm(self, panel: str) -> bool:
-        return any(_is_cleared(key, "") and not _is_cleared(key, panel) for key in self._notes)
+    def _settle_reset(self, now: float, is_past: bool) -> Steps:
+        reset, self._new_reset = self._new_reset, None
+        if reset and (is_past or (self._resend and self._resend.damaged and self._resend.reports > 1)):
+            self._requests.want()
+            yield from self._alarms.record_as_past(reset)
+        elif reset:
+            yield from self._record(reset, now)
 
-    def note_reset(self, report: Report, event: Event) -> Iterator[Action]:
-        """For the report of a reset, which the driver handles itself."""
-        yield self._note(_copy_key(report, event), "1")
-        yield self._note(f"{event.panel}/ {_RESET_MARK} ", f"{report.stamp.hex()} {_copy_key(report, event)}")
+    def _record(self, message: Message, now: float) -> Steps:
+        self._inspected = False
+        if message.clears_its_panel:
+            yield from self._panel_was_reset()
+        if message.report.part == codes.COMPUTER:  # the panel had lost us, so we may have missed a reset
+            self._requests.want()
+        yield from self._alarms.record(message, now)
+        for resend in filter(None, (self._resend, self._corrections.last_whole)):
+            resend.note_news(message)
 
-    def reset_is_repeated(self, report: Report, event: Event) -> bool:
-        """Whether a known report of a reset is a second one within the same second, with an alarm between."""
-        stamp, prefix = report.stamp.hex(), f"{event.panel}/"
-        latest = [note for key, note in self._notes.items() if key.startswith(prefix) and note[-1] in "+-"]
-        return self.deadline is None and bool(latest) and max(latest)[:-1] == stamp
+    def _panel_was_reset(self) -> Steps:
+        self._corrections.last_whole = None
+        self._requests.panel_was_reset(self.panel_holds_events)
+        yield from self._notes.set_holds_a_log(False)
 
-    def _record(self, report: Report, event: Event) -> Iterator[Action]:
-        yield event
-        key = _copy_key(report, event)
-        if self.deadline is not None:
-            self._met[key] += 1
-        yield self._note(key, str(int(self._notes.get(key, 0)) + 1))
-        if event.kind in ALARM_KINDS:
-            yield self._note(_latest_key(event), report.stamp.hex() + _sign(event))
-        for kind in report.also_ends:
-            ended = replace(event, kind=kind, active=False, operation=0)
-            if self._notes.get(_latest_key(ended), "").endswith("+"):
-                yield ended
-                yield self._note(_latest_key(ended), report.stamp.hex() + _sign(ended))
-        reset_stamp, _, reset_key = self._notes.get(f"{event.panel}/ {_RESET_MARK} ", "").partition(" ")
-        if report.stamp.hex() < reset_stamp and event.kind is not Kind.SHIELD and reset_key in self._notes:
-            yield self._note(reset_key, None)  # the panel is retelling the time before its reset, which must follow
-        while len(self._notes) > MAX_NOTES:
-            yield self._note(next(iter(self._notes)), None)
-
-    def _note(self, key: str, value: str | None) -> Remember:
-        self._notes.pop(key, None)
-        if value is not None:
-            self._notes[key] = value
-        return Remember(key, value)
-
-
-def _latest_key(event: Event) -> str:
-    return f"{event.point} {event.kind.value} "
-
-
-def _copy_key(report: Report, event: Event) -> str:
-    """Reports that differ in anything at all are different events."""
-    return f"{_latest_key(event)}{report.stamp.hex()}{crc32(report.encode()):08x}"
-
-
-def _sign(event: Event) -> str:
-    return "+" if event.active else "-"
-
-
-def _is_cleared(key: str, panel: str) -> bool:
-    return " shield " not in key and (not panel or key.startswith(f"{panel}/"))
+    def _finish(self, resend: Resend, now: float) -> Steps:
+        self._resend = None
+        differs = yield from self._corrections.settle(resend, now)
+        if not resend.reports:
+            self._requests.unanswered()
+        elif resend.asked and not resend.damaged and (resend.has_repeats or differs):
+            self._requests.answered(resend.seconds_on_the_line, differs, now)
+        else:  # reports that are all new may all be live
+            self._requests.want()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from drivers.common.meaning import Meaning
 from drivers.fuan import codes
 from drivers.fuan.codes import Part
-from gateway.events import ALARM_KINDS, Event, Kind
+from gateway.events import ALARM_KINDS, BUS, Event, Kind
 from gateway.wire.codes import component_type_for
 from gateway.wire.text import decode_padded, encode_text
 from gateway.wire.timetag import panel_time
@@ -17,6 +17,7 @@ SLAVE = 0x80
 _LOCATION_SIZE = 20
 _BASEMENTS = range(0x71, 0x78)
 _MEZZANINES = range(0x81, 0x8A)
+_MOVEMENTS = (Kind.START, Kind.FEEDBACK, Kind.DELAY)
 
 
 class Report(NamedTuple):
@@ -27,7 +28,7 @@ class Report(NamedTuple):
     machine: int
     """With the top bit set for a slave."""
     stamp: bytes
-    """Year, month, day, hour, minute, second: it sorts as time does."""
+    """Year, month, day, hour, minute, second."""
     loop: int
     address: int
     building: int
@@ -47,11 +48,9 @@ class Report(NamedTuple):
         return _LAYOUT.pack(*self[:-1]) + (text.ljust(_LOCATION_SIZE, b"\0") if text else b"")
 
     @property
-    def also_ends(self) -> tuple[Kind, ...]:
-        """What it ends on its point besides its own kind."""
-        if self.state == codes.PREALARM_RESET:
-            return (Kind.PREALARM,)
-        return (Kind.FEEDBACK,) if (self.attribute, self.state) == (codes.ACTUATION, codes.NORMAL) else ()
+    def shuts_its_door(self) -> bool:
+        """Whether a fire door is back as it should be."""
+        return self.state in codes.DOOR_IS_SHUT and self.device != codes.NORMALLY_OPEN_DOOR
 
     def event(self, raw: bytes) -> Event:
         part = codes.PARTS.get(self.part) or Part(f"type{self.part:02x}", f"未知部件{self.part:02X}", 0, True)
@@ -82,7 +81,7 @@ class Report(NamedTuple):
             raw=raw,
             panel=panel,
             host=host,
-            condition=part.condition if state.kind is Kind.FAULT else state.condition,
+            condition=self._fault_condition(part) if state.kind is Kind.FAULT else state.condition,
             component_type=(part.addressed and component_type_for(device)) or part.component_type,
             component_address=0xFF << 24 | self.part << 16 | self.building << 8 | self.zone if numberless else None,
             operation=int(state.operation),
@@ -98,7 +97,17 @@ class Report(NamedTuple):
             return state._replace(kind=marked)
         if marked is Kind.SUPERVISORY and state.kind is Kind.FEEDBACK:  # a valve or flow switch that acted
             return state._replace(kind=marked)
+        if marked is Kind.FAULT and self.shuts_its_door:
+            return Meaning(state.text, Kind.FAULT, active=False)
+        if marked is Kind.FAULT and state.kind in _MOVEMENTS:  # it moved when it should not have
+            return Meaning(f"故障({state.text})", Kind.FAULT)
         return state
+
+    def _fault_condition(self, part: Part) -> str:
+        cause = codes.CAUSES.get(self.state, codes.HARDWARE)
+        if part.condition == BUS:
+            return f"{BUS}@{cause}" if cause else codes.ANY_CAUSE
+        return part.condition or cause
 
     def _place(self) -> str:
         if not (self.building or self.zone or self.floor or self.number):

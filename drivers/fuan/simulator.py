@@ -1,9 +1,11 @@
-"""A 赋安 panel: it inspects, gives up on a slave that answers late, and resends what it holds."""
+"""A 赋安 panel: it inspects, gives up on a slave that it does not hear in time, and resends what it holds."""
 
 from collections import deque
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from drivers.fuan import frames
+from drivers.fuan.codes import COMPUTER, CONTROLLER, POWER_ON
 from drivers.fuan.frames import Command, Frame
 from drivers.fuan.report import SLAVE, Report
 from gateway.driver import Context, Send, Simulator, Stimulus
@@ -13,10 +15,10 @@ INSPECTION_PERIOD = 0.5
 REPLY_LIMIT = 0.1
 MISSES_TO_OFFLINE = 3
 RESET_REPEATS = 3
-HELD_EVENTS = 4000
+HELD_EVENTS = 30_000
 
 _SHIELD = 0xC5
-_DETECTOR, _COMPUTER, _CONTROLLER = 0x01, 0x06, 0x09
+_DETECTOR = 0x01
 _CODES = {
     (Kind.FIRE, True): (0xC3, 0x05),
     (Kind.PREALARM, True): (0xC3, 0x41),
@@ -35,7 +37,11 @@ _CODES = {
 
 class FuanPanel(Simulator):
     def __init__(self, context: Context) -> None:
+        self.hears_replies = True
+        """False for a line that works one way."""
         self._context = context
+        self._clock_shift = timedelta()
+        self._clock_stuck_at: datetime | None = None
         self._scanner = frames.scanner()
         self._held: deque[Report] = deque(maxlen=HELD_EVENTS)
         self._queue: deque[bytes] = deque()
@@ -50,7 +56,7 @@ class FuanPanel(Simulator):
         if stimulus.kind is Kind.RESET:
             self._held = deque((report for report in self._held if report.attribute == _SHIELD), HELD_EVENTS)
             self._queue += [Frame(0, Command.RESET).encode()] * RESET_REPEATS * self._online
-            self._raise(self._report(0xC6, _CONTROLLER, 0x22))
+            self._raise(self._report(0xC6, CONTROLLER, 0x22))
         elif codes := _CODES.get((stimulus.kind, stimulus.active)):
             loop, address = stimulus.loop, stimulus.address
             if not (1 <= loop <= 250 and 1 <= address <= 250):
@@ -71,8 +77,20 @@ class FuanPanel(Simulator):
             raise ValueError(f"this panel cannot report that {stimulus.kind}")
         return list(self.expired(now))
 
+    def power_cycle(self) -> None:
+        """It forgets everything, shields too, and reports again once it is answered."""
+        self._held.clear()
+        self._queue.clear()
+        self._online = self._reported_loss = False
+        self._reply_due = None
+        self._raise(self._report(0xC6, CONTROLLER, POWER_ON))
+
+    def set_clock(self, moment: datetime, stuck: bool = False) -> None:
+        self._clock_shift = moment - self._context.wall_time()
+        self._clock_stuck_at = moment if stuck else None
+
     def received(self, data: bytes, now: float) -> Iterator[Send]:
-        for item in self._scanner.feed(data):
+        for item in self._scanner.feed(data) if self.hears_replies else ():
             frame = Frame.decode(item) if isinstance(item, bytes) else None
             if frame and frame.command == Command.INSPECTION and frame.data and self._reply_due is not None:
                 self._answered(frame.data == frames.RESEND_ALL)
@@ -100,7 +118,7 @@ class FuanPanel(Simulator):
         self._reply_due, self._misses = None, 0
         if self._reported_loss:
             self._reported_loss = False
-            self._raise(self._report(0xC2, _COMPUTER, 0x15))
+            self._raise(self._report(0xC2, COMPUTER, 0x15))
         if resend or not self._online:
             self._queue = deque(Frame(0, Command.EVENT, report.encode()).encode() for report in self._held)
         self._online = True
@@ -111,7 +129,7 @@ class FuanPanel(Simulator):
         if self._online and self._misses >= MISSES_TO_OFFLINE:
             self._online, self._reported_loss = False, True
             self._queue.clear()
-            self._raise(self._report(0xC2, _COMPUTER, 0x14))
+            self._raise(self._report(0xC2, COMPUTER, 0x14))
 
     def _raise(self, report: Report) -> None:
         self._held.append(report)
@@ -119,7 +137,7 @@ class FuanPanel(Simulator):
             self._queue.append(Frame(0, Command.EVENT, report.encode()).encode())
 
     def _report(self, attribute: int, part: int, state: int) -> Report:
-        now = self._context.wall_time()
+        now = self._clock_stuck_at or self._context.wall_time() + self._clock_shift
         stamp = bytes((now.year % 100, now.month, now.day, now.hour, now.minute, now.second))
         return Report(attribute, part, state, 1, SLAVE | 1, stamp, 0, 0, 1, 0, 0, 0, 0)
 

@@ -15,6 +15,7 @@ from gateway.events.model import (
     Lane,
     Record,
 )
+from gateway.events.states import Slot
 
 __all__ = [
     "ALARM_KINDS",
@@ -30,4 +31,5 @@ __all__ = [
     "Kind",
     "Lane",
     "Record",
+    "Slot",
 ]

@@ -213,6 +213,46 @@ def test_states_that_have_no_restore_of_their_own_still_end(rig, told):
     assert rig.states.totals.total() == 0
 
 
+def standing(rig):
+    return sorted(kind.value for kind in rig.states.totals.elements())
+
+
+@pytest.mark.parametrize("fire_stands", [False, True])
+def test_the_controllers_prealarm_reset_ends_its_prealarms_and_nothing_else(rig, fire_stands):
+    prealarm = (0xC3, 0x41)
+    rig.feed(fuan(prealarm, 1) + fuan(prealarm, 2) + fuan(prealarm, 3, machine=0x82) + fuan(FIRE, 4) * fire_stands)
+    events = rig.feed(fuan((0xC6, 0x26), 0, 0, part=9))
+
+    assert summary(events) == [("operation", True, 0), ("prealarm", False, 1), ("prealarm", False, 2)]
+    assert standing(rig) == ["fire"] * fire_stands + ["prealarm"]
+
+
+@pytest.mark.parametrize(
+    ("part", "lasting", "passing", "its_restore", "last_restore"),
+    [
+        (3, 0x30, 0x14, 0x15, 0x40),
+        (3, 0x14, 0x30, 0x40, 0x15),
+        (8, 0x0E, 0x14, 0x15, 0x11),
+        (12, 0x16, 0x14, 0x15, 0x17),
+    ],
+    ids=["bus short", "loop silent", "direct line short", "flash"],
+)
+def test_a_restore_ends_only_the_fault_of_its_own_cause(rig, part, lasting, passing, its_restore, last_restore):
+    rig.feed(b"".join(fuan((0xC2, state), 0, part=part) for state in (lasting, passing, its_restore, its_restore)))
+    assert standing(rig) == ["fault"]
+    rig.feed(fuan((0xC2, last_restore), 0, part=part))
+
+    assert standing(rig) == []
+
+
+@pytest.mark.parametrize("opened", [0xB6, 0xB8, 0xB9, 0xBA])
+def test_a_closed_door_that_opened_is_a_fault_until_it_is_shut(rig, opened):
+    assert summary(rig.feed(fuan((0xC2, opened), part=2, device=139))) == [("fault", True, 1)]
+    rig.feed(fuan((0xC1, 0xB3), part=2, device=139))
+
+    assert "fault" not in standing(rig)
+
+
 def test_a_panel_that_resends_only_what_stands_has_the_last_word(rig):
     rig.feed(fuan(FAULT) + fuan(RESTORE) + fuan(FAULT)[:-2])
     assert reply(rig) == REPLY_RESEND
