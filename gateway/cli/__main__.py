@@ -2,6 +2,13 @@
 
 import sys
 
-from gateway.cli.main import main
+from gateway.ota.slot_watch import WATCH
 
-raise SystemExit(main(sys.argv[1:]))
+
+def _command() -> int:
+    from gateway.cli.main import main  # under the watch, since any module may be damaged
+
+    return main(sys.argv[1:])
+
+
+raise SystemExit(WATCH.run(_command))

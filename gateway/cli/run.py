@@ -7,6 +7,7 @@ from gateway.boot import handover
 from gateway.boot.signpost import arguments_to_start_again
 from gateway.cli.common import CommandError, add_config
 from gateway.config.site import Site, site_to_run
+from gateway.ota.slot_watch import WATCH
 from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
@@ -33,4 +34,8 @@ def execute(options: argparse.Namespace) -> None:
 async def _run(site: Site) -> None:
     if again := await Daemon(site).run(handover.collect()):
         logging.shutdown()
-        handover.start_again(*again, arguments_to_start_again(site.path))
+        reason, ports = again
+        if WATCH.leaving and not handover.guarded():
+            handover.leave(ports)
+            WATCH.leave()
+        handover.start_again(reason, ports, arguments_to_start_again(site.path))

@@ -20,6 +20,8 @@ from gateway.core import Core
 from gateway.driver import Context
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Kind
+from gateway.ota.manifest import damaged_files, read_manifest, write_manifest
+from gateway.ota.slot_watch import Finding, running_slot
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.packer import Packer
 
@@ -50,6 +52,9 @@ async def carry_a_fire(settings: Settings) -> None:
 
 
 def main(config: Path, as_written: bool) -> None:
+    slot = running_slot()
+    if slot and (damaged := damaged_files(slot)):
+        raise SystemExit(Finding(tuple(damaged)).reason)
     site = load_site(config, read_secrets=False) if as_written else site_to_run(config)
     settings = site.settings
     for module in (*_NEEDED, *(["gateway.uplinks.mqtt.uplink"] if settings.mqtt else [])):
@@ -58,6 +63,8 @@ def main(config: Path, as_written: bool) -> None:
         list(load_driver(source.driver)(Context(source.options, source.line)).opened(0))
     asyncio.run(carry_a_fire(settings))
     with contextlib.suppress(OSError):
+        if slot and not read_manifest(slot):  # here, since the release that unpacked the slot may know of none
+            write_manifest(slot)
         if not find_last_good(config):  # release 1.0.0 keeps none, and the file may be edited before the switch
             store_last_good(site.as_last_good)
     print("passed")

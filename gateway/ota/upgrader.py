@@ -14,8 +14,10 @@ from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_sl
 from gateway.config.document import ConfigError
 from gateway.config.site import site_to_run
 from gateway.core import Core
+from gateway.core.faults import report_faults
 from gateway.events import Kind
 from gateway.ota.errors import UpgradeError
+from gateway.ota.slot_watch import WATCH, Finding
 from gateway.ota.trial import SETTLING_TIME, stand_trial, terms_of_trial
 from gateway.ota.versions import version_object, version_text
 from gateway.runtime.control import ControlError
@@ -80,6 +82,7 @@ class Upgrader:
 
     async def start(self) -> None:
         self._slots = slots = await in_thread(read_slots, self._data_dir)
+        WATCH.listen(partial(asyncio.get_running_loop().call_soon_threadsafe, self._slot_inspected))
         if slots.active or slots.trial:
             await in_thread(write_signpost, self._data_dir)
         if handover.guarded() and slots.trial:
@@ -166,6 +169,13 @@ class Upgrader:
             if problem := await in_thread(_problem_with_going_back, self._data_dir, earlier, self._config):
                 raise UpgradeError(f"the earlier version cannot serve this site: {problem}")
         return go_back
+
+    def _slot_inspected(self, finding: Finding) -> None:
+        staying = finding.damaged and finding.way_back is None
+        reasons = {"": f"{finding.reason}; no earlier version can take over, so send an upgrade"} if staying else {}
+        report_faults(self._core, "ota", "程序文件故障", reasons)
+        if finding.way_back is not None:
+            self._start_again(finding.reason)
 
     def _state(self) -> str:
         if self._staging:

@@ -9,6 +9,7 @@ from gateway.boot.slots import Slots, read_slots
 from gateway.config.site import site_to_run
 from gateway.ota.bundle import load_public_keys, read_bundle
 from gateway.ota.download import Download
+from gateway.ota.manifest import damaged_files
 from gateway.wire.objects import Upgrade
 from tests.support.frames import FAULT, FIRE, INSPECTION, fuan
 from tests.support.gateway import firegate, json_lines
@@ -55,6 +56,10 @@ def test_the_last_settings_that_worked_and_the_note_that_leads_to_them(tmp_path)
     settings = site_to_run(tmp_path / "site/gateway.yaml").settings
 
     assert (settings.data_dir, settings.centers[0].retries) == (tmp_path / "site/state", 7)
+
+
+def test_the_manifest_of_a_slot():
+    assert damaged_files(V1 / "slot") == ["cut.yaml", "missing.yaml"]
 
 
 def test_a_bundle():

@@ -1,10 +1,12 @@
-"""The centre's side of an upgrade, from the extension's tables."""
+"""The centre's side of an upgrade, from the extension's tables, and checks of how it ended."""
 
 import struct
 
 from tests.support import wait_until
 from tests.support.center import ACK, CONTROL
+from tests.support.frames import tanda
 
+NEW_WORD = ("drivers/tanda/codes.py", '(20, 40, "故障"', '(20, 40, "新版故障"')
 TARGET = bytes.fromhex("83 01000000")
 
 
@@ -51,3 +53,16 @@ class Push:
         assert offset is not None
         self.send(offset)
         return self.end()
+
+
+def outcome(gateway):
+    status = gateway.wait_for(lambda status: status["ota"]["state"] == "idle" and status["ota"]["last"], 60)
+    return status["version"], status["ota"]["last"]
+
+
+def assert_working(gateway, line, center, word):
+    line.write(tanda(20, 99_999_999, place="最后"))
+    assert wait_until(lambda: [upload.info for upload in center.uploads() if upload.location == "最后"])[0] == word
+    gateway.wait_for(lambda status: status["journal"]["committed_id"] == status["journal"]["last_id"])
+    ids = [event["id"] for event in gateway.events()]
+    assert ids == list(range(1, len(ids) + 1))

@@ -3,73 +3,20 @@
 import fcntl
 import json
 import os
-import subprocess
 import zipfile
 
 import pytest
 
 from gateway.boot.launcher import MAX_FAILED_STARTS
-from tests.support import ROOT, wait_until
+from tests.support import wait_until
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
 from tests.support.gateway import firegate
-from tests.support.installation import build_bundle, install
+from tests.support.installation import build_bundle
 from tests.support.panels import Chatter
-from tests.support.upgrading import Push
+from tests.support.upgrading import NEW_WORD, Push, assert_working, outcome
 
-FIRST_RELEASE = "def5c6b"
-NEW_WORD = ("drivers/tanda/codes.py", '(20, 40, "故障"', '(20, 40, "新版故障"')
 AFTER_START = 'systemd.notify("READY=1")'
 DAEMON = "gateway/runtime/daemon.py"
-
-
-@pytest.fixture(scope="session")
-def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    assert firegate("ota", "keygen", "--out", folder).returncode == 0
-    return folder
-
-
-@pytest.fixture(scope="session")
-def good(keys, tmp_path_factory):
-    return build_bundle(tmp_path_factory.mktemp("good"), keys / "ota.key", "2.1.0", [NEW_WORD])
-
-
-@pytest.fixture(scope="session")
-def first_release(tmp_path_factory):
-    """The `firegate` command of 1.0.0 as it was released."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
-    if archive.returncode:
-        pytest.skip("this checkout has no history")
-    source = tmp_path_factory.mktemp("release")
-    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
-    return install(source, tmp_path_factory.mktemp("release-env"))
-
-
-@pytest.fixture
-def old(site, gateway, installed, keys, line):
-    def start(source=None, command=installed, **ota):
-        gateway.command = command
-        site(source=source, ota={"public_keys": [keys / "ota.pub"], "confirm_timeout": 4, **ota})
-        line.write(TANDA_HEARTBEAT)
-        gateway.wait_for(
-            lambda status: status["sources"][0]["state"] == "ok" and status["uplinks"][0]["last_heard"] is not None
-        )
-        return gateway
-
-    return start
-
-
-def outcome(gateway):
-    status = gateway.wait_for(lambda status: status["ota"]["state"] == "idle" and status["ota"]["last"], 60)
-    return status["version"], status["ota"]["last"]
-
-
-def assert_working(gateway, line, center, word):
-    line.write(tanda(20, 99_999_999, place="最后"))
-    assert wait_until(lambda: [upload.info for upload in center.uploads() if upload.location == "最后"])[0] == word
-    gateway.wait_for(lambda status: status["journal"]["committed_id"] == status["journal"]["last_id"])
-    ids = [event["id"] for event in gateway.events()]
-    assert ids == list(range(1, len(ids) + 1))
 
 
 def test_an_upgrade_under_steady_traffic_loses_nothing_and_can_be_rolled_back(old, good, line, center):

@@ -1,0 +1,1 @@
+raise SystemExit("gateway/__init__.py is missing from the slot")
