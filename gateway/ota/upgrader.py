@@ -82,7 +82,8 @@ class Upgrader:
 
     async def start(self) -> None:
         self._slots = slots = await in_thread(read_slots, self._data_dir)
-        WATCH.listen(partial(asyncio.get_running_loop().call_soon_threadsafe, self._slot_inspected))
+        loop = asyncio.get_running_loop()
+        WATCH.listen(lambda finding: loop.call_soon_threadsafe(self._slot_inspected, finding))
         if slots.active or slots.trial:
             await in_thread(write_signpost, self._data_dir)
         if handover.guarded() and slots.trial:
