@@ -59,6 +59,10 @@ class _Transport(SerialTransport):  # type: ignore[misc]
             self._write_ready()
 
     def _fatal_error(self, exc: Exception, message: str = "") -> None:
+        self._close(exc)
+
+    def _close(self, exc: Exception | None = None) -> None:
+        """After a failed read, the original waits for its output to leave."""
         unplugged = "returned no data" in str(exc)  # pyserial's own words would puzzle a centre's operator
         self._abort(OSError("the adapter was unplugged") if unplugged else exc)
 

@@ -338,6 +338,8 @@ def test_an_adapter_that_comes_back_under_another_name_100_times(site, line, cen
 
     wait_until(lambda: gateway.descriptors() <= before + 1)
     wait_until(lambda: [event["active"] for event in gateway.events("--point", "link")] == [True, False] * 100)
+    assert "the adapter was unplugged" in gateway.log
+    assert "returned no data" not in gateway.log
 
 
 def test_silence_raises_a_fault_and_reopens_the_port(site, line, center):
