@@ -9,7 +9,7 @@ import time
 from collections import Counter
 
 from tests.chaos.checker import Evidence, check
-from tests.chaos.faults import WEIGHTS
+from tests.chaos.faults import ERASING, WEIGHTS
 from tests.chaos.panel import Panel
 from tests.support import wait_until
 from tests.support.broker import Broker
@@ -20,7 +20,7 @@ from tests.support.line import Line
 
 FAULT_PERIOD = 0.35
 RESET_AFTER = 60
-"""Events. A fuan panel forgets its events at a reset, so its operator waits until the gateway has them all."""
+"""Events. A fuan panel forgets its events at a reset, so this reset waits until the gateway has them all."""
 
 SABOTAGE = {
     "journal": (
@@ -28,11 +28,7 @@ SABOTAGE = {
         "for record in changes.records],",
         "for record in changes.records if record.id % 5],",
     ),
-    "resend": (
-        "drivers/fuan/history.py",
-        "        if not copies:\n",
-        "        if not copies and self.deadline:\n            return\n        if not copies:\n",
-    ),
+    "resend": ("drivers/fuan/history.py", "elif news:", "elif news and not self._resend:"),
 }
 
 
@@ -43,7 +39,7 @@ class Site:
         firegate("ota", "keygen", "--out", folder)
         self.bundle = build_bundle(folder, folder / "ota.key", "2.0.0", changes)
         self.journal = self.gateway.data_dir / "journal.db"
-        self.raised, self.deaf_spells, self.upgrades = [], [], 0
+        self.raised, self.deaf_spells, self.erasures, self.upgrades = [], [], [], 0
         self.disk_trouble_since = math.inf
         self._disk_trouble_ended = 0
         self._reset_at = self._next_press = 0
@@ -52,6 +48,7 @@ class Site:
         self.broker = Broker(folder).start()
         self._subscriber = self.broker.client("firegate/+/events")
         self.panels = [Panel(name, Line(folder / name).plug(), seed, self.raised) for name in ("fuan", "tanda")]
+        self.fuan, self.tanda = self.panels
         self.gateway.set_clock(time.time())
         self.gateway.configure(
             sources=[{"driver": p.name, "port": p.line.path, "host_number": n} for n, p in enumerate(self.panels, 11)],
@@ -82,6 +79,12 @@ class Site:
         yield
         self._disk_trouble_ended = time.monotonic()
 
+    @contextlib.contextmanager
+    def erasure(self):
+        with self.fuan.lock:
+            yield
+            self.erasures.append(time.monotonic())
+
     def committed(self):
         return self._query("SELECT location FROM events")
 
@@ -94,10 +97,11 @@ class Site:
         if time.monotonic() > self._disk_trouble_ended + 4:
             self.disk_trouble_since = math.inf
         if resetting and len(self.raised) > self._reset_at + RESET_AFTER:
-            with self.panels[0].lock, contextlib.suppress(sqlite3.OperationalError):
-                if {event.label for event in self.raised if event.panel == "fuan"} - {""} <= self.committed():
+            with self.fuan.lock, contextlib.suppress(sqlite3.OperationalError):
+                since = max(self.erasures, default=0)
+                if {it.label for it in self.raised if it.panel == "fuan" and it.at > since} - {""} <= self.committed():
                     self._reset_at = len(self.raised)
-                    self.panels[0].happen("reset")
+                    self.fuan.happen("reset")
                     self._owes_tanda_reset = True
         if self._owes_tanda_reset and time.monotonic() > self._next_press:
             self._next_press = time.monotonic() + 1
@@ -105,10 +109,9 @@ class Site:
 
     def _reset_tanda(self):
         """Its reset can fall like any of its events, so the operator presses until the journal shows it."""
-        panel = self.panels[1]
-        with panel.lock, contextlib.suppress(sqlite3.OperationalError):
+        with self.tanda.lock, contextlib.suppress(sqlite3.OperationalError):
             before = self._tanda_resets()
-            panel.happen("reset")
+            self.tanda.happen("reset")
             give_up = time.monotonic() + 0.2
             while self._tanda_resets() == before and time.monotonic() < give_up:
                 time.sleep(0.01)
@@ -120,7 +123,7 @@ class Site:
     def evidence(self):
         centers = {name: center.uploads() for name, center in zip(("extended", "standard"), self.centers, strict=True)}
         published = [event["location"] for event in self._subscriber.on("/events")]
-        return Evidence(list(self.raised), self.committed(), centers, published, self.deaf_spells)
+        return Evidence(list(self.raised), self.committed(), centers, published, self.deaf_spells, self.erasures)
 
     def close(self):
         self.gateway.kill()
@@ -141,7 +144,8 @@ def inflict(site, count, rng):
             _, name, fault = heapq.heappop(running)
         elif due <= now and inflicted.total() < count:
             due = now + FAULT_PERIOD
-            start = rng.choices(list(WEIGHTS), WEIGHTS.values())[0]
+            weights = WEIGHTS | (ERASING if inflicted.total() >= count / 2 else {})
+            start = rng.choices(list(weights), weights.values())[0]
             name, fault = start.__name__, start(site, random.Random(rng.random()))
             if any(name == other for _, other, _ in running):
                 continue

@@ -6,6 +6,8 @@ from typing import NamedTuple
 FIRE_BIT, FAULT_BIT = 0x02, 0x04
 CHANNELS = ("fuan", "tanda")
 HOSTS = {11: "fuan", 12: "tanda"}
+RECOVERY = 60
+"""Seconds in which the gateway must get a fuan event that it missed."""
 
 
 class Raised(NamedTuple):
@@ -26,6 +28,8 @@ class Evidence(NamedTuple):
     published: list[str]
     deaf_spells: list[list[float]]
     """When the tanda panel could not be heard or remembered: process dead, line cut or garbled."""
+    erasures: list[float]
+    """When the fuan panel forgot its events without waiting for the gateway."""
 
 
 def label_of(upload):
@@ -35,9 +39,10 @@ def label_of(upload):
 def check(evidence):
     """Returns the figures, and what is wrong."""
     labelled = [event for event in evidence.raised if event.label]
-    owed = {event.label for event in labelled if event.panel == "fuan"} | evidence.committed
+    erased = {e.label for e in labelled if any(0 <= at - e.at <= RECOVERY for at in evidence.erasures)}
+    owed = {event.label for event in labelled if event.panel == "fuan"} - erased | evidence.committed
     owed &= {event.label for event in labelled}
-    fallen = [event for event in labelled if event.label not in owed]
+    fallen = [event for event in labelled if event.label not in owed and event.panel == "tanda"]
     unexplained = [e.label for e in fallen if not any(start <= e.at <= end for start, end in evidence.deaf_spells)]
     problems = [f"tanda events lost for no reason: {unexplained}"] if unexplained else []
     # A standing alarm is said again from memory, so its arrival does not show that its event was stored.
@@ -46,6 +51,7 @@ def check(evidence):
     figures = {
         **{f"{panel} events raised": sum(event.panel == panel for event in evidence.raised) for panel in CHANNELS},
         "tanda events that fell while the process was dead or the line cut": len(fallen) - len(unexplained),
+        "fuan events that the panel erased before it could resend them": len(labelled) - len(owed) - len(fallen),
     }
     arrivals = {name: [label_of(upload) for upload in uploads] for name, uploads in evidence.centers.items()}
     for name, labels in (arrivals | {"mqtt": evidence.published}).items():

@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 import threading
 import time
+from datetime import datetime, timedelta
 
 from gateway.runtime.control import ControlError
 from tests.support.center import ACK, NAK
@@ -19,7 +20,8 @@ def sigkill(site, rng):
 
 def unplug(site, rng):
     panel = rng.choice(site.panels)
-    with site.deaf() if panel.name == "tanda" else contextlib.nullcontext():
+    # The bytes that waited for a restarting gateway go with the adapter.
+    with site.deaf(since=time.monotonic() - 1.5) if panel.name == "tanda" else contextlib.nullcontext():
         with panel.lock:
             panel.line.unplug()
         yield rng.uniform(0.05, 2)
@@ -33,6 +35,40 @@ def noise(site, rng):
         panel.noisy = True
         yield rng.uniform(0.1, 0.8)
         panel.noisy = False
+
+
+def one_way_line(site, rng):
+    site.fuan.simulator.hears_replies = False
+    yield rng.uniform(0.3, 5)
+    site.fuan.simulator.hears_replies = True
+
+
+def blocked_port(site, rng):
+    panel = rng.choice(site.panels)
+    with panel.lock:
+        panel.line.block()
+    yield rng.uniform(0.3, 8)
+    with panel.lock:
+        panel.line.block(False)
+
+
+def panel_clock_change(site, rng):
+    shift = timedelta(seconds=rng.choice([0, -5, -3600, 3600, -365 * 86_400]))
+    with site.fuan.lock:
+        site.fuan.simulator.set_clock(datetime.now() + shift, stuck=rng.random() < 0.3)
+    yield 0
+
+
+def panel_power_cycle(site, rng):
+    with site.erasure():
+        site.fuan.cycle_power()
+    yield 0
+
+
+def hasty_reset(site, rng):
+    with site.erasure():
+        site.fuan.happen("reset")
+    yield 0
 
 
 def dropped_centre(site, rng):
@@ -97,6 +133,19 @@ def reload(site, rng):
     yield 0
 
 
+def bad_edit(site, rng):
+    config = site.gateway.config
+    good = config.read_text()
+    config.write_text(rng.choice([good.replace("driver:", "drivre:"), good + "sources: [", ""]))
+    yield from reload(site, rng)
+    if rng.random() < 0.3 and site.gateway.status():
+        with contextlib.suppress(ControlError):
+            site.gateway.at("AT+RESTART")
+    yield rng.uniform(0.5, 4)
+    config.write_text(good)
+    yield from reload(site, rng)
+
+
 def upgrade(site, rng):
     def install():
         if site.gateway.cli("ota", "install", site.bundle).returncode == 0:
@@ -113,4 +162,7 @@ def upgrade(site, rng):
 WEIGHTS = {
     sigkill: 2, unplug: 6, noise: 8, dropped_centre: 6, half_open_centre: 4, refusing_centre: 4, lost_acks: 5,
     broker_restart: 4, slow_disk: 3, full_disk: 2, clock_jump: 4, reload: 4, upgrade: 2,
+    one_way_line: 3, blocked_port: 3, panel_clock_change: 3, bad_edit: 3,
 }  # fmt: skip
+ERASING = {panel_power_cycle: 2, hasty_reset: 3}
+"""They excuse the loss of what the fuan panel held, so they come only in the second half of a campaign."""

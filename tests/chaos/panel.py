@@ -29,7 +29,7 @@ class Panel:
         self.lock = threading.RLock()
         self.raising = False
         self.noisy = False
-        self._simulator = load_driver(driver).simulator(Context(line=Line(115_200)))
+        self.simulator = load_driver(driver).simulator(Context(line=Line(115_200)))
         self._events, self._noise = random.Random(f"{driver}{seed}"), random.Random(seed)
         self._raised = raised
         self._running = True
@@ -44,7 +44,12 @@ class Panel:
         with self.lock:
             label = "" if what == "reset" else f"{self.name[0]}{len(self._raised)}"
             self._raised.append(Raised(self.name, what, address, label, time.monotonic()))
-            self._send(self._simulator.stimulate(Stimulus(*_STIMULI[what], 1, address, label), time.monotonic()))
+            self._send(self.simulator.stimulate(Stimulus(*_STIMULI[what], 1, address, label), time.monotonic()))
+
+    def cycle_power(self):
+        with self.lock:
+            self._raised.append(Raised(self.name, "reset", 0, "", time.monotonic()))
+            self.simulator.power_cycle()
 
     def _run(self):
         next_event = 0
@@ -52,9 +57,9 @@ class Panel:
             with self.lock:
                 now, master = time.monotonic(), self.line.master
                 if master is not None and select.select([master], [], [], 0)[0]:
-                    self._send(self._simulator.received(os.read(master, 4096), now))
-                if self._simulator.deadline <= now:
-                    self._send(self._simulator.expired(now))
+                    self._send(self.simulator.received(os.read(master, 4096), now))
+                if self.simulator.deadline <= now:
+                    self._send(self.simulator.expired(now))
                 if self.raising and now >= next_event:
                     next_event = now + EVENT_PERIOD
                     what = self._events.choices(["fire", "fault", "restore"], [1, 5, 5])[0]

@@ -2,6 +2,7 @@
 
 import os
 import select
+import termios
 import time
 import tty
 
@@ -25,6 +26,11 @@ class Line:
             os.close(self.master)
             os.close(self._slave)
             self.master = None
+
+    def block(self, blocked=True):
+        """As with a wedged adapter, the gateway's transmit buffer takes nothing."""
+        if self.master is not None:
+            termios.tcflow(self._slave, termios.TCOOFF if blocked else termios.TCOON)
 
     def write(self, data):
         data = bytes.fromhex(data) if isinstance(data, str) else data
