@@ -17,6 +17,7 @@ sources:                       # one for each line; `firegate detect PORT` print
     # channel: 0               # 通道号; by default the source's place in this list
     # host_number: 1           # 消控主机编号; by default the panel's own number
     # silence_timeout: 30      # a line that is quiet for this long is a fault; 0 turns that off
+    # prove_interval: 600      # fuan: how often a resend must prove that the panel hears us
     # passthrough: false       # also upload the raw bytes, as type 141
     # points: points.csv       # 点位表, in CSV or xlsx
 
