@@ -6,8 +6,10 @@ import time
 from benchmarks.rig import QuickCenter, bytes_written, cpu_seconds, site
 from tests.support import free_port
 from tests.support.frames import FAULT, INSPECTION, RESTORE, TANDA_HEARTBEAT, fuan
+from tests.support.journal_file import damage
 
-IDLE_SECONDS = 125
+IDLE_SECONDS = 605
+"""Just over the ten minutes between the marks that date a power cut."""
 HEARTBEAT = 60
 DAY = 86_400
 
@@ -48,6 +50,9 @@ def start_and_memory():
                 f"resident memory after 1,000 live events, {waiting} waiting",
                 f"{gateway.resident_kib() / 1024:.1f} MiB",
             )
+            gateway.stop()
+            damage(gateway, "states")
+            yield f"start with a damaged page, {waiting} waiting", f"{_first_reply(gateway, lines[0]):.3f} s"
 
 
 def idle():
@@ -66,7 +71,8 @@ def idle():
             "idle CPU, with an inspection each second and a heartbeat every two",
             f"{(cpu_seconds(pid) - cpu) / IDLE_SECONDS:.3%}",
         )
-        yield "written to disk while idle", f"{bytes_written(pid) - written} bytes in {IDLE_SECONDS} s"
+        written = bytes_written(pid) - written
+        yield "written to disk while idle", f"{written} bytes in {IDLE_SECONDS} s: {written * DAY // 600} a day"
         daily = (center.bytes - sent) * DAY // (IDLE_SECONDS // HEARTBEAT * HEARTBEAT)
         yield "sent while idle, without TCP and IP", f"{center.bytes - sent} bytes in {IDLE_SECONDS} s: {daily} a day"
         for name, pause in (("lone", 0.1), ("burst", 0)):

@@ -1,9 +1,7 @@
 """A journal that is damaged, deleted, in RAM or unwritable."""
 
-import contextlib
 import resource
 import shutil
-import sqlite3
 import subprocess
 import tempfile
 from pathlib import Path
@@ -14,13 +12,10 @@ from tests.support import wait_until
 from tests.support.center import ACK, NAK
 from tests.support.frames import INSPECTION, tanda
 from tests.support.gateway import FIREGATE, firegate
+from tests.support.journal_file import damage, opened
 
 HISTORY = 200_000
 SETTINGS = "device: {address: FF1600000009}\nsources: [{driver: fuan, port: /dev/null}]\ncenters: [{url: 'tcp://127.0.0.1:1'}]\n"
-
-
-def opened(gateway):
-    return contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db", isolation_level=None))
 
 
 def add_delivered_history(gateway):
@@ -34,14 +29,6 @@ def add_delivered_history(gateway):
             INSERT INTO events
             SELECT n, 'main', 'operation', 1, 'old', 0, 0, '', '', '消音', time, received, '', '{{}}', 1
             FROM old, (SELECT time, received FROM events LIMIT 1);""")
-
-
-def damage(gateway, table):
-    with opened(gateway) as db:
-        (page,) = db.execute("SELECT min(pageno) FROM dbstat WHERE name = ? AND pagetype = 'leaf'", [table]).fetchone()
-    with (gateway.data_dir / "journal.db").open("r+b") as file:
-        file.seek((page - 1) * 4096)
-        file.write(b"\xa5" * 4096)
 
 
 def count_stored(gateway):
