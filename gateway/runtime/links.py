@@ -62,7 +62,7 @@ class Links:
                     await runner.adopt(source)
                 else:
                     systemd.discard(systemd.store_name(str(runner.source.port)))
-                    await self.sources.pop(name).stop()
+                    await self.sources.pop(name).remove()
             heirs = core.journal.queues.predecessors(settings.uplink_urls)
             for name in [name for name in self.centers if heirs.get(name) != name]:
                 await self.centers.pop(name).stop()

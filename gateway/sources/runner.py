@@ -68,6 +68,7 @@ class SourceRunner:
         self._tasks.start(self._run(handed))
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
+        """As the gateway ends. What the journal's last commits fail to store stays in the spool, for the next start."""
         self._turns.finish()
         port, driver, handed = self._port, self._driver, None
         if hand_over and port and driver and (descriptor := port.detach()) is not None:
@@ -76,9 +77,15 @@ class SourceRunner:
         await self._tasks.stop()
         await self._nonsense.stop()
         await self.intake.stop()
+        self._safekeeping.spool.parsed(self.intake.last_id, held_back=0)
+        self._settled()
+        return handed
+
+    async def remove(self) -> None:
+        """From a gateway that goes on, and so still has its events."""
+        await self.stop()
         self._core.journal.on_settled.remove(self._settled)
         self._safekeeping.spool.close()
-        return handed
 
     def can_adopt(self, source: Source) -> bool:
         return all(getattr(source, key) == getattr(self.source, key) for key in _LINE_KEYS)

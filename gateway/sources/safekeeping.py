@@ -21,9 +21,10 @@ class Safekeeping:
     def recover(self, port: Port, handed: Handed | None) -> list[bytes]:
         """What the driver must read before anything from the port that has just opened."""
         left, self.spool.recovered = self.spool.recovered, b""
-        if handed and handed.port:  # an orderly restart has handed over all that there is
-            return []
-        self._catching_up = port if handed and port.has_input() else None
+        if handed and handed.port:  # an orderly restart, which passes the last bytes on by itself
+            left = left.removesuffix(handed.pending)
+        elif handed and port.has_input():
+            self._catching_up = port
         return [left[at : at + READ_SIZE] for at in range(0, len(left), READ_SIZE)]
 
     def read_old_bytes(self) -> bool:

@@ -18,7 +18,7 @@ class Spool:
 
     def __init__(self, path: Path | None) -> None:
         self.recovered = b""
-        """What a crash left. It is not kept again, in case these very bytes caused the crash."""
+        """What the last run left. It is not kept again, in case these very bytes caused the crash."""
         self._file: int | None = None
         self._held = bytearray()
         self._total = 0
@@ -55,7 +55,7 @@ class Spool:
             self._save()
 
     def close(self) -> None:
-        """After an orderly end, nothing is to be read again."""
+        """Nothing is to be read again."""
         self._held.clear()
         self._save()
         if self._file is not None:

@@ -139,7 +139,8 @@ def bad_edit(site, rng):
     config.write_text(rng.choice([good.replace("driver:", "drivre:"), good + "sources: [", ""]))
     yield from reload(site, rng)
     if rng.random() < 0.3 and site.gateway.status():
-        with contextlib.suppress(ControlError):
+        # With no unit there is no spool, so what a failing disk has not taken ends with the process.
+        with site.deaf(since=site.disk_trouble_since - 1, lasting=0.3), contextlib.suppress(ControlError):
             site.gateway.at("AT+RESTART")
     yield rng.uniform(0.5, 4)
     config.write_text(good)

@@ -1,11 +1,9 @@
 """What a crash, a stop or a power cut costs, with a stand-in for systemd."""
 
-import contextlib
 import json
 import re
 import signal
 import socket
-import sqlite3
 import time
 from datetime import datetime
 
@@ -14,6 +12,7 @@ import pytest
 from tests.support import free_port, wait_until
 from tests.support.center import SEND, frame
 from tests.support.frames import FIRE, INSPECTION, TANDA_HEARTBEAT, fuan, tanda
+from tests.support.journal_file import opened
 from tests.support.systemd import Manager
 
 
@@ -82,7 +81,7 @@ def test_bytes_that_were_read_and_not_yet_stored_outlive_a_crash_and_stored_ones
     gateway = site()
     line.write(tanda(20, 1))
     gateway.wait_committed(1)
-    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db", isolation_level=None)) as db:
+    with opened(gateway) as db:
         db.execute("BEGIN IMMEDIATE")
         line.write(tanda(1, 2) + tanda(1, 3)[:40])
         gateway.wait_for(lambda status: status["sources"][0]["bytes"]["in"] == 2 * len(tanda(1)) + 40)
@@ -92,6 +91,22 @@ def test_bytes_that_were_read_and_not_yet_stored_outlive_a_crash_and_stored_ones
 
     gateway.wait_committed(4)
     assert [event["point"][-1] for event in gateway.events("--source", "main")] == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("disk_fails", [False, True])
+def test_an_orderly_restart_keeps_what_the_disk_did_not_take_and_nothing_else(site, manager, line, disk_fails):
+    gateway = site()
+    with opened(gateway) as db:
+        if disk_fails:
+            db.execute("BEGIN IMMEDIATE")
+        line.write(tanda(1, 1) + tanda(1, 2)[:40])
+        gateway.wait_for(lambda status: status["sources"][0]["bytes"]["in"] == len(tanda(1)) + 40)
+        assert gateway.at("AT+RESTART")[0]
+        wait_until(lambda: "not closed cleanly" in gateway.log or gateway.log.count("is running") == 2, 60)
+    line.write(tanda(1, 2)[40:])
+
+    wait_until(lambda: "2" in [event["point"][-1] for event in gateway.events("--source", "main")])
+    assert [event["point"][-1] for event in gateway.events("--source", "main")] == ["1", "2"]
 
 
 def test_the_store_lets_go_of_a_port_that_is_unplugged_or_no_longer_configured(site, manager, line, make_line, center):
@@ -173,7 +188,7 @@ def test_after_a_power_cut_the_gap_is_dated_by_the_centres_clock(site, gateway, 
         pytest.skip("a synchronised system clock is believed at once")
     gaps(gateway)
     gateway.kill()
-    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db", isolation_level=None)) as db:
+    with opened(gateway) as db:
         (mark,) = db.execute("SELECT value FROM memory WHERE key = 'listening'").fetchone()
         db.execute(
             "UPDATE memory SET value = ? WHERE key = 'listening'", [json.dumps(json.loads(mark) | {"boot": "x"})]
