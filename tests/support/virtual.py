@@ -180,6 +180,9 @@ class _NoLine:
     async def stop(self, hand_over=False):
         pass
 
+    async def remove(self):
+        pass
+
 
 def _at_once(worker, function, *arguments):
     future = asyncio.get_running_loop().create_future()
