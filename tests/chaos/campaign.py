@@ -88,6 +88,12 @@ class Site:
     def committed(self):
         return self._query("SELECT location FROM events")
 
+    def has_fuan_events(self, since=0, until=math.inf):
+        labels = {it.label for it in self.raised if it.panel == "fuan" and since < it.at < until} - {""}
+        with contextlib.suppress(sqlite3.OperationalError):
+            return labels <= self.committed()
+        return False
+
     def _query(self, statement):
         with contextlib.closing(sqlite3.connect(f"file:{self.journal}?mode=ro", uri=True)) as db:
             return {value for (value,) in db.execute(statement)}
@@ -97,9 +103,8 @@ class Site:
         if time.monotonic() > self._disk_trouble_ended + 4:
             self.disk_trouble_since = math.inf
         if resetting and len(self.raised) > self._reset_at + RESET_AFTER:
-            with self.fuan.lock, contextlib.suppress(sqlite3.OperationalError):
-                since = max(self.erasures, default=0)
-                if {it.label for it in self.raised if it.panel == "fuan" and it.at > since} - {""} <= self.committed():
+            with self.fuan.lock:
+                if self.has_fuan_events(since=max(self.erasures, default=0)):
                     self._reset_at = len(self.raised)
                     self.fuan.happen("reset")
                     self._owes_tanda_reset = True
@@ -138,13 +143,17 @@ class Site:
 def inflict(site, count, rng):
     """One fault of each sort at a time; different sorts overlap freely."""
     inflicted, running, due = Counter(), [], time.monotonic()
+    halfway, may_erase = math.inf, False
     while running or inflicted.total() < count:
         now = time.monotonic()
         if running and running[0][0] <= now:
             _, name, fault = heapq.heappop(running)
         elif due <= now and inflicted.total() < count:
             due = now + FAULT_PERIOD
-            weights = WEIGHTS | (ERASING if inflicted.total() >= count / 2 else {})
+            if not may_erase and inflicted.total() >= count / 2:
+                halfway = min(halfway, now)
+                may_erase = site.has_fuan_events(until=halfway)
+            weights = WEIGHTS | (ERASING if may_erase else {})
             start = rng.choices(list(weights), weights.values())[0]
             name, fault = start.__name__, start(site, random.Random(rng.random()))
             if any(name == other for _, other, _ in running):

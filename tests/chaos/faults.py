@@ -166,4 +166,4 @@ WEIGHTS = {
     one_way_line: 3, blocked_port: 3, panel_clock_change: 3, bad_edit: 3,
 }  # fmt: skip
 ERASING = {panel_power_cycle: 2, hasty_reset: 3}
-"""They excuse the loss of what the fuan panel held, so they come only in the second half of a campaign."""
+"""They excuse the loss of what the fuan panel held, so they wait until a campaign's first half is in the journal."""
