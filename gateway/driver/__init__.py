@@ -16,6 +16,7 @@ from gateway.driver.actions import (
 from gateway.driver.interface import Context, Driver, FramedDriver, Line, NoOptions, Standing
 from gateway.driver.simulator import Simulator, Stimulus
 from gateway.driver.tool import Ask, DeviceError, Dialogue, Finding
+from gateway.driver.work import Work
 
 __all__ = [
     "Action",
@@ -44,5 +45,6 @@ __all__ = [
     "Standing",
     "Stimulus",
     "Verdict",
+    "Work",
     "load_yaml",
 ]

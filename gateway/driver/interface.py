@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 from gateway.driver.actions import Action, Corrupt
 from gateway.driver.simulator import Simulator
 from gateway.driver.tool import Dialogue
+from gateway.driver.work import Work, run_at_once
 from gateway.events import Kind
 from gateway.wire.scanner import Scanner
 
@@ -47,6 +48,8 @@ class Context:
     """The site's time, for frames that must carry it. Never for timers."""
     offline: bool = False
     """The bytes come from a file, so no request of ours precedes a reply: explain what can be explained."""
+    offload: Callable[..., Work] = run_at_once
+    """`offload("module:function", *arguments)`. Unless the work comes back done, `expired` is called when it is."""
 
 
 class Driver(ABC):

@@ -19,6 +19,7 @@ from gateway.sources.health import DRIVER, OUTPUT, LineHealth
 from gateway.sources.inflow import Inflow
 from gateway.sources.intake import Intake
 from gateway.sources.nonsense import Nonsense
+from gateway.sources.offload import Offload
 from gateway.sources.safekeeping import Safekeeping, with_one_reply
 from gateway.sources.throttle import Throttle
 from gateway.sources.traffic import Traffic
@@ -60,6 +61,7 @@ class SourceRunner:
         self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, self.health.traffic_looks_like)
         self._inflow = Inflow(source, self.traffic, self._nonsense, self.intake.take)
         self._throttle = Throttle(self._turns, self.intake, self.traffic, self._arm)
+        self._offload = Offload(source.name, lambda: self._drive(lambda driver, now: driver.expired(now)))
 
     @property
     def alive(self) -> bool:
@@ -82,6 +84,8 @@ class SourceRunner:
             handed = Handed(descriptor, str(self.source.port), self.traffic.unread or driver.pending)
             self._driver = None  # what it holds back is now its successor's to report
         await self._tasks.stop()
+        await self._offload.stop(finish=handed is None)  # after the driver's flush, which may ask for more work
+        self._turns.finish()
         await self._nonsense.stop()
         await self.intake.stop()
         self._safekeeping.spool.parsed(self.intake.last_id, held_back=0)
@@ -222,8 +226,10 @@ class SourceRunner:
             raise PortError(reason)
 
     def _new_driver(self) -> Driver:
-        source, intake = self.source, self.intake
-        return self.kind(Context(source.options, source.line, intake.memory, intake.standing, self._core.clock.now))
+        source, intake, now = self.source, self.intake, self._core.clock.now
+        return self.kind(
+            Context(source.options, source.line, intake.memory, intake.standing, now, offload=self._offload.submit)
+        )
 
     def _received(self, peer: str, data: bytes) -> None:
         now = self._now()
