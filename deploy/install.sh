@@ -54,13 +54,16 @@ find_target() {
 
 # The new copy is complete before it takes the old one's place.
 install_program() {
-    local wheel
+    local wheel fonts
     [[ -f $kit/wheels/$target.txt ]] || fail "this kit has nothing for $target; build one with make-kit.sh OUT $target"
     rm -rf "$home.new" "$home.old"
     mkdir -p "$home.new/bin" "$root/usr/local/bin"
     while read -r wheel; do
         python3 -m zipfile -e "$kit/wheels/$wheel" "$home.new/lib"
     done <"$kit/wheels/$target.txt"
+    for fonts in "$kit/fonts" "$home/fonts"; do  # a kit without fonts does not take them away
+        [[ -d $home.new/fonts || ! -d $fonts ]] || install -D -m 644 -t "$home.new/fonts" "$fonts"/*
+    done
     sed "s|@PYTHON@|$python|" "$kit/firegate.in" >"$home.new/bin/firegate"
     chmod 755 "$home.new/bin/firegate"
     if [[ -z $root ]]; then

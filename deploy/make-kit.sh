@@ -22,4 +22,14 @@ for target in "${targets[@]}"; do
     cp "$work/$target"/*.whl "$out/wheels/"
 done
 cp -r "$deploy"/{install.sh,systemd,firegate.*,70-firegate.rules} "$deploy/../gateway.yaml" "$out/"
+
+# The fonts that read text printed as bitmaps, with the notice that their licence asks for.
+copy_fonts() {
+    install -D -m 644 -t "$work/fonts" "$1"/usr/share/fonts/X11/misc/{gb16fs,gb16st,8x16}.pcf.gz \
+        "$1/usr/share/doc/xfonts-base/copyright" 2>/dev/null && cp -r "$work/fonts" "$out/"
+}
+fetch_fonts() { (cd "$work" && apt-get download -qq xfonts-base && dpkg-deb -x xfonts-base_*.deb xfonts) >/dev/null 2>&1; }
+copy_fonts "" || { fetch_fonts && copy_fonts "$work/xfonts"; } ||
+    echo "make-kit.sh: the kit has no fonts for text printed as bitmaps, since xfonts-base could not be fetched" >&2
+
 echo "The kit for ${targets[*]} is in $out"

@@ -11,11 +11,16 @@ from importlib.metadata import distribution
 
 import pytest
 
-from tests.support import ROOT
+from drivers.dotmatrix import fonts
+from tests.support import ROOT, dots
 from tests.support.gateway import firegate
 
 TARGET = f"{platform.machine()}-3.{sys.version_info.minor}"
 GOOD = "device: {address: FF1600000009}\nsources: [{driver: fuan, port: /dev/x, points: 点位.csv}]\ncenters: [{url: 'tcp://127.0.0.1:1'}]\n"
+PIP_THAT_FETCHES_NOTHING = """#!/bin/sh
+while [ "$1" != --dest ] && [ "$1" != --wheel-dir ]; do shift; done
+mkdir -p "$2" && touch "$2/firegate-0.whl"
+"""
 
 
 @pytest.fixture
@@ -61,6 +66,22 @@ def test_install_twice_run_and_uninstall(kit, root):
     assert (config.read_text(), (root / "var/lib/firegate/journal.db").read_text()) == (GOOD, "events")
     assert run_installer(kit, root, "--uninstall", "--purge").returncode == 0
     assert not list(root.rglob("*firegate*"))
+
+
+def test_a_kit_brings_the_fonts_and_their_notice_and_one_without_leaves_them(kit, root, tmp_path):
+    dots.bdf("gb16fs")  # skips without the fonts
+    (python := tmp_path / "python").write_text(PIP_THAT_FETCHES_NOTHING)
+    python.chmod(0o755)
+    command = [ROOT / "deploy/make-kit.sh", tmp_path / "made", TARGET]
+    subprocess.run(command, env=os.environ | {"PYTHON": str(python)}, check=True)
+    shutil.move(tmp_path / "made/fonts", kit)
+
+    for _ in ("with fonts", "without"):
+        assert run_installer(kit, root, "--target", TARGET).returncode == 0
+        installed = root / fonts.FOLDERS[0].lstrip("/")
+        assert fonts.problems([installed / name for name in (*fonts.CHINESE, fonts.HALF_WIDTH)]) == []
+        assert "Academia Sinica" in (installed / "copyright").read_text()
+        shutil.rmtree(kit / "fonts", ignore_errors=True)
 
 
 def test_an_images_architecture_is_read_from_its_python(kit, root):
