@@ -67,6 +67,17 @@ class Glyphs:
                     if (distance := (dots << drop >> PLAY & shown ^ seen).bit_count()) <= allowed:
                         yield Place(at - x, width, drop), distance
 
+    def find_half_width(self, cells: list[int]) -> Iterator[tuple[Place, int]]:
+        """As `find`, but trying them all. A 0 has just two pairs that are not blank, and a dot can spoil each."""
+        glyphs = self._dots[NARROW]
+        for drop, shown in enumerate(_SHOWN if glyphs else ()):
+            moved = [dots << drop >> PLAY & shown for dots in glyphs]
+            for x, cell in enumerate(cells):
+                if seen := cell & _HALF:
+                    distance = min([(dots ^ seen).bit_count() for dots in moved])
+                    if distance <= tolerance(seen.bit_count()):
+                        yield Place(x, NARROW, drop), distance
+
     def judge(self, cell: int, place: Place) -> Match:
         glyphs, drop, shown = self._by_width[place.width], place.drop, _SHOWN[place.drop]
         if not glyphs:

@@ -34,9 +34,7 @@ class Grid:
         self._cells = [int.from_bytes(packed[at : at + 2 * WIDE], "little") for at in range(0, len(packed), 2)]
         self._fits: dict[int, dict[Place, float]] = defaultdict(dict)
         """By the column where they start: the places of glyphs, and their costs."""
-        for place, distance in glyphs.find(self._cells):
-            cost = 1 + distance + abs(place.drop - PLAY) / 2
-            self._fits[place.x][place] = min(cost, self._fits[place.x].get(place, cost))
+        self._add_fits(glyphs.find(self._cells))
         self._taught = dict(_find_taught(packed, taught))
         for place in self._taught:
             self._fits[place.x][place] = -1
@@ -56,6 +54,7 @@ class Grid:
         return sum(distances) / max(len(distances), 1)
 
     def spell(self) -> DotLine:
+        self._add_fits(self._glyphs.find_half_width(self._cells))  # too slow for every orientation
         places = self._cut()
         matches = [self._match(place) for place in places]
         is_text = _is_text(matches)
@@ -73,6 +72,11 @@ class Grid:
                 text += DOUBTFUL
                 doubts.append(Doubt(to_rows(self._cell(place), place.width).hex(), match.glyph.text, match.distance))
         return DotLine(text.strip(), doubts)
+
+    def _add_fits(self, found: Iterator[tuple[Place, int]]) -> None:
+        for place, distance in found:
+            cost = 1 + distance + abs(place.drop - PLAY) / 2
+            self._fits[place.x][place] = min(cost, self._fits[place.x].get(place, cost))
 
     def _cell(self, place: Place) -> int:
         return self._cells[place.x] & (1 << HEIGHT * place.width) - 1

@@ -74,6 +74,12 @@ def test_a_fire_with_wrong_dots_reads_and_its_neighbours_never_become_one():
         assert "火警" not in texts(strips(word, flips=8, random=random, **any_way(random)))
 
 
+def test_zeros_with_wrong_dots_read():
+    random = Random(1)
+    for _ in range(10):
+        assert texts(strips("回路 000200 地址", flips=4, random=random, **any_way(random))) == ["回路 000200 地址"]
+
+
 def test_a_cell_halfway_between_two_characters_is_doubtful():
     rows, other = draw("火警"), draw("人警")
     differing = [(y, x) for y in range(16) for x in range(16) if rows[y][x] != other[y][x]]
