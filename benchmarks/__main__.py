@@ -2,7 +2,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import backlog, deadline, footprint, latency
+from benchmarks import backlog, deadline, dots, footprint, latency
 
 MEASURES = {
     "latency": latency.measure,
@@ -10,6 +10,7 @@ MEASURES = {
     "idle": footprint.idle,
     "drain": backlog.drain,
     "stampede": backlog.stampede,
+    "dots": dots.measure,
     "deadline": deadline.measure,  # last, since it lowers this process's priority for good
 }
 
