@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from drivers.common import tables
 from drivers.common.roster import Device
 from drivers.common.status import StatusWords, component_name, fires_in, readings, with_word
+from drivers.common.words import built_in
 from drivers.gb26875.texts import card_panel, text_event
 from gateway.driver import Context
 from gateway.events import Event, Kind
@@ -66,6 +67,7 @@ class Uploads:
     def __init__(self, context: Context) -> None:
         self._standing = context.standing
         self._words = StatusWords(context)
+        built_in()  # now, so that the first text waits for no disk
 
     def events(self, device: Device, upload: Upload) -> Iterator[Event]:
         """Lazily, since each object is compared with what those before it left standing."""

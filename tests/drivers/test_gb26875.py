@@ -39,8 +39,8 @@ def upload(serial, flag, *objects, command=SEND, source=CAP, version=b"\x02\x03"
     return frame(serial, command, bytes([flag, len(objects)]) + body, TAG, source, version)
 
 
-def printed(alarm, info, location="&&QN01,机器01,回路05,部件039"):
-    texts = [text.encode("gb18030") for text in ("", location, info)]
+def printed(alarm, info, location="&&QN01,机器01,回路05,部件039", name=""):
+    texts = [text.encode("gb18030") for text in (name, location, info)]
     return bytes([0, 1, 0x33, 0x33, alarm]) + b"".join(bytes([len(text)]) + text for text in texts) + TAG
 
 
@@ -179,12 +179,17 @@ def test_system_states(rig):
     [
         (3, "", "fire", True), (2, "故障", "fire", True), (9, "火警", "fire", True), (9, "火警恢复", "fire", False),
         (5, "丢失", "fault", True), (9, "主电故障恢复", "fault", False), (1, "回答撤销", "feedback", False),
-        (9, "复位", "unknown", True), (9, "喷洒禁止", "unknown", True),
+        (9, "复位", "unknown", True), (9, "喷洒禁止", "operation", True),
         (9, "火警复位", "fire", False), (9, "火警未复位", "fire", True), (9, "预警复位", "prealarm", False),
         (9, "手动报警", "fire", True), (5, "手动报警", "fault", True), (9, "手动报警按钮", "unknown", True),
         (5, "反馈", "fault", True), (5, "自检异常", "fault", True), (5, "停止失败", "fault", True),
         (9, "反馈线断路恢复", "fault", False), (5, "屏蔽", "shield", True), (5, "反馈撤销", "feedback", False),
         (5, "恢复", "fault", False), (9, "控制器开机", "operation", True),
+        (9, "恢复", "fault", False), (9, "控制器正常", "fault", False), (9, "多线手动停止", "start", False),
+        (9, "多线应答缺失", "fault", True), (9, "联动请求", "operation", True), (9, "火警命令", "start", True),
+        (3, "火警命令", "fire", True), (9, "历史火警", "operation", True), (9, "火警确认", "operation", True),
+        (9, "火警消音", "operation", True), (9, "报警", "unknown", True), (9, "探测器动作", "unknown", True),
+        (0, "节点故障", "fault", True), (9, "设备动作", "start", True), (9, "TROUBLE RST", "fault", False),
     ],
 )  # fmt: skip
 def test_a_card_s_texts(rig, alarm, info, kind, active):
@@ -213,10 +218,38 @@ def test_a_card_s_fault_from_release_1_0_0_is_restored(rig, condition, restore):
     assert rig.states.totals["fault"] == 0
 
 
-@pytest.mark.parametrize("info", ["系统复位", "控制器开机", "火警复位"])
+@pytest.mark.parametrize("info", ["系统复位", "控制器开机", "火警复位", "控制器复原", "网络复位"])
 def test_a_card_s_reset(rig, info):
     rig.feed(upload(1, 9, printed(3, "火警"), printed(1, info, "")))
     assert ([event.kind for event in rig.of(Event)], +rig.states.totals) == (["fire", "reset"], {})
+
+
+@pytest.mark.parametrize("info", ["水泵房复位", "复位失败", "请复位", "故障复位"])
+def test_a_card_s_text_that_only_mentions_a_reset_clears_no_fire(rig, info):
+    rig.feed(upload(1, 9, printed(3, "火警"), printed(9, info, "")))
+    assert rig.states.totals["fire"] == 1
+
+
+@pytest.mark.parametrize(
+    ("begun", "ended", "point"),
+    [
+        (("反馈", "7   电梯厅", "卷帘门下_012310"), ("反馈恢复", "", "卷帘门下_012310"), "012310"),
+        (("反馈", "低压2", "电源:13160"), ("恢复", "", "电源:13160"), "13160"),
+        (("故障", "", "301机房 A02 082"), ("恢复", "", "A02 082"), "A02-82"),
+        (("故障", "1/13: 1号楼", "光电探头"), ("故障恢复", "01/013:", ""), "1-13"),
+        (("多线手动启动", "", "泵_000101"), ("多线手动停止", "", "泵_000101"), "000101"),
+    ],
+)
+def test_a_card_s_restore_finds_its_point_without_the_place(rig, begun, ended, point):
+    first, second = rig.feed(upload(1, 9, printed(9, *begun), printed(9, *ended)))
+    assert (first.point, second.point, second.kind) == (f"FF0500000007/card0.1/{point}", first.point, first.kind)
+    assert (first.active, +rig.states.totals) == (True, {})
+
+
+def test_what_release_1_0_0_knew_by_its_texts_is_restored(rig):
+    rig.take([Event(Kind.FEEDBACK, "FF0500000007/card0.1/卷帘门下_012310 电梯厅")])
+    rig.feed(upload(1, 9, printed(9, "反馈恢复", "电梯厅", "卷帘门下_012310")))
+    assert rig.states.totals["feedback"] == 0
 
 
 def test_a_fire_survives_a_unit_of_the_wrong_length(rig):
