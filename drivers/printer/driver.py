@@ -1,15 +1,19 @@
 """Listens in the printer's place, and decides how long to wait for the rest of a record."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated
 
-from drivers.printer.assembler import Assembler, Slip
-from drivers.printer.judgement import event_of
-from drivers.printer.paper import UNREADABLE
-from drivers.printer.phrases import Rank
-from drivers.printer.printout import Printout
+from drivers.printer.events import event_of, explanation_of
+from drivers.printer.fields import Rank
+from drivers.printer.fields.by_layout import Layouts
+from drivers.printer.history import History, Verdict
+from drivers.printer.lines import UNREADABLE
+from drivers.printer.pictures import Pictures
 from drivers.printer.profile import FOLDER, Profile, shipped
+from drivers.printer.records import Record, Records
 from gateway.driver import Action, Alive, Context, Corrupt, Driver, Included, Line, Range, Simulator
 from gateway.events import Event, Kind
 
@@ -29,6 +33,8 @@ class PrinterOptions:
     """By default the shipped layouts are recognised."""
     record_timeout: Annotated[float, Range(0.1, 2.9)] = 2.2
     """The silence that ends a record. A GST100 has been seen to pause for 1.7 s inside one."""
+    fonts: tuple[Path, ...] = ()
+    """For Chinese that is printed as dots. By default, the system's."""
 
 
 class PrinterDriver(Driver):
@@ -39,17 +45,19 @@ class PrinterDriver(Driver):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._assembler = Assembler(context.options.profile)
-        self._backlog = b""
-        self._quiet_at: float | None = None
-        self._heard_at = self._overdue_at = 0.0
-        self._printout = Printout(context.wall_time)
+        self._history = History(context)
+        layouts = Layouts(context.options.profile, self._history.last_layout)
+        self._records = Records(layouts)
+        self._pictures = Pictures(context, layouts)
+        self._unreported = self._backlog = b""
+        self._heard_at: float | None = None
+        """When the last byte came, until the silence after it has been acted on."""
+        self._settled_at = self._overdue_at = 0.0
         self._sent_ahead: Event | None = None
         """The fire of the record that is still held, in case more of it comes."""
-        self._usual_rows = 0
-        self._tail_until = 0.0
-        self._may_be_tail = False
-        self._counters = {"records": 0, "unknown_records": 0}
+        self._usual_lines = 0
+        self._told = self._history.note, self._pictures.fault
+        self._counters = dict.fromkeys(("records", "unknown_records", "fallback_records", "history_records"), 0)
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -59,12 +67,15 @@ class PrinterDriver(Driver):
 
     @classmethod
     def warnings(cls, options: PrinterOptions, line: Line) -> Iterator[str]:
+        from drivers.dotmatrix.fonts import problems
+
         if options.profile in shipped().values() and options.profile and options.profile.evidence == "untried":
             yield "this profile has never been tried on a real panel; test a fire, a fault and a reset"
+        yield from problems(options.fonts)
 
     @property
     def pending(self) -> bytes:
-        return self._assembler.pending + self._backlog
+        return self._unreported + self._backlog
 
     @property
     def counters(self) -> dict[str, int]:
@@ -72,79 +83,87 @@ class PrinterDriver(Driver):
 
     @property
     def deadline(self) -> float | None:
-        if self._backlog:
+        if self._heard_at is None or self._backlog:
             return self._heard_at
-        return None if self._quiet_at is None else min(self._quiet_at, self._overdue_at)
+        timeout: float = self.context.options.record_timeout
+        return min(self._settled_at, self._overdue_at, self._heard_at + timeout)
 
     def received(self, data: bytes, now: float) -> list[Action]:
-        self._may_be_tail |= now < self._tail_until
-        self._tail_until = 0.0
         data = self._backlog + data
         size = len(data) if self.context.offline else max(SLICE, len(data) - MAX_BACKLOG)
         data, self._backlog = data[:size], data[size:]
-        actions = list(self._report(self._assembler.feed(data)))
-        if self._quiet_at is None or actions:
+        self._unreported += data
+        actions = self._pass_on(self._records.feed(data))
+        if self._heard_at is None or actions:
             self._overdue_at = now + FIRE_HOLD
-        if not (self.pending or self._printout.is_open):
-            self._quiet_at = None
-        elif self._quiet_at is None or data.strip(b"\0"):  # NULs are padding, and no sign that more will come
-            self._heard_at, timeout = now, self.context.options.record_timeout
-            self._quiet_at = now + (min(SETTLE, timeout) if self._complete_fire() else timeout)
+        if self._heard_at is None or data.strip(b"\0"):  # NULs are padding, and no sign that more will come
+            self._heard_at, self._settled_at = now, now + SETTLE
         return actions
 
     def expired(self, now: float) -> list[Action]:
         if self._backlog:
             return self.received(b"", now)
-        silent_at = self._heard_at + self.context.options.record_timeout
-        if now >= silent_at:
+        if self._heard_at is None or now >= self._heard_at + self.context.options.record_timeout:
             return self.flush(now)
-        if fire := self._complete_fire():
-            self._quiet_at, self._overdue_at = silent_at, now + FIRE_HOLD
-            self._sent_ahead = event_of(fire, self.context, doubtful=False)
-            return [Alive(), self._sent_ahead]
-        held = self._assembler.preview()
-        if not (held and held.reading.is_fire):
-            self._overdue_at = now + self.context.options.record_timeout
-            return []
-        self._quiet_at = self._tail_until = silent_at  # it is cut short, so the rest of it may yet come
-        self._overdue_at = now + FIRE_HOLD
-        return list(self._report(self._assembler.finish()))
-
-    def flush(self, now: float) -> list[Action]:
-        actions = [*self._report(self._assembler.feed(self._backlog)), *self._report(self._assembler.finish())]
-        self._backlog, self._quiet_at, self._may_be_tail = b"", None, False
-        self._printout.end()
+        held, settled, overdue = self._records.preview(), now >= self._settled_at, now >= self._overdue_at
+        self._settled_at = math.inf if settled else self._settled_at
+        self._overdue_at = now + FIRE_HOLD if overdue else self._overdue_at
+        if held and held.has_dots:
+            return self._pass_on(self._records.finish() if overdue else (), end_doubt=overdue)
+        actions = self._pass_on((), end_doubt=overdue)  # a picture may have been read
+        if held and held.fields.is_fire and not self._sent_ahead and (overdue or (settled and self._is_complete(held))):
+            verdict = self._history.verdict(held)
+            if verdict is Verdict.LIVE or (overdue and verdict is Verdict.DOUBTFUL):
+                self._sent_ahead = event_of(held, self.context)
+                actions += [Alive(), *self._explained(held), self._sent_ahead]
         return actions
 
-    def _complete_fire(self) -> Slip | None:
-        """The held record, if it is a fire not yet sent and there is no sign that more of it is due."""
-        if self._sent_ahead or self._assembler.in_mid_line or self._printout.in_history:
-            return None
-        if not (held := self._assembler.preview()):
-            return None
-        held = self._printout.under_heading(held)
-        reading, last = held.reading, held.rows[-1].reading
-        if not (reading.is_fire and reading.stamp.clock and reading.address.name):
-            return None
-        if len(held.rows) == 1 or (last.phrase and last.phrase.of_detector):
-            return held
-        if reading.rank <= Rank.EDGE:  # it may be a place named …火警, with the event still to come
-            return None
-        return held if (reading.location and reading.device) or len(held.rows) == self._usual_rows else None
+    def flush(self, now: float) -> list[Action]:
+        self._unreported += self._backlog
+        records = [*self._records.feed(self._backlog), *self._records.finish()]
+        self._backlog, self._heard_at = b"", None
+        return self._pass_on(records, end_doubt=True)
 
-    def _report(self, slips: Iterable[Slip]) -> Iterator[Action]:
-        for slip in map(self._printout.take, slips):
-            is_tail = self._may_be_tail and not (slip.reading.stamp.clock or slip.reading.address.name)
-            event = event_of(slip, self.context, self._printout.in_history or is_tail)
-            sent, self._sent_ahead, self._may_be_tail = self._sent_ahead, None, False
-            if slip.reading.stamp.clock and slip.reading.address.name:
-                self._usual_rows = len(slip.rows)
-            self._counters["records"] += 1
-            self._counters["unknown_records"] += event.kind is Kind.UNKNOWN
-            if sent and replace(sent, raw=event.raw) == event:
-                continue
-            if event.time or (event.kind is not Kind.UNKNOWN and UNREADABLE not in slip.text):
-                yield Alive()
-            elif slip.text.count(UNREADABLE) >= _GARBLED and not slip.bitmap:
-                yield Corrupt(slip.raw)
-            yield event
+    def _is_complete(self, held: Record) -> bool:
+        """Whether nothing shows that more of the record is due, or that an earlier one must go first."""
+        fields, lines = held.fields, len(held.lines)
+        if self._records.in_mid_line or self._pictures.waiting or self._history.waiting:
+            return False
+        described = (fields.location and fields.device) or held.text.endswith(fields.device + fields.event)
+        # A fire that is joined to other words may be a place named …火警, with the event still to come.
+        sure = lines == 1 or (fields.rank > Rank.EDGE and (fields.layout or described or lines == self._usual_lines))
+        return bool(sure and fields.stamp.clock and fields.address.name)
+
+    def _pass_on(self, records: Iterable[Record], end_doubt: bool = False) -> list[Action]:
+        actions: list[Action] = []
+        for record in self._pictures.read(records):
+            actions += [action for judged in self._history.judge(record) for action in self._report(*judged)]
+        if end_doubt:
+            actions += [action for judged in self._history.silence() for action in self._report(*judged)]
+        if actions:
+            told, self._told = self._told, (self._history.note, self._pictures.fault)
+            actions += [state for state in self._told if state not in told]
+        oldest = next(iter([*self._history.waiting, *(record for record, _ in self._pictures.waiting)]), None)
+        self._unreported = self._unreported[len(self._unreported) - self._records.bytes_since(oldest) :]
+        return actions
+
+    def _report(self, record: Record, old: bool) -> Iterator[Action]:
+        event = event_of(record, self.context, old)
+        sent, self._sent_ahead = self._sent_ahead, None
+        if record.fields.stamp.clock and record.fields.address.name:
+            self._usual_lines = len(record.lines)
+        self._counters["records"] += 1
+        self._counters["unknown_records"] += event.kind is Kind.UNKNOWN
+        self._counters["fallback_records"] += not record.fields.layout
+        self._counters["history_records"] += old
+        if sent and replace(sent, raw=event.raw) == event:
+            return
+        if event.time or (event.kind is not Kind.UNKNOWN and UNREADABLE not in record.text):
+            yield Alive()
+        elif record.text.count(UNREADABLE) >= _GARBLED and not record.has_dots:
+            yield Corrupt(record.raw)
+        yield from self._explained(record)
+        yield event
+
+    def _explained(self, record: Record) -> list[Action]:
+        return [explanation_of(record)] if self.context.offline else []

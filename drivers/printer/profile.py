@@ -6,15 +6,17 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, AnyStr, Literal
 
+from drivers.dotmatrix.lines import is_cell
 from gateway.driver import Parsed, SettingError, load_yaml
 from gateway.events import ALARM_KINDS, Kind
 
 FOLDER = Path(__file__).with_name("profiles")
 GENERAL = "general"
 ANY_BYTE = "xx"
-FIELDS = ("event", "time", "point", "host", "loop", "address", "code", "device", "location", "rest")
+_ADDRESS_FIELDS = ("point", "host", "loop", "address", "code", "node")
+FIELDS = ("event", "time", *_ADDRESS_FIELDS, "device", "area", "location", "wrapped", "rest")
 
-Effect = Literal["line", "feed", "start", "end", "space", "ignore", "bitmap", "repeat", "number"]
+Effect = Literal["line", "feed", "start", "end", "space", "ignore", "bitmap", "strip", "repeat", "number"]
 DateOrder = Literal["ymd", "mdy", "dmy"]
 
 
@@ -37,6 +39,17 @@ def _signature(text: str) -> str:
         raise ValueError(r"a signature matches bytes; write them like \x1b")
     _compiled(text.encode())
     return text
+
+
+def _expression(text: str) -> str:
+    _compiled(text)
+    return text
+
+
+def _cell(text: str) -> str:
+    if not is_cell(text):
+        raise ValueError(f"'{text[:40]}' is not a cell; copy its dots from 'firegate decode --as printer'")
+    return text.lower()
 
 
 def _pattern(text: str) -> str:
@@ -62,11 +75,15 @@ Words = tuple[Annotated[str, Parsed(_word)], ...]
 class Profile:
     evidence: Literal["capture", "untried"] = "untried"
     signature: Annotated[str, Parsed(_signature)] = ""
-    """Bytes by which a shipped profile is recognised. One without any is recognised by its patterns."""
+    """Bytes by which a record is known to be of this layout. One without any is known by its patterns."""
     codes: dict[Code, Effect] = field(default_factory=dict)
     """Control codes, over those of the general profile."""
     glyphs: dict[Code, str] = field(default_factory=dict)
     """Codes that print a word."""
+    cells: dict[Annotated[str, Parsed(_cell)], str] = field(default_factory=dict)
+    """Dot-matrix cells that the fonts leave in doubt, and the text of each."""
+    chatter: tuple[Annotated[str, Parsed(_expression)], ...] = ()
+    """Lines that are no part of a record."""
     reverse: bool = False
     """A long line is wrapped with CR, and its pieces come last first."""
     patterns: tuple[Annotated[str, Parsed(_pattern)], ...] = ()
@@ -84,7 +101,7 @@ class Profile:
         if self.ends_at_match and not self.patterns:
             raise SettingError("ends_at_match", "needs 'patterns'")
         for code, effect in self.codes.items():
-            if effect in ("bitmap", "repeat", "number") and ANY_BYTE not in code:
+            if effect in ("bitmap", "strip", "repeat", "number") and ANY_BYTE not in code:
                 raise SettingError("codes", f"'{code}: {effect}' needs an argument; add xx")
         seen: set[str] = set()
         for key, table in (("words", self.words), ("restores", self.restores)):

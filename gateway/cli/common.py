@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,15 @@ def print_event(event: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(event)
     else:
-        print(event_line(event))
+        print("\n".join((event_line(event), *map(printable, _explanation_lines(event)))))
+
+
+def _explanation_lines(event: dict[str, Any]) -> Iterator[str]:
+    if "layout" in event:
+        yield f"    layout: {event['layout']}"
+        yield from (f"    | {line}" for line in event["lines"])
+        yield from (f"    {name}: {' | '.join(part.splitlines())}" for name, part in event["fields"].items())
+        yield from (f"    doubtful cell, nearest to {near}: {dots}" for dots, near in event["doubts"].items())
 
 
 def warn(text: str) -> None:

@@ -6,7 +6,19 @@ from typing import NamedTuple
 from gateway.events import Event
 from gateway.wire.scanner import Corrupt
 
-__all__ = ["Action", "Alive", "Answer", "Corrupt", "Disconnect", "LineFault", "Notice", "Remember", "Send", "Verdict"]
+__all__ = [
+    "Action",
+    "Alive",
+    "Answer",
+    "Corrupt",
+    "Disconnect",
+    "Explanation",
+    "LineFault",
+    "Notice",
+    "Remember",
+    "Send",
+    "Verdict",
+]
 
 
 class Alive(NamedTuple):
@@ -18,6 +30,17 @@ class Alive(NamedTuple):
     """The panel's clock right now, if the frame tells it."""
     host: int | None = None
     """The panel's own number, if the frame tells it."""
+
+
+class Explanation(NamedTuple):
+    """How the next event was read, for `decode` to show. Give it only where `Context.offline` is set."""
+
+    layout: str
+    lines: list[str]
+    fields: dict[str, str]
+    """Which part of the lines became which field."""
+    doubts: dict[str, str]
+    """The dots of each cell that could not be read, and the nearest character."""
 
 
 class LineFault(NamedTuple):
@@ -68,4 +91,4 @@ class Notice(NamedTuple):
     unit: bytes
 
 
-Action = Event | Alive | Corrupt | LineFault | Send | Disconnect | Remember | Verdict | Answer | Notice
+Action = Event | Alive | Corrupt | Explanation | LineFault | Send | Disconnect | Remember | Verdict | Answer | Notice

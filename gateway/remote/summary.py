@@ -55,6 +55,8 @@ def _source_facts(source: dict[str, Any]) -> Iterator[str]:
     yield _state(source)
     yield f"{source['port']} {source['line']}".strip()
     yield f"{source['frames']} frames, {source['corrupt']} corrupt, {source['events']} events"
+    if unknown_layout := source["counters"].get("fallback_records"):
+        yield f"{unknown_layout} of {source['counters']['records']} records needed the fallback rules"
     if source["replies"]["count"]:
         yield f"slowest reply {source['replies']['max_ms']} ms"
     if source["drift"] is not None:

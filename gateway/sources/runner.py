@@ -9,7 +9,20 @@ from typing import Any
 from gateway.boot.handover import Handed
 from gateway.config.settings import Source
 from gateway.core import Core
-from gateway.driver import Action, Alive, Answer, Context, Corrupt, Disconnect, Driver, LineFault, Notice, Send, Verdict
+from gateway.driver import (
+    Action,
+    Alive,
+    Answer,
+    Context,
+    Corrupt,
+    Disconnect,
+    Driver,
+    LineFault,
+    Notice,
+    Remember,
+    Send,
+    Verdict,
+)
 from gateway.driver.registry import load_driver
 from gateway.events import GATEWAY, LINK, Event, Kind
 from gateway.points.lookup import table_path
@@ -335,7 +348,7 @@ class SourceRunner:
                     self._port.disconnect(peer)
             case Verdict() | Answer() | Notice():
                 self._relayed(action)
-            case _:
+            case Event() | Remember():
                 if isinstance(action, Event):
                     self.traffic.explain(f"{action.point} {action.text}")
                 self.intake.take(action)

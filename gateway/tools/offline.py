@@ -5,7 +5,7 @@ from typing import Any
 
 from gateway.config.settings import Source
 from gateway.core.clock import Clock
-from gateway.driver import Action, Alive, Context, Corrupt, Send
+from gateway.driver import Action, Alive, Context, Corrupt, Explanation, Send
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Record
 from gateway.events.states import PointStates
@@ -28,10 +28,11 @@ class OfflineDriver:
             offline,
         )
         self._driver = load_driver(source.driver)(context)
+        self._explanation: dict[str, Any] = {}
         self._early = list(self._events(self._driver.opened(now)))
 
     def feed(self, data: bytes, now: float, peer: str = "") -> Iterator[dict[str, Any]]:
-        """Events in their public form, without ids."""
+        """Events in their public form, without ids, and with the driver's explanation if it gives one."""
         yield from self.advance(now)
         yield from self._events(self._driver.received_from(peer, data, now))
 
@@ -52,7 +53,10 @@ class OfflineDriver:
                 time = self._clock.localise(action.time) if action.time else received
                 form = Record(0, self._name, action, time, received).to_json()
                 del form["id"]
-                yield form
+                yield form | self._explanation
+                self._explanation = {}
+            elif isinstance(action, Explanation):
+                self._explanation = action._asdict()
             elif isinstance(action, Corrupt):
                 self.corrupt_bytes += len(action.data)
             elif isinstance(action, Send):

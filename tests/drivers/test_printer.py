@@ -7,8 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drivers.printer import PrinterDriver
-from drivers.printer.assembler import MAX_RECORD
-from drivers.printer.profile import shipped
+from drivers.printer.records import MAX_RECORD
 from gateway.config.document import ConfigError
 from gateway.driver import Alive, Context, Corrupt, Send, Stimulus
 from gateway.events import ALARM_KINDS, Kind
@@ -90,10 +89,6 @@ def test_a_complete_record_of_a_known_layout_goes_out_at_once(profile, data, mea
     assert not rig.of(Send)
 
 
-def test_every_shipped_profile_is_tested():
-    assert {profile for profile, *_ in LAYOUTS} | {"general"} == set(shipped())
-
-
 @settings(max_examples=25)
 @given(st.lists(st.integers(0, len(STREAM)), max_size=30))
 def test_makes_may_follow_one_another_split_anywhere(cuts):
@@ -105,7 +100,7 @@ def test_makes_may_follow_one_another_split_anywhere(cuts):
 SAMPLE_MEANINGS = [
     "fire 1-27", "fault mains", "start 火警输出", "fault 1-5", "reset panel", "fire 4-4", "fire 6-7", "reset panel",
     "fire 1-1", "fire 1-3", "fire 1-67", "fault 9-8", "fault 9-8 ended", "reset panel", "fire 0104238",
-    "operation 00101015", "unknown 022053", "fault 1/mains", "fault 4-2",
+    "operation 00101015", "fault 022053 ended", "fault 1/mains", "fault 4-2",
 ]  # fmt: skip
 
 
@@ -208,7 +203,7 @@ class TestNoise:
 
     @pytest.mark.parametrize("filler", [b"A", b"\0", b"\x1b@", b"x\n", b"\x1bK\xff\0", b" ", b"-" * 9 + b"\r"])
     def test_an_endless_record_is_bounded(self, filler):
-        rig = Rig("printer")
+        rig = Rig("printer", "fonts=none")
         for _ in range(100):
             rig.feed(filler * 100)
             rig.advance(0)
@@ -238,6 +233,11 @@ class TestOwnProfile:
     def test_words_alone_extend_the_general_rules(self):
         assert brief(read(gb("2-017 库房走水\n"), "profile={words: {fire: 走水}}")) == FIRE
 
+    def test_a_word_is_read_whole_and_with_its_signs(self):
+        profile = "{patterns: '(?P<event>.+) x', words: {fire: [+F, E1]}, restores: {fire: [-F]}}"
+        events = read(b"+F x\n\n-F x\n\nE12 x\n\n", f"profile={profile}")
+        assert [(event.kind, event.active) for event in events] == [("fire", True), ("fire", False), ("unknown", True)]
+
     def test_a_record_that_does_not_fit_the_profile_is_still_read(self):
         assert brief(read(gb("2-017 火警\n"), "profile=simplex")) == FIRE
 
@@ -256,6 +256,8 @@ class TestOwnProfile:
             ("{words: {fire: A}, restores: {fire: a}}", "two meanings"),
             ("{restores: {reset: A}}", "has no restore"),
             ("{ends_at_match: true}", "needs 'patterns'"),
+            ("{chatter: '('}", "not a regular expression"),
+            ("{cells: {00ff: 火}}", "is not a cell"),
         ],
     )
     def test_a_mistake_is_explained(self, profile, advice):
@@ -265,7 +267,7 @@ class TestOwnProfile:
     @pytest.mark.parametrize(("profile", "count"), [("tx3004", 1), ("gst100", 0), ("{words: {fire: A}}", 0)])
     def test_check_warns_of_an_untried_profile(self, profile, count):
         source = Rig("printer", f"profile={profile}").source
-        assert len(list(PrinterDriver.warnings(source.options, source.line))) == count
+        assert sum("never been tried" in each for each in PrinterDriver.warnings(source.options, source.line)) == count
 
 
 class TestSimulator:

@@ -1,5 +1,7 @@
 """Drives a driver as the gateway does, with a clock that the test advances."""
 
+from datetime import datetime, timedelta
+
 from gateway.driver import Context, Remember
 from gateway.driver.registry import load_driver
 from gateway.events import Event
@@ -12,17 +14,21 @@ class Rig:
         """`settings` are the source's keys, as `key=value` with the value in YAML."""
         self.source = adhoc_source(driver, None, settings)
         self.now = 1000.0
+        self._epoch = datetime.now() - timedelta(seconds=self.now)
         self.actions = []
         self.memory = {}
         self.states = PointStates()
         self._offline = offline
         self.restart()
 
+    def wall_time(self):
+        return self._epoch + timedelta(seconds=self.now)
+
     def restart(self):
         """A new driver on the same journal."""
         context = Context(
             self.source.options, self.source.line, dict(self.memory),
-            lambda point: self.states.slots("test", point), offline=self._offline,
+            lambda point: self.states.slots("test", point), self.wall_time, self._offline,
         )  # fmt: skip
         self.driver = load_driver(self.source.driver)(context)
         return self.take(self.driver.opened(self.now))

@@ -15,6 +15,7 @@ codes:
   1B 4B xx xx: bitmap
   1B 2A 00 xx xx: bitmap
   1B 2A 01 xx xx: bitmap
+  0F xx: strip
   1B 39: space
   1B 69 xx: space       # inverse print, which sets a field apart
   1B 6C xx: space       # left margin

@@ -1,4 +1,4 @@
-"""Plays the micro-printer: turns bytes into the lines that would appear on its paper."""
+"""Step 1: plays the micro-printer, and turns bytes into the lines that would appear on its paper."""
 
 import re
 import unicodedata
@@ -17,18 +17,22 @@ UNREADABLE = "\ufffd"
 _FIRE = "火警".encode(ENCODING)
 # What is left when no code matches: an unlisted command, a character of two bytes, or one byte.
 _LEFTOVER = rb"[\x1b\x1c][ -~]|[\x81-\xfe]\0*[\x40-\x7e\x80-\xfe]|."
+# On other printers the code for a strip means condensed print, so what follows must be no text, and end its line.
+_STRIP = re.compile(rb"(?=.*[\0-\x08]).*[\r\n]", re.DOTALL)
 _UTF8_CHINESE = re.compile(rb"[\0-\x7f]*(?:[\xe3-\xe9\xef][\x80-\xbf]{2}[\0-\x7f]*){2,}")
 
 
 class Printed(NamedTuple):
     text: str
+    start: int
     stop: int
     """The offset at which the next line begins."""
     ending: bytes = b""
     effect: Effect = "line"
     opened: bool = False
     """A code that starts records came before it."""
-    bitmap: bool = False
+    dots: bytes = b""
+    """Its bitmaps: a byte for each column of 8 dots."""
     empty: bool = False
     """Not even a space was sent. A line of spaces is a field that was left blank."""
 
@@ -57,14 +61,14 @@ class Printer:
 
     def line_at(self, data: bytes, start: int, final: bool = False) -> Printed | None:
         """None until the line has ended. With `final`, no more bytes will come."""
-        ink, at, payload = bytearray(), start, 0
-        opened = bitmap = written = False
+        ink, dots, at = bytearray(), bytearray(), start
+        opened = written = False
 
         def printed(stop: int, ending: bytes = b"", effect: Effect = "line") -> Printed:
-            return Printed(_decode(bytes(ink)), stop, ending, effect, opened, bitmap, not (written or bitmap))
+            return Printed(_decode(bytes(ink)), start, stop, ending, effect, opened, bytes(dots), not (written or dots))
 
         while token := self._token.match(data, at):
-            if at - start - payload >= MAX_LINE or payload > MAX_BITMAP or len(ink) >= MAX_LINE:
+            if at - start - len(dots) >= MAX_LINE or len(dots) > MAX_BITMAP or len(ink) >= MAX_LINE:
                 return printed(at)
             if not final and len(data) - at < self._longest and data[at:] in self._beginnings:
                 return None
@@ -82,7 +86,7 @@ class Printer:
             match code.effect:
                 case "line" | "feed" | "end":
                     return printed(at, code.literal, code.effect)
-                case "start" if written or bitmap:
+                case "start" if written or dots:
                     return printed(token.start())
                 case "start":
                     opened = True
@@ -91,10 +95,18 @@ class Printer:
                 case "repeat":
                     ink += ink[-1:] * min(argument, MAX_LINE)
                 case "bitmap":
-                    bitmap = True
                     # A bitmap that never ends was a false start, and what followed it is text.
                     if argument <= MAX_BITMAP and not (final and at + argument > len(data)):
-                        at, payload = at + argument, payload + argument
+                        dots += data[at : at + argument]
+                        at += argument
+                case "strip":
+                    if not final and at + argument >= len(data):
+                        return None
+                    if _STRIP.fullmatch(data, at, at + argument + 1) and at + argument < len(data):
+                        dots += data[at : at + argument]
+                        at += argument
+                    else:
+                        at -= code.arguments
                 case "number" | None:
                     ink += (code.glyph if code.effect is None else f"#{argument:02X}").encode(ENCODING, "replace")
                     written = True

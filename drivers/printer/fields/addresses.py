@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from drivers.printer.stamps import cut
+from drivers.printer.fields.stamps import cut
 
 
 def _compile(*expressions: str) -> tuple[re.Pattern[str], ...]:
@@ -31,13 +31,15 @@ _POINTS = _compile(
     rf"(?<![\d:]){_LOOP} ?号?回路[ ,]*{_POINT_LABEL}{_IS}{_ADDRESS}",
     rf"\bP:? ?{_HOST} +C:? ?{_LOOP} +D:? ?{_ADDRESS}",
     rf"\b(?:N{_HOST}[ .-]?)?L:? ?{_LOOP}[ ./-]{{0,2}}(?:[DASP]|(?P<module>M)):? ?{_ADDRESS}\b",
+    rf"\bN{_HOST}L{_LOOP}\.{_ADDRESS}",
+    r"(?<![\d-])(?P<code>\d{6}-\d{3})(?![\d-])",
     rf"\b{_LOOP}(?:D|(?P<module>M))(?P<address>\d{{2,3}})\b",
     rf"(?:{_POINT_LABEL}|回路-地址|设备){_IS}{_CHAIN}",
     rf"(?:{_POINT_LABEL}|设备(?=:)){_IS}(?P<code>\d{{5,12}})(?!\d)",
     # A place can be 5-3机房, so the forms that no place has are tried first.
     rf"(?:^|(?<=[\s(\[:,|])){_CHAIN}(?<=\d{{3}})号?(?![^\s)\],|])",
     r"(?<![^\s(\[:,|])(?P<code>\d{6,12})(?![^\s)\],|])",
-    rf"(?:^|(?<=[\s(\[:,|]))[LM]?{_CHAIN}(?:号(?![楼房])|(?![^\s)\],|]))",
+    rf"(?:^|(?<=[\s(\[:,|]))[LM]?{_CHAIN}(?:号(?![楼房])|:|(?![^\s)\],|]))",
     rf"(?<![A-Z]){_CHAIN}(?<=\d{{3}})(?![室房])号?",
     r"(?<![\d.-])(?P<code>\d{6,12})(?![\d.-])号?",
     rf"(?<![A-Z]){_CHAIN}(?=点型|光电|感[烟温]|[烟温]感|手[动报]|输[入出]|声光|火警|故障)",
@@ -56,11 +58,16 @@ class Address(NamedTuple):
     code: str = ""
     module: bool = False
     """Some makes number a loop's modules apart from its detectors."""
+    label: str = ""
+    """The name of a point that is no device on a loop, such as a node or a zone."""
+    text: str = ""
 
     @classmethod
     def of(cls, fields: dict[str, str]) -> "Address":
         host, loop, address = (_number(fields.get(name, "")) for name in ("host", "loop", "address"))
-        return cls(host, loop, address, fields.get("code", ""), "module" in fields)
+        node = _number(fields.get("node", ""))
+        label = fields.get("point", "") if node is None else f"node {node}"
+        return cls(host, loop, address, fields.get("code", ""), "module" in fields, label, fields.get("text", ""))
 
     @property
     def name(self) -> str:
@@ -68,13 +75,13 @@ class Address(NamedTuple):
         if self.code:
             return self.code
         if self.address is None:
-            return "" if self.loop is None else f"loop {self.loop}"
+            return self.label if self.loop is None else f"loop {self.loop}"
         return f"{'' if self.loop is None else f'{self.loop}-'}{'M' * self.module}{self.address}"
 
     @property
     def is_device(self) -> bool:
         """Panels give themselves the address 0, or none."""
-        return bool(self.address if self.address is not None else self.code[-3:].strip("0") or self.loop)
+        return bool(self.address if self.address is not None else self.code[-3:].strip("0") or self.loop or self.label)
 
 
 def cut_address(text: str) -> tuple[dict[str, str], str]:
@@ -85,6 +92,7 @@ def cut_address(text: str) -> tuple[dict[str, str], str]:
         nonlocal text
         if found := next(filter(None, (pattern.search(text) for pattern in patterns)), None):
             fields.update((name, value) for name, value in found.groupdict().items() if value)
+            fields["text"] = f"{fields.get('text', '')} {found[0]}".strip()
             text = cut(text, found)
         return bool(found)
 

@@ -43,6 +43,7 @@ _DATES = tuple(
         r"(?<=\0)\t +(?P<m>0\d|1[0-2])/(?P<d>[0-2]\d|3[01])(?![\d/])",
     )
 )
+_DAY_AND_MONTH = re.compile(r"(?<![\d/.-])(?P<d>[0-3]\d)[-/.](?P<m>[01]\d)(?=\s+\0)")
 _AMERICAN_DATE = re.compile(r"(?<=\0)\t (?P<m>[01]\d)(?P<d>[0-3]\d)(?P<y>\d\d)(?!\d)")
 _WEEKDAYS = re.compile(rf"(?<=\t)[ ,]*{_WEEKDAY}|{_WEEKDAY}[ ,.]*(?=\t)", re.IGNORECASE)
 _CLOCK_LEAD = timedelta(days=7)
@@ -53,6 +54,7 @@ class Stamp(NamedTuple):
     clock: tuple[int, int, int] | None
     date: dict[str, str]
     """Either y, m and d, or a, b and c, whose order is not known."""
+    text: str = ""
 
     def moment(self, now: datetime, order: DateOrder) -> datetime | None:
         """None if it is missing or impossible. A time without a date is left to the time of receipt."""
@@ -79,13 +81,15 @@ class Stamp(NamedTuple):
         return [dict(zip(each, values, strict=True)) for each in orders]
 
 
-def cut_stamp(text: str) -> tuple[Stamp, str]:
+def cut_stamp(text: str, order: DateOrder | None = None) -> tuple[Stamp, str]:
     """The first time and date, and the text without them."""
     if _CLOCK.search(without := PRINT_TIME.sub(GAP, text)):
         text = without
     text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
-    clock, dates = None, _DATES
+    clock, dates = None, (_DAY_AND_MONTH,) * (order == "dmy") + _DATES
+    printed = []
     if found := _CLOCK.search(text):
+        printed.append(found[0])
         hour, half = int(found["h"]), (found["ap"] or found["half"] or "").strip().upper()
         if half and hour <= 12:
             hour = hour % 12 + 12 * (half in ("P", "下午"))
@@ -95,8 +99,9 @@ def cut_stamp(text: str) -> tuple[Stamp, str]:
     date: dict[str, str] = {}
     if found := next(filter(None, (pattern.search(text) for pattern in dates)), None):
         date = {key: value for key, value in found.groupdict().items() if value}
+        printed.insert(0, found[0].strip())
         text = cut(text, found)
-    return Stamp(clock, date), _WEEKDAYS.sub("", text.replace(_MARK, ""))
+    return Stamp(clock, date, " ".join(printed)), _WEEKDAYS.sub("", text.replace(_MARK, ""))
 
 
 def cut(text: str, found: re.Match[str], filler: str = GAP) -> str:

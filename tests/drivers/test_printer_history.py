@@ -1,0 +1,177 @@
+"""Reprints of a panel's history, on a panel whose clock may be anything."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from gateway.events import Kind
+from tests.support.driving import Rig
+from tests.support.printouts import esc9, esc9_reset, gb
+
+MINUTE, DAY = timedelta(minutes=1), timedelta(days=1)
+
+
+def plain(event, time, address=17):
+    return gb(f"{time:%Y-%m-%d %H:%M} {f'002-{address:03d} ' * (event != '系统复位')}{event}\r\n")
+
+
+def laid_out(event, time, address=17):
+    return esc9_reset(time) if event == "系统复位" else esc9(event, time=time, address=address)
+
+
+class Panel:
+    def __init__(self, record, error):
+        self.rig, self.record, self.error = Rig("printer"), record, error
+
+    @property
+    def clock(self):
+        return (self.rig.wall_time() + self.error).replace(second=0, microsecond=0)
+
+    def prints(self, *records, pause=0):
+        """The points that go up as fires."""
+        events = [event for record in records for event in self.rig.feed(record) + self.rig.advance(pause)]
+        return [event.address for event in events + self.rig.advance(3) if event.kind is Kind.FIRE]
+
+    def live(self, event="火警", address=17):
+        return self.record(event, self.clock, address)
+
+    def is_tested(self, seconds_to_reset=90):
+        """What its history then holds, newest first."""
+        rows = [self.live()]
+        assert self.prints(rows[0]) == [17]
+        self.rig.advance(seconds_to_reset)
+        rows.insert(0, self.live("系统复位"))
+        self.prints(rows[0])
+        return rows + self.old_fires()
+
+    def old_fires(self):
+        return [self.record("火警", self.clock - 7 * week * DAY - 20 * MINUTE, 100 + week) for week in range(31)]
+
+
+@pytest.fixture(params=[plain, laid_out])
+def record(request):
+    return request.param
+
+
+@pytest.fixture(params=[0, -15, 85, -3 * 24 * 60], ids=lambda minutes: f"{minutes} min")
+def panel(request, record):
+    return Panel(record, request.param * MINUTE)
+
+
+@pytest.mark.parametrize("title", [[], [gb("历史记录\r\n")]], ids=["untitled", "titled"])
+class TestAfterATest:
+    @pytest.mark.parametrize("pause", [0, 1, 20])
+    def test_no_row_goes_up_as_a_fire(self, panel, title, pause):
+        rows = panel.is_tested()
+        assert panel.prints(*title, *rows, pause=pause) == []
+        assert panel.rig.driver.counters["history_records"] >= 32
+
+    def test_nor_when_the_reset_came_within_the_minute(self, panel, title):
+        panel.rig.advance(60 - panel.rig.wall_time().second)
+        assert panel.prints(*title, *panel.is_tested(seconds_to_reset=5)) == []
+
+    def test_nor_oldest_first(self, panel, title):
+        assert panel.prints(*title, *reversed(panel.is_tested())) == []
+
+    def test_nor_after_a_restart(self, panel, title):
+        rows = panel.is_tested()
+        panel.rig.restart()
+        assert panel.prints(*title, *rows) == []
+
+    @pytest.mark.parametrize("address", [17, 18])
+    @pytest.mark.parametrize("at", [5, 33])
+    def test_a_fire_within_or_right_after_the_listing_is_live(self, panel, title, address, at):
+        rows = panel.is_tested()
+        rows.insert(at, panel.live(address=address))
+        assert panel.prints(*title, *rows) == [address]
+        assert panel.rig.states.totals[Kind.FIRE] == 1
+
+    def test_an_old_reset_clears_nothing(self, panel, title):
+        rows = panel.is_tested()
+        panel.rig.advance(120)
+        panel.prints(panel.live(address=18))
+        panel.prints(*title, *rows)
+        assert panel.rig.states.totals[Kind.FIRE] == 1
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["newest first", "oldest first"])
+@pytest.mark.parametrize("minutes", [0, -15, -300])
+def test_a_new_gateway_knows_a_listing_by_its_title(record, minutes, order):
+    panel = Panel(record, minutes * MINUTE)
+    rows = panel.old_fires()[1:][::order]
+    assert panel.prints(gb("历史记录\r\n"), *rows, panel.live()) == [17]
+
+
+def test_the_recent_top_of_a_listing_is_old_too(record):
+    panel = Panel(record, timedelta())
+    assert panel.prints(gb("历史记录\r\n"), *panel.old_fires()) == []
+
+
+def test_rows_that_are_far_apart_are_a_listing_though_nobody_was_seen_at_the_panel(panel):
+    panel.prints(panel.live("故障"))
+    rows = panel.old_fires()[1:]
+    panel.rig.advance(86400)
+    assert panel.prints(*rows, pause=1) == []
+
+
+def test_a_row_goes_up_as_an_operation_with_its_own_time(record):
+    panel = Panel(record, timedelta())
+    panel.prints(panel.live("故障"), record("火警", time := panel.clock - 9 * DAY))
+    event = [action for action in panel.rig.actions if hasattr(action, "kind")][-1]
+    assert (event.kind, event.text, event.point, event.time) == (Kind.OPERATION, "历史 火警", "2-17", time)
+
+
+class TestNoFireIsLost:
+    @pytest.mark.parametrize(
+        ("back", "later"),
+        [(2 * MINUTE, 0), (60 * MINUTE, 5), (8 * 60 * MINUTE, 60), (400 * DAY, 3600), (26 * 365 * DAY, 5)],
+    )
+    def test_when_the_clock_is_put_back(self, panel, back, later):
+        panel.prints(panel.live("故障"))
+        panel.error -= back
+        panel.rig.advance(later)
+        assert panel.prints(panel.live(), panel.live(address=18)) == [17, 18]
+        assert panel.prints(panel.live(address=19)) == [19]
+
+    def test_when_a_clock_that_was_a_year_ahead_is_put_right_during_a_listing(self, record):
+        panel = Panel(record, 365 * DAY)
+        rows = panel.is_tested()
+        panel.error = timedelta()
+        assert panel.prints(*rows[:4], panel.live(address=18)) == [18]
+
+    def test_when_a_wrong_date_is_set_and_the_panel_never_falls_silent(self, panel):
+        panel.prints(panel.live("故障"))
+        panel.error -= 100 * DAY
+        for _ in range(62):
+            panel.prints(panel.live("故障", 5), pause=27)
+        assert panel.prints(panel.live()) == [17]
+
+    def test_when_a_detector_alarms_again_within_the_minute(self, panel):
+        fire, reset = panel.live(), panel.live("系统复位")
+        assert panel.prints(fire, reset, fire, reset, fire) == [17, 17, 17]
+        assert panel.rig.states.totals[Kind.FIRE] == 1
+
+    def test_when_each_panel_of_a_network_has_its_own_clock(self):
+        panel, now = Panel(plain, timedelta()), datetime.now()
+        assert panel.prints(*(gb(f"{now - n * 9 * DAY:%Y-%m-%d %H:%M} {n}号机 2-01{n} 火警\n") for n in (1, 2, 3))) == [
+            11,
+            12,
+            13,
+        ]
+
+    def test_when_the_gateway_is_upgraded_while_a_record_is_in_doubt(self):
+        panel = Panel(laid_out, timedelta())
+        panel.prints(panel.live("故障"))
+        fire = laid_out("火警", panel.clock - 5 * MINUTE)
+        assert not panel.rig.feed(fire + b"\n\n")
+        pending = panel.rig.driver.pending
+        panel.rig.restart()
+        assert (pending, panel.prints(pending)) == (fire + b"\n\n", [17])
+
+    @pytest.mark.parametrize("note", ["", "{", "[1]", '[[["x"]], []]', "[[], [1]]"])
+    def test_when_its_note_is_damaged(self, note):
+        panel = Panel(laid_out, timedelta())
+        panel.prints(panel.live("故障"))
+        panel.rig.memory = dict.fromkeys(panel.rig.memory, note)
+        panel.rig.restart()
+        assert panel.prints(panel.live()) == [17]
