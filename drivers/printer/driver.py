@@ -20,7 +20,7 @@ from gateway.events import Event, Kind
 SETTLE = 0.3
 """A fire that looks complete waits only for a line that is already on its way."""
 FIRE_HOLD = 7.0
-"""However slowly the bytes trickle in, a fire waits no longer for the end of its record."""
+"""A fire waits no longer for the end of its record, nor for a row that would show it to be history."""
 SLICE = 256
 """The bytes read in one call. A longer burst is worked off in turns, so that other panels are answered meanwhile."""
 MAX_BACKLOG = 1 << 16
@@ -53,6 +53,7 @@ class PrinterDriver(Driver):
         self._heard_at: float | None = None
         """When the last byte came, until the silence after it has been acted on."""
         self._settled_at = self._overdue_at = 0.0
+        self._doubt_ends_at = math.inf
         self._sent_ahead: Event | None = None
         """The fire of the record that is still held, in case more of it comes."""
         self._usual_lines = 0
@@ -83,18 +84,21 @@ class PrinterDriver(Driver):
 
     @property
     def deadline(self) -> float | None:
-        if self._heard_at is None or self._backlog:
+        if self._heard_at is None:
+            return self._doubt_ends_at if self._history.waiting else None
+        if self._backlog:
             return self._heard_at
         timeout: float = self.context.options.record_timeout
-        return min(self._settled_at, self._overdue_at, self._heard_at + timeout)
+        return min(self._settled_at, self._overdue_at, self._doubt_ends_at, self._heard_at + timeout)
 
     def received(self, data: bytes, now: float) -> list[Action]:
         data = self._backlog + data
         size = len(data) if self.context.offline else max(SLICE, len(data) - MAX_BACKLOG)
         data, self._backlog = data[:size], data[size:]
         self._unreported += data
-        actions = self._pass_on(self._records.feed(data))
-        if self._heard_at is None or actions:
+        if self._heard_at is None:
+            self._overdue_at = now + FIRE_HOLD
+        if actions := self._pass_on(self._records.feed(data)):
             self._overdue_at = now + FIRE_HOLD
         if self._heard_at is None or data.strip(b"\0"):  # NULs are padding, and no sign that more will come
             self._heard_at, self._settled_at = now, now + SETTLE
@@ -104,25 +108,29 @@ class PrinterDriver(Driver):
         if self._backlog:
             return self.received(b"", now)
         if self._heard_at is None or now >= self._heard_at + self.context.options.record_timeout:
-            return self.flush(now)
+            return self._fall_silent(patient=now < self._doubt_ends_at)
         held, settled, overdue = self._records.preview(), now >= self._settled_at, now >= self._overdue_at
+        actions = self._pass_on(self._records.finish() if held and held.has_dots and overdue else ())
+        actions += self._deliver(self._history.decide()) if now >= self._doubt_ends_at else []
         self._settled_at = math.inf if settled else self._settled_at
         self._overdue_at = now + FIRE_HOLD if overdue else self._overdue_at
-        if held and held.has_dots:
-            return self._pass_on(self._records.finish() if overdue else (), end_doubt=overdue)
-        actions = self._pass_on((), end_doubt=overdue)  # a picture may have been read
-        if held and held.fields.is_fire and not self._sent_ahead and (overdue or (settled and self._is_complete(held))):
+        unsent = held and held.fields.is_fire and not (held.has_dots or self._sent_ahead)
+        if held and unsent and (overdue or (settled and self._is_complete(held))):
             verdict = self._history.verdict(held)
-            if verdict is Verdict.LIVE or (overdue and verdict is Verdict.DOUBTFUL):
+            if verdict is Verdict.LIVE or (overdue and verdict is not Verdict.OLD):
+                actions += self._deliver(self._history.decide())
                 self._sent_ahead = event_of(held, self.context)
                 actions += [Alive(), *self._explained(held), self._sent_ahead]
         return actions
 
     def flush(self, now: float) -> list[Action]:
+        return self._fall_silent(patient=False)
+
+    def _fall_silent(self, patient: bool) -> list[Action]:
         self._unreported += self._backlog
         records = [*self._records.feed(self._backlog), *self._records.finish()]
         self._backlog, self._heard_at = b"", None
-        return self._pass_on(records, end_doubt=True)
+        return self._pass_on(records) + self._deliver(self._history.silence(patient))
 
     def _is_complete(self, held: Record) -> bool:
         """Whether nothing shows that more of the record is due, or that an earlier one must go first."""
@@ -134,12 +142,12 @@ class PrinterDriver(Driver):
         sure = lines == 1 or (fields.rank > Rank.EDGE and (fields.layout or described or lines == self._usual_lines))
         return bool(sure and fields.stamp.clock and fields.address.name)
 
-    def _pass_on(self, records: Iterable[Record], end_doubt: bool = False) -> list[Action]:
-        actions: list[Action] = []
-        for record in self._pictures.read(records):
-            actions += [action for judged in self._history.judge(record) for action in self._report(*judged)]
-        if end_doubt:
-            actions += [action for judged in self._history.silence() for action in self._report(*judged)]
+    def _pass_on(self, records: Iterable[Record]) -> list[Action]:
+        return self._deliver(judged for each in self._pictures.read(records) for judged in self._history.judge(each))
+
+    def _deliver(self, decided: Iterable[tuple[Record, bool]]) -> list[Action]:
+        actions = [action for record, old in decided for action in self._report(record, old)]
+        self._doubt_ends_at = min(self._doubt_ends_at, self._overdue_at) if self._history.waiting else math.inf
         if actions:
             told, self._told = self._told, (self._history.note, self._pictures.fault)
             actions += [state for state in self._told if state not in told]

@@ -20,34 +20,47 @@ from zlib import crc32
 from drivers.common.bounded import keep_newest
 from drivers.printer.records import Record
 from gateway.driver import Context, Remember
+from gateway.events import Kind
 
 CLOCK_ERROR = timedelta(days=1)
 """How far a clock may be out, or be put back."""
 LOST_CLOCK = timedelta(days=5 * 365)
 """A time further back than this is the factory's setting, and not history."""
-ONE_MOMENT = timedelta(hours=1)
-"""Records that come together, and are further apart than this, are not news."""
+SET_BY_HAND = timedelta(minutes=20)
+"""How near to ours a clock is that has been put right."""
+LAG = timedelta(minutes=3)
+"""How much later than another a live record may be printed."""
 ATTENDED = timedelta(minutes=30)
 """How long someone may go on printing, after a live record or from a listing's first row."""
 LISTING_PAUSE = timedelta(seconds=60)
 """A listing is over when no row has come for this long."""
 
+_MINUTE = timedelta(minutes=1)
 _NOTE = "time line 1"
 _MAX_HELD, _MAX_NOTED, _MAX_PANELS = 1024, 16, 16
 
 
 class Verdict(Enum):
     LIVE = auto()
-    OLD = auto()
+    LIKELY = auto()
+    """Live, unless an old row follows at once."""
     DOUBTFUL = auto()
+    """The same, but it neither ends a fire nor moves the time line."""
+    OLD = auto()
 
 
-class _Latest(NamedTuple):
-    """A panel's latest live record."""
+class _Heard(NamedTuple):
+    """A record's time by the panel's clock, and by ours."""
 
     moment: datetime
-    heard: datetime
+    at: datetime
     layout: str
+    jumped: bool = False
+    """It did not keep time with the live record before it, so it may be the one that is wrong."""
+
+    def keeps_time_with(self, earlier: "_Heard") -> bool:
+        """Whether one running clock could have dated both."""
+        return self.moment >= earlier.moment and abs(self.moment - earlier.moment - (self.at - earlier.at)) <= LAG
 
 
 @dataclass
@@ -59,6 +72,9 @@ class _Listing:
     shape: str | None = None
     """How its rows begin. Empty once something has broken the run of them."""
     spaced: bool = False
+    titled: bool = False
+    paced: bool = False
+    """A silence followed its title, so one between its rows breaks nothing."""
 
     def goes_on_with(self, record: Record) -> bool:
         return self.shape is None or (self.shape == _shape(record) and record.parted <= self.spaced)
@@ -68,14 +84,20 @@ class History:
     def __init__(self, context: Context) -> None:
         self._wall_time = context.wall_time
         self.waiting: list[Record] = []
+        self._in_doubt = False
+        """One of those that wait is doubtful."""
         self._listing: _Listing | None = None
-        self._latest: dict[str, _Latest] = {}
+        self._latest: dict[str, _Heard] = {}
+        self._strayed: dict[str, _Heard] = {}
+        """For each panel, its last record if that was not live by its time."""
         self._held: dict[int, int] = {}
         """How often each recent live record came."""
+        self._last_text, self._repeated = "", False
+        """The latest live record came twice running, as at the top of a listing."""
         with suppress(ValueError, TypeError):
             panels, held = json.loads(context.memory.get(_NOTE, ""))
-            for panel, moment, heard, layout in panels:
-                self._latest[panel] = _Latest(datetime.fromisoformat(moment), datetime.fromisoformat(heard), layout)
+            for panel, moment, at, *rest in panels:
+                self._latest[panel] = _Heard(datetime.fromisoformat(moment), datetime.fromisoformat(at), *rest)
             self._held = dict(held)
 
     @property
@@ -90,39 +112,65 @@ class History:
 
     def judge(self, record: Record) -> Iterator[tuple[Record, bool]]:
         """The records that are now decided, each with whether it is old."""
-        verdict, now = self.verdict(record), self._now()
+        verdict, now, meaning = self.verdict(record), self._now(), record.fields.meaning
+        if verdict is Verdict.LIVE:
+            self._strayed.pop(_panel(record), None)
+            yield from self.decide()
+        elif row := self._heard(record):
+            keep_newest(self._strayed, _panel(record), row, _MAX_PANELS)
         self.waiting.append(record)
-        moments = [moment for each in self.waiting if (moment := each.moment(now))]
-        if verdict is Verdict.DOUBTFUL and max(moments) - min(moments) > ONE_MOMENT:
-            verdict = Verdict.OLD
+        self._in_doubt |= verdict is Verdict.DOUBTFUL
         if record.fields.is_banner:
-            self._listing = _Listing(now, now) if record.fields.meaning.history else None
-        elif verdict is Verdict.OLD or (verdict is Verdict.DOUBTFUL and self._listing):
+            self._listing = _Listing(now, now, titled=_is_plainly_a_title(record)) if meaning.history else None
+        elif verdict is Verdict.OLD or (verdict is not Verdict.LIVE and self._listing):
             self._add_to_listing(record, now)
-        return iter(()) if verdict is Verdict.DOUBTFUL else self._decide(old=verdict is Verdict.OLD)
+        if verdict in (Verdict.LIVE, Verdict.OLD):
+            yield from self.decide(old=verdict is Verdict.OLD)
 
-    def silence(self) -> Iterator[tuple[Record, bool]]:
-        """No more rows have come, so those in doubt are live."""
-        if self._listing:
-            self._listing.shape = ""
-        return self._decide(old=False)
+    def silence(self, patient: bool) -> Iterator[tuple[Record, bool]]:
+        """If `patient`, a doubtful fire waits on, since a listing may pause between its rows."""
+        if listing := self._listing:
+            listing.paced |= listing.titled and listing.shape is None
+            listing.shape = listing.shape if listing.paced else ""
+        if not (patient and self._in_doubt and any(record.fields.is_fire for record in self.waiting)):
+            yield from self.decide()
+
+    def decide(self, old: bool = False) -> Iterator[tuple[Record, bool]]:
+        """Gives up the records that wait."""
+        decided, doubted, self.waiting, self._in_doubt = self.waiting, self._in_doubt, [], False
+        for record in decided:
+            meaning, row = record.fields.meaning, self._heard(record)
+            if row and not (old or doubted or meaning.history):
+                self._hold(record, row)
+            ends_fires = meaning.kind is Kind.RESET or (meaning.kind is Kind.FIRE and not meaning.active)
+            yield record, old or (doubted and ends_fires)
 
     def verdict(self, record: Record) -> Verdict:
-        now, listing = self._now(), self._open_listing()
-        moment, latest = record.moment(now), self._latest.get(_panel(record))
+        listing, row, latest = self._open_listing(), self._heard(record), self._latest.get(_panel(record))
         if record.fields.meaning.history or record.fields.is_banner:
             return Verdict.LIVE  # it says what it is
-        if moment is None:
-            return Verdict.OLD if listing and listing.goes_on_with(record) else Verdict.LIVE
-        key = _key(record, moment)
+        if row is None:
+            return Verdict.OLD if listing and not listing.paced and listing.goes_on_with(record) else Verdict.LIVE
+        key = _key(record, row.moment)
         if latest and self._held.get(key, 0) > (listing.reprinted[key] if listing else 0):
-            if listing or moment < latest.moment:
-                return Verdict.OLD
             # Within a minute, a detector that is reset can alarm again.
-            return Verdict.LIVE if key == next(reversed(self._held)) else Verdict.DOUBTFUL
-        if latest and moment < latest.moment:
-            return _of_an_older(record, moment, latest, now, bool(listing))
-        return _of_a_row(record, moment, latest, now, listing) if listing else Verdict.LIVE
+            fresh = abs(row.at - latest.at) <= _MINUTE
+            if listing or row.moment < latest.moment:
+                return Verdict.OLD
+            if key == next(reversed(self._held)):
+                return Verdict.LIVE if fresh else Verdict.OLD
+            return Verdict.LIKELY if fresh and not self._repeated else Verdict.DOUBTFUL
+        if latest and row.moment < latest.moment:
+            return _of_an_older(row, latest, self._strayed.get(_panel(record)), bool(listing))
+        return _of_a_row(record, row, latest, listing) if listing else Verdict.LIVE
+
+    def _hold(self, record: Record, row: _Heard) -> None:
+        key, latest = _key(record, row.moment), self._latest.get(_panel(record), row)
+        self._last_text, self._repeated = record.text, record.text == self._last_text
+        keep_newest(self._held, key, self._held.get(key, 0) + 1, _MAX_HELD)
+        keep_newest(self._latest, _panel(record), row._replace(jumped=not row.keeps_time_with(latest)), _MAX_PANELS)
+        if self._listing:  # so that a repeat of it is live too
+            self._listing.reprinted[key] = self._held[key]
 
     def _add_to_listing(self, record: Record, now: datetime) -> None:
         listing = self._listing = self._listing or _Listing(now, now)
@@ -135,50 +183,59 @@ class History:
                 listing.shape = ""
             listing.newest = max(listing.newest, moment)
 
-    def _decide(self, old: bool) -> Iterator[tuple[Record, bool]]:
-        decided, self.waiting, now = self.waiting, [], self._now()
-        for record in decided:
-            if not (old or record.fields.meaning.history) and (moment := record.moment(now)):
-                key = _key(record, moment)
-                keep_newest(self._held, key, self._held.get(key, 0) + 1, _MAX_HELD)
-                keep_newest(self._latest, _panel(record), _Latest(moment, now, record.fields.layout), _MAX_PANELS)
-                if self._listing:  # so that a repeat of it is live too
-                    self._listing.reprinted[key] = self._held[key]
-            yield record, old
-
     def _open_listing(self) -> _Listing | None:
         listing, now = self._listing, self._now()
         if listing and (abs(now - listing.heard) > LISTING_PAUSE or now - listing.opened > ATTENDED):
             self._listing = None
         return self._listing
 
+    def _heard(self, record: Record) -> _Heard | None:
+        now = self._now()
+        return _Heard(moment, now, record.fields.layout) if (moment := record.moment(now)) else None
+
     def _now(self) -> datetime:
         return self._wall_time().replace(tzinfo=None)
 
 
-def _of_an_older(record: Record, moment: datetime, latest: _Latest, now: datetime, listing: bool) -> Verdict:
-    behind = latest.moment - moment
-    if abs(now - moment) < CLOCK_ERROR < latest.moment - latest.heard:
-        return Verdict.LIVE  # the clock was ahead, and has been put right
+def _of_an_older(row: _Heard, latest: _Heard, before: _Heard | None, listing: bool) -> Verdict:
+    """It is older than the latest live record. So was the one `before` it, if there is one."""
+    behind, error = latest.moment - row.moment, abs(row.at - row.moment)
+    nearer_ours = 2 * error < latest.moment - latest.at
+    if nearer_ours and error < SET_BY_HAND:
+        return Verdict.DOUBTFUL if listing else Verdict.LIKELY
     if listing:
         return Verdict.OLD
-    if record.fields.layout != latest.layout:
+    if row.layout and latest.layout not in ("", row.layout):
         return Verdict.LIVE  # another panel has taken the port
-    attended = abs(now - latest.heard) < ATTENDED
-    return Verdict.OLD if attended and CLOCK_ERROR < behind < LOST_CLOCK else Verdict.DOUBTFUL
+    if before and row.keeps_time_with(before):
+        return Verdict.LIKELY
+    if before and row.at - before.at <= LISTING_PAUSE and behind > LAG:
+        return Verdict.OLD
+    attended = abs(row.at - latest.at) < ATTENDED
+    implausible = CLOCK_ERROR < behind < LOST_CLOCK and not (nearer_ours and error < CLOCK_ERROR)
+    if attended and implausible:
+        return Verdict.OLD
+    return Verdict.LIKELY if latest.jumped else Verdict.DOUBTFUL
 
 
-def _of_a_row(record: Record, moment: datetime, latest: _Latest | None, now: datetime, listing: _Listing) -> Verdict:
+def _of_a_row(record: Record, row: _Heard, latest: _Heard | None, listing: _Listing) -> Verdict:
     """It came during a listing, and is older than no live record, if there has been one."""
-    panel_time = latest.moment + (now - latest.heard) if latest else now
-    recent = abs(panel_time - moment) < CLOCK_ERROR
+    panel_time = latest.moment + (row.at - latest.at) if latest else row.at
+    recent = abs(panel_time - row.moment) < CLOCK_ERROR
     if recent and latest:
         return Verdict.LIVE
-    if moment < listing.newest:
+    if row.moment < listing.newest:
         return Verdict.OLD
-    if not latest and moment > listing.newest and (listing.shape == "" or (recent and listing.shape)):
+    if not latest and row.moment > listing.newest and (listing.shape == "" or (recent and listing.shape)):
         return Verdict.LIVE
-    return Verdict.DOUBTFUL if recent or not listing.goes_on_with(record) else Verdict.OLD
+    if listing.paced and listing.shape is None:
+        return Verdict.DOUBTFUL
+    return Verdict.LIKELY if recent or not listing.goes_on_with(record) else Verdict.OLD
+
+
+def _is_plainly_a_title(record: Record) -> bool:
+    """历史记录 is. 历史火警 may be a record of its own."""
+    return all(word.text != "历史" for word in record.layout.vocabulary.words(record.fields.event))
 
 
 def _panel(record: Record) -> str:

@@ -27,10 +27,10 @@ class Panel:
     def clock(self):
         return (self.rig.wall_time() + self.error).replace(second=0, microsecond=0)
 
-    def prints(self, *records, pause=0):
+    def prints(self, *records, pause=0, wait=8):
         """The points that go up as fires."""
         events = [event for record in records for event in self.rig.feed(record) + self.rig.advance(pause)]
-        return [event.address for event in events + self.rig.advance(3) if event.kind is Kind.FIRE]
+        return [event.address for event in events + self.rig.advance(wait) if event.kind is Kind.FIRE]
 
     def live(self, event="火警", address=17):
         return self.record(event, self.clock, address)
@@ -60,18 +60,30 @@ def panel(request, record):
 
 @pytest.mark.parametrize("title", [[], [gb("历史记录\r\n")]], ids=["untitled", "titled"])
 class TestAfterATest:
-    @pytest.mark.parametrize("pause", [0, 1, 20])
+    @pytest.mark.parametrize("pause", [0, 1, 3, 20])
     def test_no_row_goes_up_as_a_fire(self, panel, title, pause):
         rows = panel.is_tested()
         assert panel.prints(*title, *rows, pause=pause) == []
         assert panel.rig.driver.counters["history_records"] >= 32
 
-    def test_nor_when_the_reset_came_within_the_minute(self, panel, title):
+    @pytest.mark.parametrize(("later", "pause"), [(0, 0), (0, 3), (90, 20)])
+    def test_nor_when_the_reset_came_within_the_minute(self, panel, title, later, pause):
         panel.rig.advance(60 - panel.rig.wall_time().second)
-        assert panel.prints(*title, *panel.is_tested(seconds_to_reset=5)) == []
+        rows = panel.is_tested(seconds_to_reset=5)
+        panel.rig.advance(later)
+        assert panel.prints(*title, *rows, pause=pause) == []
 
-    def test_nor_oldest_first(self, panel, title):
-        assert panel.prints(*title, *reversed(panel.is_tested())) == []
+    @pytest.mark.parametrize(("later", "pause"), [(0, 0), (0, 20), (2400, 3)])
+    def test_nor_oldest_first(self, panel, title, later, pause):
+        rows = panel.is_tested()
+        panel.rig.advance(later)
+        assert panel.prints(*title, *reversed(rows), pause=pause) == []
+
+    @pytest.mark.parametrize("ages", [(60, 120, 180, 240), (30, 31, 32, 33, 34), (240, 180, 120, 60)])
+    def test_nor_rows_of_today_that_were_never_heard(self, panel, title, ages):
+        panel.is_tested()
+        rows = [panel.record("火警", panel.clock - age * MINUTE, age) for age in ages]
+        assert panel.prints(*title, *rows, pause=3) == []
 
     def test_nor_after_a_restart(self, panel, title):
         rows = panel.is_tested()
@@ -96,15 +108,59 @@ class TestAfterATest:
 
 @pytest.mark.parametrize("order", [1, -1], ids=["newest first", "oldest first"])
 @pytest.mark.parametrize("minutes", [0, -15, -300])
-def test_a_new_gateway_knows_a_listing_by_its_title(record, minutes, order):
+@pytest.mark.parametrize("pause", [0, 3])
+def test_a_new_gateway_knows_a_listing_by_its_title(record, minutes, order, pause):
     panel = Panel(record, minutes * MINUTE)
     rows = panel.old_fires()[1:][::order]
-    assert panel.prints(gb("历史记录\r\n"), *rows, panel.live()) == [17]
+    assert panel.prints(gb("历史记录\r\n"), *rows, panel.live(), pause=pause) == [17]
 
 
-def test_the_recent_top_of_a_listing_is_old_too(record):
+@pytest.mark.parametrize("pause", [0, 3])
+def test_the_recent_top_of_a_listing_is_old_too(record, pause):
     panel = Panel(record, timedelta())
-    assert panel.prints(gb("历史记录\r\n"), *panel.old_fires()) == []
+    assert panel.prints(gb("历史记录\r\n"), *panel.old_fires(), pause=pause) == []
+
+
+def test_a_listing_too_slow_to_be_waited_for_costs_only_its_first_row(panel):
+    panel.prints(panel.live("故障"))
+    panel.rig.advance(3600)
+    assert panel.prints(*reversed(panel.old_fires()[1:]), pause=20) == [130]
+
+
+def test_a_listing_is_old_after_a_live_record_that_fitted_no_layout():
+    panel = Panel(laid_out, timedelta())
+    panel.prints(plain("系统复位", panel.clock))
+    assert panel.prints(*panel.old_fires()) == []
+
+
+def test_a_row_of_a_fast_clock_is_not_live_for_matching_ours(record):
+    panel = Panel(record, 3 * DAY)
+    rows = panel.is_tested()
+    rows[2:3] = [record("火警", panel.clock - 3 * DAY + late * MINUTE, 50) for late in (300, 0)]
+    assert panel.prints(*rows, pause=3) == []
+
+
+class TestARowInDoubtEndsNoFire:
+    @pytest.mark.parametrize("ending", ["系统复位", "火警恢复"])
+    def test_when_it_is_older_than_the_fire(self, panel, ending):
+        panel.prints(panel.live(), panel.record(ending, panel.clock - 20 * MINUTE))
+        assert panel.rig.states.totals[Kind.FIRE] == 1
+
+    def test_when_it_is_reprinted_within_the_minute(self, panel):
+        reset, fire = panel.live("系统复位"), panel.live()
+        panel.prints(reset, fire, fire, reset)
+        assert panel.rig.states.totals[Kind.FIRE] == 1
+
+    def test_but_a_second_reset_within_the_minute_does(self, panel):
+        fire, reset = panel.live(), panel.live("系统复位")
+        panel.prints(fire, reset, fire, reset, pause=5)
+        assert panel.rig.states.totals[Kind.FIRE] == 0
+
+    def test_and_so_does_one_by_a_clock_that_was_put_back(self, panel):
+        panel.prints(panel.live("故障"))
+        panel.error -= 60 * MINUTE
+        assert (panel.prints(panel.live()), panel.prints(panel.live("系统复位"))) == ([17], [])
+        assert panel.rig.states.totals[Kind.FIRE] == 0
 
 
 def test_rows_that_are_far_apart_are_a_listing_though_nobody_was_seen_at_the_panel(panel):
@@ -139,6 +195,19 @@ class TestNoFireIsLost:
         panel.error = timedelta()
         assert panel.prints(*rows[:4], panel.live(address=18)) == [18]
 
+    @pytest.mark.parametrize("ahead", [300 * MINUTE, 340 * DAY])
+    def test_when_a_row_was_dated_ahead(self, record, ahead):
+        panel = Panel(record, -15 * MINUTE)
+        rows = panel.is_tested()
+        panel.prints(record("故障", panel.clock + ahead), *rows)
+        assert panel.prints(panel.live(address=18)) == [18]
+
+    def test_when_the_clock_fell_back_in_a_power_cut(self, panel):
+        panel.prints(panel.live("故障"))
+        panel.error -= 1000 * DAY
+        panel.prints(panel.live("故障恢复"), wait=90)
+        assert panel.prints(panel.live(), wait=3) == [17]
+
     def test_when_a_wrong_date_is_set_and_the_panel_never_falls_silent(self, panel):
         panel.prints(panel.live("故障"))
         panel.error -= 100 * DAY
@@ -148,8 +217,14 @@ class TestNoFireIsLost:
 
     def test_when_a_detector_alarms_again_within_the_minute(self, panel):
         fire, reset = panel.live(), panel.live("系统复位")
-        assert panel.prints(fire, reset, fire, reset, fire) == [17, 17, 17]
+        assert panel.prints(fire, reset, fire, reset, fire, wait=3) == [17, 17, 17]
+        assert panel.prints(reset, reset, fire) == [17]
         assert panel.rig.states.totals[Kind.FIRE] == 1
+
+    def test_when_rows_in_doubt_keep_coming(self, panel):
+        panel.prints(panel.live("故障"))
+        panel.error -= 60 * MINUTE
+        assert panel.prints(*(panel.live(address=n) for n in range(8)), pause=1, wait=0)[:1] == [0]
 
     def test_when_each_panel_of_a_network_has_its_own_clock(self):
         panel, now = Panel(plain, timedelta()), datetime.now()
