@@ -9,6 +9,7 @@ kinds:
   ]
   supervisory: [
     监管, 监视, 盗警, 泄漏, SUPERVISORY, SUPERV, SUPV, TAMPER, SECURITY ALARM, CO ALARM, MN ALARM, MEDICAL ALARM,
+    PROCESS ALARM, WEATHER ALARM, NON-FIRE, NON FIRE, NON-ALARM, NON ALARM,
   ]
   start: [启动, 起动, 开启, 喷洒, 喷放, 火警输出, 火警联动, 火警命令, START, STARTED, RUNNING, DISCHARGE]
   feedback: [反馈, 回答, 回授, 应答, FEEDBACK]
@@ -35,7 +36,7 @@ roles:
   # These end what they stand next to. By itself, a restore ends a fault first, and a lifting a shield.
   restore: [
     恢复, 复原, 正常, 消除, 清除, 消失, 排除, 结束, RST, RESTORE, RESTOR, RESTORED, RESTORAL, CLEAR, CLEARED, CLR, NORMAL,
-    RECOVERED, OK, OFF, ENDED,
+    CLRD, RECOVERED, OK, OFF, ENDED,
   ]
   lifting: [解除, 取消, 撤销, 撤消, CANCEL, CANCELLED]
   stop: [停止, 停动, STOP, STOPPED]
@@ -85,7 +86,7 @@ roles:
     短路隔离器, 断路器, 声光, 声光警报, 报警器, 警报器, 声光警报器, 火灾报警器, 火灾声光警报器, 讯响器, 警铃, 火灾显示盘, 显示盘, 层显,
     回路板, 水流指示器, 压力开关, 信号阀, 信号蝶阀, 报警阀, 湿式报警阀, 防火阀, 排烟阀, 排烟口, 送风阀, 送风口, 电磁阀, 防火门, 卷帘门,
     防火卷帘, 排烟风机, 排烟机, 送风机, 风机, 消防泵, 喷淋泵, 消火栓泵, 稳压泵, 气体灭火, 空调新风, 消防广播, 启动功放, 消防电话, 其它设备,
-    其他设备, 火灾报警控制器, 气体灭火控制器, 火警传输设备, 故障输出, 多线盘, BEAM, DUCT, PHOTO, ION, OPTICAL, THERMAL,
+    其他设备, 火灾声光警报, 火灾报警控制器, 气体灭火控制器, 火警传输设备, 故障输出, 多线盘, BEAM, DUCT, PHOTO, ION, OPTICAL, THERMAL,
     MULTISENSOR, DET, SENSOR, FLOW SWITCH, TAMPER SWITCH, MONITOR, MODULE, RELAY, SOUNDER, STROBE, HORN, BELL, FIRE PUMP,
     FIRE DOOR, FIRE DAMPER, ALARM BELL, ALARM VALVE, ALARM RELAY, ALARM OUTPUT, FIRE OUTPUT, FIRE RELAY, RESET SWITCH,
     RESET BUTTON,

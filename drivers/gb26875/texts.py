@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from drivers.common.meaning import or_else_ending
-from drivers.common.words import CONDITIONS, Role, built_in, meaning_of, restored_kind, tags_of
+from drivers.common.words import CONDITIONS, Role, Word, built_in, meaning_of, restored_kind, tags_of
 from gateway.driver import Standing
 from gateway.events import BUS, Event, Kind
 from gateway.wire import objects
@@ -72,8 +72,8 @@ def _classified(event: Event, alarm: int, standing: Standing, former_point: str)
     text = _ADDRESSED.sub("", event.text)
     words, is_a_point = built_in().words(text), bool(event.address or event.code.strip("0"))
     kind, active, vague, *_ = meaning_of(words, is_a_point or event.point != event.panel)
-    of_the_panel = not is_a_point and all(word.is_of_an_event for word in words)  # and not 水泵房复位
-    if (kind is Kind.RESET and of_the_panel) or (_FRESH_START.fullmatch(text) and event.point == event.panel):
+    of_the_panel = kind is Kind.RESET and not is_a_point and _names_no_part(words)
+    if of_the_panel or (_FRESH_START.fullmatch(text) and event.point == event.panel):
         return replace(event, kind=Kind.RESET)
     if kind is Kind.RESET or (kind is Kind.FIRE and active and Kind.FIRE not in tags_of(words)):
         kind = Kind.UNKNOWN  # without the alarm bit, only a text that says so is a fire
@@ -85,6 +85,12 @@ def _classified(event: Event, alarm: int, standing: Standing, former_point: str)
     if vague and kind is Kind.FAULT and not active:
         kind = restored_kind(words, standing(event.point))
     return replace(event, kind=kind, active=active, condition=_fault_condition(text) if kind is Kind.FAULT else "")
+
+
+def _names_no_part(reset: list[Word]) -> bool:
+    """水泵房复位 and 回路复位 must not clear the whole panel."""
+    whole = Role.PANEL in tags_of(reset) or Kind.RESET in reset[0].tags
+    return whole and all(word.is_of_an_event for word in reset)
 
 
 def _fault_condition(text: str) -> str:

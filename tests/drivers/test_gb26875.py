@@ -190,6 +190,7 @@ def test_system_states(rig):
         (3, "火警命令", "fire", True), (9, "历史火警", "operation", True), (9, "火警确认", "operation", True),
         (9, "火警消音", "operation", True), (9, "报警", "unknown", True), (9, "探测器动作", "unknown", True),
         (0, "节点故障", "fault", True), (9, "设备动作", "start", True), (9, "TROUBLE RST", "fault", False),
+        (9, "火灾声光警报", "unknown", True),
     ],
 )  # fmt: skip
 def test_a_card_s_texts(rig, alarm, info, kind, active):
@@ -218,13 +219,13 @@ def test_a_card_s_fault_from_release_1_0_0_is_restored(rig, condition, restore):
     assert rig.states.totals["fault"] == 0
 
 
-@pytest.mark.parametrize("info", ["系统复位", "控制器开机", "火警复位", "控制器复原", "网络复位"])
+@pytest.mark.parametrize("info", ["系统复位", "控制器开机", "火警复位", "控制器复原", "网络复位", "复位操作"])
 def test_a_card_s_reset(rig, info):
     rig.feed(upload(1, 9, printed(3, "火警"), printed(1, info, "")))
     assert ([event.kind for event in rig.of(Event)], +rig.states.totals) == (["fire", "reset"], {})
 
 
-@pytest.mark.parametrize("info", ["水泵房复位", "复位失败", "请复位", "故障复位"])
+@pytest.mark.parametrize("info", ["水泵房复位", "复位失败", "请复位", "故障复位", "设备复位", "回路复位", "总线复位"])
 def test_a_card_s_text_that_only_mentions_a_reset_clears_no_fire(rig, info):
     rig.feed(upload(1, 9, printed(3, "火警"), printed(9, info, "")))
     assert rig.states.totals["fire"] == 1
