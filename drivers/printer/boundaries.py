@@ -56,7 +56,7 @@ def ends_at_mark(rows: Sequence[Row]) -> bool:
     """Whether a rule or a starting code ends these rows. Some makes send theirs before every line."""
     has_event = any(row.rank >= Rank.EDGE or row.line.dots for row in rows)
     whole = (has_event and any(row.timed or row.pointed for row in rows)) or all(row.featureless for row in rows)
-    return whole and sum(row.line.opened for row in rows) <= 1
+    return whole and not any(row.line.opened for row in rows[1:])
 
 
 def heading_of(rows: Sequence[Row]) -> list[Row]:

@@ -18,7 +18,7 @@ _FIRE = "火警".encode(ENCODING)
 # What is left when no code matches: an unlisted command, a character of two bytes, or one byte.
 _LEFTOVER = rb"[\x1b\x1c][ -~]|[\x81-\xfe]\0*[\x40-\x7e\x80-\xfe]|."
 # On other printers the code for a strip means condensed print, so what follows must be no text, and end its line.
-_STRIP = re.compile(rb"(?=.*[\0-\x08]).*[\r\n]", re.DOTALL)
+_STRIP = re.compile(rb"(?=.*[\0-\x08]).*[\r\n\x1b]", re.DOTALL)
 _UTF8_CHINESE = re.compile(rb"[\0-\x7f]*(?:[\xe3-\xe9\xef][\x80-\xbf]{2}[\0-\x7f]*){2,}")
 
 

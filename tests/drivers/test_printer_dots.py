@@ -58,6 +58,19 @@ def test_0f_strips_below_any_heading_but_not_condensed_print():
     assert read(b"2024-03-15 09:41 2-017\r" + strips) == [("fire", "2-17", "", "库房")]
 
 
+@pytest.mark.parametrize(("before", "after"), [(b"", b"\x1b1\0"), (b"\x1b@", b"")])
+def test_codes_around_each_strip(before, after):
+    strips = b"".join(b"%b\x0f%c%b%b\r" % (before, len(each), each, after) for each in dots.strips("火警 库房"))
+    assert read(b"2024-03-15 09:41 2-017\r" + strips) == [("fire", "2-17", "", "库房")]
+
+
+@pytest.mark.parametrize(
+    ("lines", "kind"), [(("警", "光电感烟火", "库房"), "fire"), (("障", "光电感烟故", "配电室火警"), "fault")]
+)
+def test_an_event_whose_last_cell_wraps_above_it(lines, kind):
+    assert [event[:3] for event in read(gst(*lines))] == [(kind, "022017", "光电感烟")]
+
+
 def test_records_that_are_all_dots_are_told_apart():
     data = esc_k("03/15 09:41 2-017 火警\n库房") + esc_k("03/15 09:42 2-018 故障\n走廊")
     assert read(data) == [("fire", "2-17", "", "库房"), ("fault", "2-18", "", "走廊")]

@@ -114,6 +114,26 @@ ESC9 = "\x1b92024/03/15 09:41:07\n"
         (b"TRBL ACT | 09:41:00 03/15/2024 E:034\r\nGround fault\r\n\r\n", ("fault", "E:034", "", "Ground fault")),
         (b"GND FAULT ACTIVE ::  09:41:00 03/15/2024  P:01  C:02  D:0611\r\n01020611Riser B\r\n\r\n",
          ("fault", "1/2-611", "", "Riser B")),
+        (b"HEAT ACT ::  09:41:00 03/15/2024  P:01  C:02  D:0017\r\nEAST\r\nFIRE PUMP\r\nTROUBLE\r\n\r\n",
+         ("fire", "1/2-17", "", "EAST FIRE PUMP TROUBLE")),
+        (gb("\x1b62024/03/15  09:41\n  002-017\n\x1b9故障\n火警\n感烟\n\n"), ("fault", "2-17", "感烟", "火警")),
+        (gb(f"{ESC9}火警\n01区002回路017地址\n故障\n手报\n\n"), ("fault", "2-17", "手报", "火警")),
+        (gb("\x1b6\x1b924/03/15 09:41:00\n00楼00层00房间\n东楼\n火警\n故障:12017\n手报\n\x1bJ\x01"),
+         ("fault", "12017", "手报", "东楼 火警")),
+        (gb("\x1c&探头  故障\n\r\x1c&2/17:\n\r\x1c&注释:东楼\n\r火警\n\r2024年03月15日 09时41分\n\r"),
+         ("fault", "2-17", "探头", "东楼 火警")),
+        (gst5000h("用户操作", "", "网络复位", "999999-002"), ("reset", "panel", "", "")),
+        (notifier_cn("FIRE ALARM", "库房", ""), ("fire", "1/2-17", "", "库房")),
+        (notifier_cn("DISABLED", "东区", "ZONE", "N001Z004"), ("shield", "1/N001Z004", "ZONE", "东区")),
+        (b"RESET\r\n          09:41:00A FRI MAR 15, 2024     N001\r\n", ("reset", "1/panel", "", "")),
+        (b"TROUBLE      FIRE\r\nZ004 SMOKE L 21:41:00 FRI MAR 15, 2024     L02D017\r\n",
+         ("fault", "2-17", "SMOKE", "FIRE")),
+        (b"ALARM: SMOKE(PHOTO) STORE    Z004  21:41 031524 L2D017\r\n", ("fire", "2-17", "SMOKE(PHOTO)", "STORE")),
+        (b"ALARM SILENCED      Z000  09:41A 031524\r\n", ("operation", "panel", "", "")),
+        (b"FIRE DRILL          Z000  09:41A 031524\r\n", ("operation", "panel", "", "")),
+        (b"SYSTEM RESET        Z000  09:41A 031524\r\n", ("reset", "panel", "", "")),
+        (b"ALARM: SMOKE   PANEL 2 ROOM 3D12   09:41A 031524 2D017\r\n", ("fire", "2-17", "SMOKE", "PANEL 2 ROOM 3D12")),
+        (b":ALARM              Z004 N2.L3D044 STORE      15/03 09:41;\r\n", ("fire", "2/3-44", "", "STORE")),
     ],
 )  # fmt: skip
 def test_the_other_forms_of_a_layout(data, expected):
@@ -173,3 +193,20 @@ def test_a_fire_with_a_damaged_address_is_still_a_fire():
 )
 def test_only_general_and_a_pattern_of_ones_own_set_the_shipped_layouts_aside(profile, expected):
     assert meaning(*read(esc9("走水", "火警"), f"profile={profile}")) == expected
+
+
+@pytest.mark.parametrize(("point", "kind"), [("SYS", "reset"), ("--", "reset"), ("Z00", "reset"), ("Z04", "operation")])
+def test_a_reset_is_the_panels_unless_its_point_has_a_number(point, kind):
+    assert meaning(*read(gb(f"{point};复位\n"), "profile={patterns: '(?P<point>.+);(?P<event>.+)'}")) == kind
+
+
+@pytest.mark.parametrize(
+    ("profile", "kind"),
+    [("{patterns: '(?P<event>X)?(?P<location>.+)'}", "unknown"), ("{words: {fault: ['01']}}", "fault")],
+)
+def test_an_own_event_may_be_left_out_or_be_a_number(profile, kind):
+    assert meaning(*read(b"01\n", f"profile={profile}")) == kind
+
+
+def test_a_long_run_of_what_begins_a_poll_does_not_stall():
+    assert meaning(read(b"~" * 200 + gb("x\r\n") + esc9("火警"))[-1]) == "fire"

@@ -56,6 +56,7 @@ CHINESE = {
 NOTIFIER = {
     "FIRE ALARM": "fire", "TROUBLE": "fault", "SUPERVISORY": "supervisory", "CLEARED FIRE ALARM": "fire ended",
     "ACKED FIRE ALARM": "operation", "SECURITY ALARM": "supervisory", "NOVEL": "unknown",
+    "NON-FIRE": "supervisory", "WEATHER ALARM": "supervisory", "CLRD ALARM": "fire ended",
 }  # fmt: skip
 ONE_LINE = {
     "ALARM:": "fire", "CLEARa": "fire ended", "TROUBL": "fault", "CLEARt": "fault ended", "ACTIVE": "supervisory",
@@ -66,7 +67,8 @@ EST3 = {
     "WATERFLOW RESTORED": "fire ended", "HEAT ACT": "fire", "LOCAL TRBL ACT": "fault",
     "TROUBLE OPEN RST": "fault ended", "NOVEL": "unknown",
     "TAMPER ACTIVE": "supervisory", "MNTR RST": "supervisory ended", "DISABLED RST": "shield ended",
-    "ALARM VERIFY ACT": "prealarm", "RELAY CONFIRM ACT": "start",
+    "ALARM VERIFY ACT": "prealarm", "RELAY CONFIRM ACT": "start", "PULL STN ACT": "fire", "WFLW ACT": "fire",
+    "SMK RST": "fire ended", "STAGE TWO ACT": "fire", "BAD TYPE ACT": "fault", "DSBL ACT": "shield",
 }  # fmt: skip
 MAKES = {
     "esc9": Make(esc9, "2-17", CHINESE),
@@ -115,7 +117,7 @@ MAKES = {
     "edwards": Make(
         form("{event} | 09:41:00 03/15/2024 L:2 D:017\r\n{place} {device}\r\n\r\n"), "2-17",
         {"SMK ACT": "fire", "PULL RST": "fire ended", "TRBL ACT": "fault", "DSBL RST": "shield ended",
-         "TEST ACT": "operation", "MON ACT": "supervisory", "PALM ACT": "prealarm"},
+         "TEST ACT": "operation", "MON ACT": "supervisory", "PALM ACT": "prealarm", "HEAT MAINT": "fault"},
     ),
     "simplex": Make(
         form(" 9:41:00 am  FRI 15-MAR-24\r\n{place} M2-17     {device}    {event}\r\n"), "2-17",

@@ -81,7 +81,8 @@ class Address(NamedTuple):
     @property
     def is_device(self) -> bool:
         """Panels give themselves the address 0, or none."""
-        return bool(self.address if self.address is not None else self.code[-3:].strip("0") or self.loop or self.label)
+        numbered = self.loop or self.code[-3:].strip("0") or re.search("[1-9]", self.label)
+        return bool(numbered if self.address is None else self.address)
 
 
 def cut_address(text: str) -> tuple[dict[str, str], str]:

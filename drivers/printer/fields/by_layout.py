@@ -37,8 +37,8 @@ class Layout:
     def parts(self, text: str) -> dict[str, str]:
         """The text of each group of the first pattern that fits; empty if none does."""
         found = next(filter(None, (pattern.fullmatch(text) for pattern in self._patterns)), None)
-        parts = found.groupdict() if found else {}
-        return {name: part.strip() for name, part in parts.items() if name == "event" or (part or "").strip()}
+        parts = found.groupdict("") if found else {}
+        return {name: part.strip() for name, part in parts.items() if name == "event" or part.strip()}
 
     def read(self, text: str) -> Fields | None:
         if not (parts := self.parts(text)):

@@ -83,7 +83,7 @@ def read(text: str, vocabulary: Vocabulary, guess: bool = True) -> Fields:
 def _phrases(pieces: Sequence[Piece], vocabulary: Vocabulary, of_a_device: bool) -> Iterator[_Phrase]:
     for at, piece in enumerate(pieces):
         words = [] if piece.label is Label.PLACE else piece.words(vocabulary)
-        others = [word for word in words if not (word.tags & DEVICES or word.text.isdigit())]
+        others = [word for word in words if not (word.tags & DEVICES or (word.text.isdigit() and not word.tags))]
         for whole in (list(run) for said, run in groupby(words, lambda word: word.is_of_an_event) if said):
             first, last = whole[0] == others[0], whole[-1] == others[-1]
             if not (run := _apart_from_the_place(whole, first, last)):

@@ -68,12 +68,14 @@ _SEPARATOR = re.compile(
     r"\s{2,}|[\t|:;,!*=<>\[\]【】、。《》「」←-■▢-⛿\ufffd]+|-{2,}| - |(?<=[^\0-\x7f])/|/(?=[^\0-\x7f])"
     r"|(?<=[^\0-\x7f]) | (?=[^\0-\x7f])|(?<![A-Za-z ])\(|\((?![A-Za-z])"
 )
+_TAIL_FIRST = re.compile(r"^([警障])\n(.*[火故])$", re.MULTILINE)
 _SERIAL_NUMBER = re.compile(r"(?:NO\.? ?|#|第)?\d+[条次]?", re.IGNORECASE)
 
 
 def pieces_of(text: str) -> Iterator[Piece]:
     """A label reaches to the next label or the end of its line."""
-    for number, line in enumerate(text.replace("火\n警", "火警\n").split("\n")):  # narrow paper wraps anywhere
+    text = _TAIL_FIRST.sub(r"\n\2\1", text.replace("火\n警", "火警\n"))  # narrow paper wraps anywhere
+    for number, line in enumerate(text.split("\n")):
         remarks = [word for found in _COUNTS.finditer(line) for word, count in _COUNT.findall(found[0]) if int(count)]
         remarks += [f"{part}{' ' * part.isascii()}{state}" for part, state in _STATE.findall(line)]
         line = _NUMBERED_PLACE.sub(r"\1", _STATE.sub(GAP, _COUNTS.sub(GAP, _HISTORICAL_ROOM.sub("历史", line))))
@@ -123,7 +125,7 @@ def _device_in(piece: Piece) -> str:
         return piece.text
     runs = [list(run) for named, run in groupby(words, lambda word: bool(word.tags & DEVICES)) if named]
     run = next((run for run in reversed(runs) if words[0] in run or words[-1] in run), None)
-    return piece.text[run[0].start : run[-1].end + (piece.text[run[-1].end :] == ")")] if run else ""
+    return piece.text[run[0].start : run[-1].end + piece.text.startswith(")", run[-1].end)] if run else ""
 
 
 def without(text: str, part: str) -> str:

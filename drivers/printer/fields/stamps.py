@@ -95,7 +95,7 @@ def cut_stamp(text: str, order: DateOrder | None = None) -> tuple[Stamp, str]:
             hour = hour % 12 + 12 * (half in ("P", "下午"))
         clock = hour, int(found["m"]), int(found["s"] or found["seconds"] or 0)
         text = cut(text, found, GAP + _MARK + GAP)
-        dates += (_AMERICAN_DATE,) if found["ap"] else ()
+        dates += (_AMERICAN_DATE,) if found["ap"] or order == "mdy" else ()
     date: dict[str, str] = {}
     if found := next(filter(None, (pattern.search(text) for pattern in dates)), None):
         date = {key: value for key, value in found.groupdict().items() if value}

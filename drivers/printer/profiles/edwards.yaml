@@ -8,7 +8,7 @@ date_order: mdy
 words:
   fire: [SMK, HEAT, DUCT, PULL, PULL STATION, WFLW, WATERFLOW, COAL]
   prealarm: [PALM, ALMV]
-  fault: [PROB, MANT]
+  fault: [PROB, MANT, MAINT]
   supervisory: [COSU, MON, COMO]
   shield: [DSBL]
   operation: [TEST]

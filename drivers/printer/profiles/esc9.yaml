@@ -3,8 +3,8 @@
 evidence: capture
 signature: '\x1b9\0*(?:\d\0*){4}/'
 patterns:
-  - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?:0+区域?0+楼?层0+(?:房间|室)\n|(?P<area>\d+区域?\d+楼?层\d+(?:房间|室))\n)(?P<location>\S{1,3}层\n.+)\n(?P<loop>\d+)回路(?P<address>\d+)地址\n(?P<event>.+)(?:\n(?P<device>.+))?'
-  - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?:0+区域?0+楼?层0+(?:房间|室)\n|(?P<area>\d+区域?\d+楼?层\d+(?:房间|室))\n)?(?P<wrapped>(?:.+\n){0,4})(?P<loop>\d+)回路(?P<address>\d+)地址\n(?P<event>.+)(?:\n(?P<device>.+))?'
+  - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?:0+区域?0+楼?层0+(?:房间|室)\n|(?P<area>\d+区域?\d+楼?层\d+(?:房间|室))\n)(?P<location>\S{1,3}层\n.+)\n(?:\d+区 *)?(?P<loop>\d+)回路(?P<address>\d+)地址\n(?P<event>.+)(?:\n(?P<device>.+))?'
+  - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?:0+区域?0+楼?层0+(?:房间|室)\n|(?P<area>\d+区域?\d+楼?层\d+(?:房间|室))\n)?(?P<wrapped>(?:.+\n){0,4})(?:\d+区 *)?(?P<loop>\d+)回路(?P<address>\d+)地址\n(?P<event>.+)(?:\n(?P<device>.+))?'
   - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?P<node>\d{1,3})\n(?P<event>[^\d\s]+)'
   # The panel's own events are short. This must not fit a record that is cut off after its place.
   - '(?P<time>\d{4}/[\d/]+ +[\d:]+)\n(?P<event>(?:控制器|[主备]电)?[^\d\s警]{2,4})'

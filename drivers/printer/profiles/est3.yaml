@@ -4,9 +4,10 @@ evidence: capture
 signature: '::.{0,30} P:\d|-OPERATOR COMMAND-'
 patterns:
   - '-(?P<event>OPERATOR COMMAND)- +(?P<time>[\d:]+ +[\d/]+).*(?:\n(?P<location>.+))?(?:\n(?P<point>P:\d+ +C:\d+ +D:\d+).*)?(?:\n.+){0,3}'
-  - '(?P<event>[^:\n]+):: *(?P<time>\d[\d:/AP ]+\d) +(?P<point>P:\d+ +C:\d+ +D:\d+).*(?:\n(?:\d{8})?(?P<location>.*(?:\n.+)?))?'
+  - '(?P<event>[^:\n]+):: *(?P<time>\d[\d:/AP ]+\d) +(?P<point>P:\d+ +C:\d+ +D:\d+).*(?:\n(?:\d{8})?(?P<location>.*(?:\n.+){0,2}))?'
 date_order: mdy
 words:
-  fire: [PULL STATION, WATERFLOW, STAGE ONE, STAGE 1]
-  fault: [MAINT ALERT, MAINTENANCE]
+  fire: [SMK, DUCT, PULL, PULL STATION, MANUAL STN, WFLW, WATERFLOW, STAGE ONE, STAGE 1, STAGE TWO, STAGE 2]
+  fault: [MAINT, MAINTENANCE, BAD TYPE, DEVICE COMM]
+  shield: [DSBL]
   supervisory: [MONITOR, MNTR, SECURITY]
