@@ -111,16 +111,14 @@ class PrinterDriver(Driver):
             return self._fall_silent(patient=now < self._doubt_ends_at)
         held, settled, overdue = self._records.preview(), now >= self._settled_at, now >= self._overdue_at
         actions = self._pass_on(self._records.finish() if held and held.has_dots and overdue else ())
-        actions += self._deliver(self._history.decide()) if now >= self._doubt_ends_at else []
+        if now >= self._doubt_ends_at:
+            actions += self._deliver(self._history.decide())
         self._settled_at = math.inf if settled else self._settled_at
         self._overdue_at = now + FIRE_HOLD if overdue else self._overdue_at
-        unsent = held and held.fields.is_fire and not (held.has_dots or self._sent_ahead)
-        if held and unsent and (overdue or (settled and self._is_complete(held))):
-            verdict = self._history.verdict(held)
-            if verdict is Verdict.LIVE or (overdue and verdict is not Verdict.OLD):
-                actions += self._deliver(self._history.decide())
-                self._sent_ahead = event_of(held, self.context)
-                actions += [Alive(), *self._explained(held), self._sent_ahead]
+        if held and self._is_due(held, settled, overdue):
+            actions += self._deliver(self._history.decide())
+            self._sent_ahead = event_of(held, self.context)
+            actions += [Alive(), *self._explained(held), self._sent_ahead]
         return actions
 
     def flush(self, now: float) -> list[Action]:
@@ -131,6 +129,14 @@ class PrinterDriver(Driver):
         records = [*self._records.feed(self._backlog), *self._records.finish()]
         self._backlog, self._heard_at = b"", None
         return self._pass_on(records) + self._deliver(self._history.silence(patient))
+
+    def _is_due(self, held: Record, settled: bool, overdue: bool) -> bool:
+        """Whether it is a fire that must go ahead of the end of its record."""
+        if not held.fields.is_fire or held.has_dots or self._sent_ahead:
+            return False
+        if overdue:
+            return self._history.verdict(held) is not Verdict.OLD
+        return settled and self._is_complete(held) and self._history.verdict(held) is Verdict.LIVE
 
     def _is_complete(self, held: Record) -> bool:
         """Whether nothing shows that more of the record is due, or that an earlier one must go first."""

@@ -139,8 +139,8 @@ class History:
         """Gives up the records that wait."""
         decided, doubted, self.waiting, self._in_doubt = self.waiting, self._in_doubt, [], False
         for record in decided:
-            meaning, row = record.fields.meaning, self._heard(record)
-            if row and not (old or doubted or meaning.history):
+            meaning = record.fields.meaning
+            if not (old or doubted or meaning.history) and (row := self._heard(record)):
                 self._hold(record, row)
             ends_fires = meaning.kind is Kind.RESET or (meaning.kind is Kind.FIRE and not meaning.active)
             yield record, old or (doubted and ends_fires)
@@ -153,10 +153,10 @@ class History:
             return Verdict.OLD if listing and not listing.paced and listing.goes_on_with(record) else Verdict.LIVE
         key = _key(record, row.moment)
         if latest and self._held.get(key, 0) > (listing.reprinted[key] if listing else 0):
-            # Within a minute, a detector that is reset can alarm again.
-            fresh = abs(row.at - latest.at) <= _MINUTE
             if listing or row.moment < latest.moment:
                 return Verdict.OLD
+            # Within a minute, a detector that is reset can alarm again.
+            fresh = abs(row.at - latest.at) <= _MINUTE
             if key == next(reversed(self._held)):
                 return Verdict.LIVE if fresh else Verdict.OLD
             return Verdict.LIKELY if fresh and not self._repeated else Verdict.DOUBTFUL
