@@ -1,11 +1,13 @@
-"""What an entry of a panel's code table means to the gateway."""
+"""What an entry of a panel's code table means to the gateway, and the event that it makes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateway.driver import Standing
-from gateway.events import Event, Kind
+from gateway.events import BATTERY, MAINS, Event, Kind, Slot
+from gateway.wire.bits import Operation
+from gateway.wire.codes import CONTROLLER_COMPONENT
 
 
 class Meaning(NamedTuple):
@@ -15,9 +17,56 @@ class Meaning(NamedTuple):
     condition: str = ""
     operation: int = 0
 
+    def event(self, point: str, **details: Any) -> Event:
+        text, kind, active, condition, operation = self
+        return Event(kind, point, active, text, condition=condition, operation=int(operation), **details)
+
+    def on_loop(self, host: int | None, loop: int, address: int, **details: Any) -> Event:
+        return self._on(host, f"{loop}-{address}", {"device": "部件", "loop": loop, "address": address} | details)
+
+    def on_panel(self, host: int | None, **details: Any) -> Event:
+        """The mains and the battery are points of their own, so that a centre can show each."""
+        key = self.condition if self.condition in _SUPPLIES else "panel"
+        device, number = _SUPPLIES.get(key, ("控制器", 0))
+        own = {"device": device, "component_type": CONTROLLER_COMPONENT, "component_address": _OWN_PARTS | number}
+        return self._on(host, key, own | details)
+
+    def _on(self, host: int | None, key: str, details: dict[str, Any]) -> Event:
+        if host is None:
+            return self.event(key, **details)
+        return self.event(f"{host}/{key}", host=host, panel=str(host), **details)
+
+
+_SUPPLIES = {MAINS: ("主电", 1), BATTERY: ("备电", 2)}
+_OWN_PARTS = 0xFF01 << 16  # component addresses that no loop has
+
+FIRE = Meaning("火警", Kind.FIRE)
+RESET = Meaning("复位", Kind.RESET)
+SILENCE = Meaning("消音", Kind.OPERATION, operation=Operation.SILENCE)
+
 
 def alike(kind: Kind, active: bool, texts: dict[int, str]) -> dict[int, Meaning]:
     return {code: Meaning(text, kind, active) for code, text in texts.items()}
+
+
+def pair(kind: Kind, begins: Any, text: str, ends: Any, restore: str, condition: str = "") -> dict[Any, Meaning]:
+    return {begins: Meaning(text, kind, True, condition), ends: Meaning(restore, kind, False, condition)}
+
+
+def supply_faults(mains: tuple[Any, Any], battery: tuple[Any, Any]) -> dict[Any, Meaning]:
+    """Each is the code of the fault, and that of its restore."""
+    return {
+        **pair(Kind.FAULT, mains[0], "主电故障", mains[1], "主电故障恢复", MAINS),
+        **pair(Kind.FAULT, battery[0], "备电故障", battery[1], "备电故障恢复", BATTERY),
+    }
+
+
+def unknown(code: str) -> Meaning:
+    return Meaning(f"未知代码{code}", Kind.UNKNOWN)
+
+
+def look_up(table: Mapping[int, Meaning], code: int) -> Meaning:
+    return table.get(code) or unknown(f"{code:02X}")
 
 
 def or_else_ending(restore: Event, others: Iterable[str], standing: Standing) -> Event:
@@ -25,3 +74,9 @@ def or_else_ending(restore: Event, others: Iterable[str], standing: Standing) ->
     slots = standing(restore.point)
     found = (condition for condition in (restore.condition, *others) if (restore.kind, condition) in slots)
     return replace(restore, condition=next(found, restore.condition))
+
+
+def ending_each(restore: Event, ends: Callable[[Slot], bool], standing: Standing) -> list[Event]:
+    """For a code that ends several things: a restore for each of them that stands, or else the one as it is."""
+    slots = filter(ends, map(Slot._make, sorted(standing(restore.point))))
+    return [replace(restore, kind=kind, condition=condition) for kind, condition in slots] or [restore]

@@ -2,11 +2,12 @@
 
 import contextlib
 import json
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from drivers.common.bounded import keep_newest
+from drivers.common.repeats import Repeats
 from drivers.common.status import component_name
 from drivers.common.tables import table_for
 from gateway.driver import Action, Context, Remember
@@ -75,8 +76,7 @@ class Roster:
         self._reported = {name for name in self.devices if _REPORTED + name in context.memory}
         """Those whose silence we have raised, and not restored."""
         self._due: dict[str, float] = {}
-        self._last_uploads: dict[str, tuple[int, float]] = {}
-        self.repeats = 0
+        self.repeats = Repeats(RESEND_WINDOW)
 
     def opened(self, now: float) -> Iterator[Action]:
         """While the port was closed, no device could be heard."""
@@ -94,18 +94,9 @@ class Roster:
             yield Remember(self._note_prefix + device.name, json.dumps(device))
         self._watch(device, now)
 
-    def is_resend(self, name: str, upload: Hashable, now: float) -> bool:
-        """Only the latest upload counts: an older one that comes again may be a new fire from a restarted device."""
-        last, at = self._last_uploads.get(name, (None, now))
-        if last == hash(upload) and now - at < RESEND_WINDOW:
-            self.repeats += 1
-            return True
-        keep_newest(self._last_uploads, name, (hash(upload), now), MAX_DEVICES)
-        return False
-
     @property
     def counters(self) -> dict[str, int]:
-        return {"devices": len(self.devices), "repeats": self.repeats}
+        return {"devices": len(self.devices), "repeats": self.repeats.count}
 
     @property
     def deadline(self) -> float | None:

@@ -4,13 +4,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from drivers.common.repeats import ResetRun
 from drivers.fuan.message import ENDED_BY_A_RESET, Message, overlap
 from drivers.fuan.notes import Notes
 from gateway.driver import Action, Standing
 from gateway.events import ALARM_KINDS, Event, Kind, Slot
-
-RESET_RUN = 5.0
-"""Resets this close together, with no event between them, are one."""
 
 Steps = Iterator[Action | None]
 """Work that may be long. None is a step that made no action, at which the driver may break off for an inspection."""
@@ -26,8 +24,7 @@ class Alarms:
     def __init__(self, notes: Notes, standing: Standing) -> None:
         self._notes = notes
         self._standing = standing
-        self._last_reset: tuple[str, float] | None = None
-        """The panel that the run of resets covers, and when it was last heard of."""
+        self.resets = ResetRun(self.panels_in_alarm)
 
     def noted(self, panel: str = "", kinds: Collection[Kind] = ALARM_KINDS) -> Iterator[Alarm]:
         for (its_panel, kind), points in list(self._notes.alarms.items()):
@@ -57,20 +54,12 @@ class Alarms:
             return True
         return any(self._like(event.point, slot) for slot in message.ends_on_its_point())
 
-    def is_being_reset(self, panel: str, now: float) -> bool:
-        """Whether a reset of this panel, or of all if none is named, would only repeat the last."""
-        if self._last_reset is None or now - self._last_reset[1] > RESET_RUN:
-            return False
-        covered = self._last_reset[0]
-        return covered in ("", panel) or (not panel and self.panels_in_alarm() <= {covered})
-
     def record(self, message: Message, now: float) -> Steps:
         """The event goes before its notes, so that a crash between them repeats it rather than loses it."""
         event = message.event
         if event.kind is Kind.RESET:
             yield from self.reset(event, now)
-        else:
-            self._last_reset = None
+        elif self.resets.is_news(event, now):
             yield event
             yield from self._end_others(message, now)
         yield from self._notes.add(message)
@@ -81,12 +70,9 @@ class Alarms:
         yield from self._notes.add(message)
 
     def reset(self, event: Event, now: float) -> Steps:
-        if self._last_reset and self.is_being_reset(event.panel, now):
-            self._last_reset = self._last_reset[0], now
-            return
-        self._last_reset = event.panel, now
-        yield event
-        yield from self.drop_ended()
+        if self.resets.is_news(event, now):
+            yield event
+            yield from self.drop_ended()
 
     def end(self, alarm: Alarm, slot: Slot) -> Steps:
         """The gateway's own restore, where the panel sends none for this point."""

@@ -122,7 +122,7 @@ class History:
         """Of a known report. A fire that may open a resend is left to `_doubt`, since its reset may follow."""
         event, resend = message.event, self._resend
         if message.clears_its_panel:
-            return not resend and event.kind is Kind.RESET and self._alarms.is_being_reset(event.panel, now)
+            return not resend and event.kind is Kind.RESET and self._alarms.resets.covers(event.panel, now)
         if resend:
             counts, first = self._notes.counts, resend.first
             is_extra = resend.met[message.key] >= counts[message.key] and not resend.damaged

@@ -183,7 +183,7 @@ class Gb26875Driver(Driver):
         yield Alive(f"{device.name} 类型{frame.type or 0}", frame.time)
         yield from self._heard(link, device, frame, now)
         self._routes.learn(device.name, upload.items or ())
-        if answer or not self._roster.is_resend(device.name, (frame.serial, frame.unit), now):
+        if answer or not self._roster.repeats.is_repeat((frame.serial, frame.unit), now, device.name):
             follows = upload.items and frame.type in FOLLOW_UPS
             passed_on = self._requests.follow_up(device.name, frame.unit, now) if follows else []
             yield from passed_on or self._uploads.events(device, upload)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
+from drivers.common.repeats import Repeats
 from drivers.gst5000 import frames, text
 from gateway.driver import Action, Alive, Context, FramedDriver, Line, Range, Simulator
 from gateway.events import Event, Kind
@@ -42,10 +43,8 @@ class Gst5000Driver(FramedDriver):
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())
         self._device_types = DEVICE_TYPES | context.options.device_types
-        self._last = b""
-        self._last_at = 0.0
-        self._copies = 0
-        self._counters = {"repeats": 0, "unsummed": 0}
+        self._repeats = Repeats(REPEAT_WINDOW, frames.COPIES)
+        self._unsummed = 0
 
     @classmethod
     def warnings(cls, options: Any, line: Line) -> Iterable[str]:
@@ -59,26 +58,18 @@ class Gst5000Driver(FramedDriver):
 
     @property
     def counters(self) -> dict[str, int]:
-        return self._counters
+        return {"repeats": self._repeats.count, "unsummed": self._unsummed}
 
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
         if frames.UNSUMMED.fullmatch(frame):
-            self._counters["unsummed"] += 1
+            self._unsummed += 1
         elif frame[1] == frames.IDLE:
             yield Alive("空闲")
         else:
             if frame == frames.RESET or len(frame) == frames.LONG:  # a short stranger may be noise with a lucky sum
                 yield Alive()
-            if self._is_repeat(frame, now):
-                self._counters["repeats"] += 1
-            else:
+            if not self._repeats.is_repeat(frame, now):
                 yield self._event(frame)
-
-    def _is_repeat(self, frame: bytes, now: float) -> bool:
-        """The first copy goes out at once. A fourth, or one after another event, is the same thing happening again."""
-        repeat = frame == self._last and self._copies < frames.COPIES and now - self._last_at <= REPEAT_WINDOW
-        self._last, self._last_at, self._copies = frame, now, self._copies + 1 if repeat else 1
-        return repeat
 
     def _event(self, frame: bytes) -> Event:
         kind, word = MEANINGS.get(frame[1], (Kind.UNKNOWN, f"未知代码{frame[1]:02X}"))

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from drivers.common.meaning import Meaning
+from drivers.common.meaning import FIRE, RESET, SILENCE, Meaning, pair
 from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
-from gateway.wire.bits import Operation
 
 SIMULATED_ALARM = 0x8B
 GAS = 0xFA
@@ -17,45 +16,41 @@ ALL_SENSORS = 1
 """The kind by which an electrical-fire detector speaks of itself as a whole."""
 
 
-def _pair(kind: Kind, begins: int, text: str, ends: int, restore: str, condition: str = "") -> dict[int, Meaning]:
-    return {begins: Meaning(text, kind, True, condition), ends: Meaning(restore, kind, False, condition)}
-
-
 PANEL_EVENTS = {
-    0x01: Meaning("复位", Kind.RESET),
-    0x0B: Meaning("消音", Kind.OPERATION, operation=Operation.SILENCE),
+    0x01: RESET,
+    0x0B: SILENCE,
     0xEF: Meaning("控制器故障", Kind.FAULT),
 }
 
 DEVICE_EVENTS = {
-    0x80: Meaning("火警", Kind.FIRE),
-    0x0A: Meaning("火警", Kind.FIRE),
+    0x80: FIRE,
+    0x0A: FIRE,
     SIMULATED_ALARM: Meaning("模拟报警", Kind.FIRE),
-    **_pair(Kind.FAULT, 0x81, "故障", 0x82, "故障恢复"),
-    **_pair(Kind.START, 0x83, "自动启动", 0x84, "自动停止"),
-    **_pair(Kind.START, 0x90, "手动启动", 0x91, "手动停止"),
-    **_pair(Kind.FEEDBACK, 0x85, "反馈", 0x86, "反馈撤销"),
-    **_pair(Kind.SHIELD, 0x98, "屏蔽", 0x97, "屏蔽解除"),
-    **_pair(Kind.SUPERVISORY, 0x8C, "监管", 0x8D, "监管撤销"),
+    **pair(Kind.FAULT, 0x81, "故障", 0x82, "故障恢复"),
+    **pair(Kind.START, 0x83, "自动启动", 0x84, "自动停止"),
+    **pair(Kind.START, 0x90, "手动启动", 0x91, "手动停止"),
+    **pair(Kind.FEEDBACK, 0x85, "反馈", 0x86, "反馈撤销"),
+    **pair(Kind.SHIELD, 0x98, "屏蔽", 0x97, "屏蔽解除"),
+    **pair(Kind.SUPERVISORY, 0x8C, "监管", 0x8D, "监管撤销"),
 }
 
-LOOP_EVENTS = _pair(Kind.FAULT, 0x87, "回路故障", 0x88, "回路故障恢复", BUS)
+LOOP_EVENTS = pair(Kind.FAULT, 0x87, "回路故障", 0x88, "回路故障恢复", BUS)
 
 WIRE_EVENTS = {
-    **_pair(Kind.START, 0x51, "手动启动", 0x52, "手动停止"),
-    **_pair(Kind.FEEDBACK, 0x53, "反馈", 0x54, "反馈撤销"),
-    **_pair(Kind.START, 0x55, "自动启动", 0x56, "自动停止"),
+    **pair(Kind.START, 0x51, "手动启动", 0x52, "手动停止"),
+    **pair(Kind.FEEDBACK, 0x53, "反馈", 0x54, "反馈撤销"),
+    **pair(Kind.START, 0x55, "自动启动", 0x56, "自动停止"),
     0x57: Meaning("延时启动", Kind.DELAY, condition=COUNTDOWN),
     0x58: Meaning("反馈缺失", Kind.FAULT, condition="feedback"),
-    **_pair(Kind.FAULT, 0x59, "线路故障", 0x5A, "线路故障恢复", "line"),
+    **pair(Kind.FAULT, 0x59, "线路故障", 0x5A, "线路故障恢复", "line"),
 }
 
 GAS_EVENTS = {
-    **_pair(Kind.FAULT, 0x01, "线路故障", 0x02, "线路故障恢复"),
-    **_pair(Kind.FEEDBACK, 0x03, "喷洒反馈", 0x04, "喷洒反馈撤销"),
-    **_pair(Kind.START, 0x05, "声光启动", 0x06, "声光停止", "sounder"),
-    **_pair(Kind.START, 0x07, "相关设备启动", 0x08, "相关设备停止", "equipment"),
-    **_pair(Kind.START, 0x09, "防区启动", 0x0A, "防区停止", "zone"),
+    **pair(Kind.FAULT, 0x01, "线路故障", 0x02, "线路故障恢复"),
+    **pair(Kind.FEEDBACK, 0x03, "喷洒反馈", 0x04, "喷洒反馈撤销"),
+    **pair(Kind.START, 0x05, "声光启动", 0x06, "声光停止", "sounder"),
+    **pair(Kind.START, 0x07, "相关设备启动", 0x08, "相关设备停止", "equipment"),
+    **pair(Kind.START, 0x09, "防区启动", 0x0A, "防区停止", "zone"),
     0x0B: Meaning("喷洒启动", Kind.START, condition="zone"),
     0x0C: Meaning("延时启动", Kind.DELAY, condition=f"{COUNTDOWN}@zone"),  # the sounder runs during it
     0x0E: Meaning("远程停止撤销", Kind.OPERATION),
@@ -72,7 +67,7 @@ class Part(NamedTuple):
 
 
 def _part(key: str, name: str, condition: str) -> Part:
-    return Part(key, name, _pair(Kind.FAULT, 0x80, f"{name}故障", 0x90, f"{name}故障恢复", condition))
+    return Part(key, name, pair(Kind.FAULT, 0x80, f"{name}故障", 0x90, f"{name}故障恢复", condition))
 
 
 BOARD = 0x70
@@ -101,12 +96,12 @@ MONITORS = {
         {1: "单扇常开防火门", 2: "单扇常闭防火门", 3: "双扇常开防火门", 4: "双扇常闭防火门"},
         {},
         {
-            **_pair(Kind.FAULT, 0x1, "故障", 0x2, "故障恢复"),
+            **pair(Kind.FAULT, 0x1, "故障", 0x2, "故障恢复"),
             0x3: Meaning("延时关闭", Kind.DELAY, condition=COUNTDOWN),
-            **_pair(Kind.START, 0x4, "自动关闭", 0x5, "自动关闭撤销"),
-            **_pair(Kind.START, 0x6, "手动关闭", 0x7, "手动关闭撤销"),
-            **_pair(Kind.FEEDBACK, 0x8, "关闭到位", 0x9, "关闭到位撤销"),
-            **_pair(Kind.SHIELD, 0xA, "屏蔽", 0xB, "屏蔽解除"),
+            **pair(Kind.START, 0x4, "自动关闭", 0x5, "自动关闭撤销"),
+            **pair(Kind.START, 0x6, "手动关闭", 0x7, "手动关闭撤销"),
+            **pair(Kind.FEEDBACK, 0x8, "关闭到位", 0x9, "关闭到位撤销"),
+            **pair(Kind.SHIELD, 0xA, "屏蔽", 0xB, "屏蔽解除"),
         },
     ),
     ELECTRICAL: Monitor(
@@ -116,10 +111,10 @@ MONITORS = {
         {1: 16, 3: 18, 4: 16, 5: 16, 6: 82},
         {
             0x1: Meaning("电气火灾报警", Kind.FIRE),
-            **_pair(Kind.FAULT, 0x2, "故障", 0x3, "故障恢复"),
-            **_pair(Kind.START, 0x4, "自动脱扣", 0x5, "自动脱扣停止"),
-            **_pair(Kind.START, 0x6, "手动脱扣", 0x7, "手动脱扣停止"),
-            **_pair(Kind.SHIELD, 0x8, "屏蔽", 0x9, "屏蔽解除"),
+            **pair(Kind.FAULT, 0x2, "故障", 0x3, "故障恢复"),
+            **pair(Kind.START, 0x4, "自动脱扣", 0x5, "自动脱扣停止"),
+            **pair(Kind.START, 0x6, "手动脱扣", 0x7, "手动脱扣停止"),
+            **pair(Kind.SHIELD, 0x8, "屏蔽", 0x9, "屏蔽解除"),
         },
     ),
     POWER_MONITOR: Monitor(
@@ -128,9 +123,9 @@ MONITORS = {
         {},
         {
             **{code: Meaning(f"{word}故障", Kind.FAULT, True, word) for code, word in _SUPPLY_FAULTS.items()},
-            **_pair(Kind.FEEDBACK, 0x9, "输入动作", 0xA, "输入撤销"),
-            **_pair(Kind.START, 0xB, "输出启动", 0xC, "输出停止"),
-            **_pair(Kind.SHIELD, 0xD, "屏蔽", 0xE, "屏蔽解除"),
+            **pair(Kind.FEEDBACK, 0x9, "输入动作", 0xA, "输入撤销"),
+            **pair(Kind.START, 0xB, "输出启动", 0xC, "输出停止"),
+            **pair(Kind.SHIELD, 0xD, "屏蔽", 0xE, "屏蔽解除"),
             0xF: Meaning("故障恢复", Kind.FAULT, False),
         },
     ),

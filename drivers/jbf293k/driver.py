@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from drivers.common.panels import PanelOptions, PanelWatch, panel
+from drivers.common.polling import Polling
 from drivers.jbf293k import codes, frames
 from drivers.jbf293k.frames import Frame
 from drivers.jbf293k.report import Report
@@ -33,7 +34,7 @@ class Jbf293kDriver(FramedDriver):
         self._options: Jbf293kOptions = context.options
         self._device_types = codes.DEVICE_TYPES | self._options.device_types
         self._panels = PanelWatch(context, "jbf293k")
-        self._poll_due: float | None = None
+        self._polling = Polling(context, self._options.poll_interval, self._options.mode == "poll")
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -46,13 +47,10 @@ class Jbf293kDriver(FramedDriver):
 
     @property
     def deadline(self) -> float | None:
-        return self._poll_due
+        return self._polling.deadline
 
     def expired(self, now: float) -> Iterable[Action]:
-        if self._options.mode == "push" or self.context.offline:
-            return ()
-        self._poll_due = now + self._options.poll_interval
-        return (Send(frames.POLL),)
+        return self._polling.poll(Send(frames.POLL), now)
 
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
         if frame == frames.POLL:  # the adapter's echo, which would pass for a heartbeat of panel 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from drivers.common.meaning import Meaning
+from drivers.common.meaning import Meaning, look_up
 from drivers.jbf293k import codes
 from drivers.jbf293k.frames import Frame, Measurement
 from gateway.driver import Standing
@@ -43,15 +43,15 @@ class Report:
             place = _place(frame.address, _WIRES_PER_BOARD, "路")
             yield replace(event, loop=frame.loop, address=frame.address, location=place)
         elif frame.code == codes.GAS:
-            meaning = _look_up(codes.GAS_EVENTS, frame.loop)
+            meaning = look_up(codes.GAS_EVENTS, frame.loop)
             event = self._unaddressed(meaning, f"gas/{frame.address}", "气体灭火", frame.address)
             yield replace(event, location=_place(frame.address, _ZONES_PER_BOARD, "区"))
         else:
             device = self._device_types.get(frame.detail, f"部件(类型{frame.detail})")
-            yield self._on_loop(_look_up(codes.DEVICE_EVENTS, frame.code), device)
+            yield self._on_loop(look_up(codes.DEVICE_EVENTS, frame.code), device)
 
     def _part(self, part: codes.Part) -> Event:
-        meaning = _look_up(part.states, self._frame.loop)
+        meaning = look_up(part.states, self._frame.loop)
         if self._frame.code != codes.BOARD:
             return self._unaddressed(meaning, part.key, part.name)
         board = self._frame.address
@@ -60,7 +60,7 @@ class Report:
     def _monitored(self, detail: int) -> Event:
         monitor = codes.MONITORS[self._frame.code]
         state, kind = divmod(detail, 16)
-        event = self._on_loop(_look_up(monitor.states, state), monitor.devices.get(kind, monitor.name))
+        event = self._on_loop(look_up(monitor.states, state), monitor.devices.get(kind, monitor.name))
         return replace(event, component_type=monitor.component_types.get(kind, event.component_type))
 
     def _electrical(self, detail: int, channel: int = 0) -> Event:
@@ -108,24 +108,15 @@ class Report:
 
     def _event(self, meaning: Meaning, key: str, device: str) -> Event:
         frame = self._frame
-        return Event(
-            meaning.kind,
+        return meaning.event(
             f"{frame.panel}/{key}",
-            active=meaning.active,
-            text=meaning.text,
             device=device,
             time=frame.time,
             raw=self._raw,
             panel=str(frame.panel),
             host=frame.panel,
-            condition=meaning.condition,
             component_type=component_type_for(device),
-            operation=int(meaning.operation),
         )
-
-
-def _look_up(table: Mapping[int, Meaning], code: int) -> Meaning:
-    return table.get(code) or Meaning(f"未知代码{code:02X}", Kind.UNKNOWN)
 
 
 def _place(number: int, per_board: int, word: str) -> str:

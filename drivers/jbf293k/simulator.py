@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from drivers.common.stimuli import check_numbers, code_for, enqueue
 from drivers.jbf293k import codes, frames
 from drivers.jbf293k.frames import Frame, Measurement
 from gateway.driver import Context, Send, Simulator, Stimulus
@@ -10,15 +11,10 @@ from gateway.wire.timetag import encode_time
 
 PUSH_AFTER = 3.0
 HEARTBEAT_PERIOD = 5.0
-MAX_QUEUED = 1000
 
 _PANEL = 1
 _SMOKE_DETECTOR = 21
 _IDLE = Frame(frames.IDLE, 1, 0).encode()
-_CODES = {
-    (meaning.kind, meaning.active): code
-    for code, meaning in reversed((codes.DEVICE_EVENTS | codes.PANEL_EVENTS).items())
-}
 
 
 class Jbf293kCard(Simulator):
@@ -31,9 +27,7 @@ class Jbf293kCard(Simulator):
         """When pushing starts, or else the next heartbeat is sent. 0 until the first tick."""
 
     def stimulate(self, stimulus: Stimulus, now: float) -> list[Send]:
-        if len(self._queue) >= MAX_QUEUED:
-            raise ValueError(f"the card already holds {MAX_QUEUED} events")
-        self._queue.append(self._frame_for(stimulus).encode())
+        enqueue(self._queue, self._frame_for(stimulus).encode())
         return self._push() if self._pushing else []
 
     def received(self, data: bytes, now: float) -> list[Send]:
@@ -60,15 +54,12 @@ class Jbf293kCard(Simulator):
         return encode_time(self._context.wall_time())[::-1]
 
     def _frame_for(self, stimulus: Stimulus) -> Frame:
-        if not (0 <= stimulus.loop <= 255 and 0 <= stimulus.address <= 255):
-            raise ValueError("this panel has loops and addresses up to 255")
+        check_numbers(stimulus)
         place = _PANEL, stimulus.loop, stimulus.address
         if stimulus.kind is Kind.READING:
             if not abs(stimulus.value) <= 3276:
                 raise ValueError("a reading is a temperature within 3276 ℃ of zero")
             counts = round(abs(stimulus.value) * 10) | (stimulus.value < 0) << 15
             return Frame(codes.ELECTRICAL, *place, codes.LONG, self._stamp(), Measurement(codes.TEMPERATURE, 0, counts))
-        code = _CODES.get((stimulus.kind, stimulus.active))
-        if code is None:
-            raise ValueError(f"this panel cannot report that {stimulus.kind}")
+        code = code_for(codes.DEVICE_EVENTS | codes.PANEL_EVENTS, stimulus)
         return Frame(code, *place, _SMOKE_DETECTOR, self._stamp())

@@ -106,10 +106,10 @@ class LorawanDriver(ReportingDriver):
     def _is_repeat(self, eui: str, uplink: Uplink, now: float) -> bool:
         identity = hash((eui, uplink.identity, uplink.counter, uplink.data))
         if uplink.identity and identity in self._identities:
-            self.roster.repeats += 1
+            self.roster.repeats.count += 1
             return True
         keep_newest(self._identities, identity, None, MAX_IDENTITIES)
-        return self.roster.is_resend(eui, (uplink.counter, uplink.data), now)
+        return self.roster.repeats.is_repeat((uplink.counter, uplink.data), now, eui)
 
     def _ack(self, eui: str, identity: str, acknowledged: bool, now: float) -> Iterator[Action]:
         request = self.requests.current(eui)

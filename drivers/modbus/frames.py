@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from gateway.wire.crc import Crc
+from gateway.wire.crc import modbus_crc
 from gateway.wire.scanner import NOT_A_FRAME, Scanner
 
 FUNCTIONS = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
@@ -22,7 +22,6 @@ GATEWAY_PATH_UNAVAILABLE = 0x0A
 GATEWAY_TARGET_SILENT = 0x0B
 
 _READ = struct.Struct(">BHH")
-_crc16 = Crc(16, 0x8005, 0xFFFF, reflected=True)
 
 
 class Read(NamedTuple):
@@ -119,7 +118,7 @@ class Rtu(Framing):
 
     def encode(self, message: Message) -> bytes:
         body = bytes((message.slave,)) + message.pdu
-        return body + _crc16(body).to_bytes(2, "little")
+        return body + modbus_crc(body).to_bytes(2, "little")
 
     def decode(self, frame: bytes) -> Message:
         return Message(frame[0], frame[1:-2])
@@ -128,7 +127,7 @@ class Rtu(Framing):
         return bytes((message.slave,)) + message.pdu
 
     def is_intact(self, frame: bytes) -> bool:
-        return _crc16(frame) == 0
+        return modbus_crc(frame) == 0
 
     def measure(self, buffer: bytes, at: int) -> int | None:
         if len(buffer) < at + 3:

@@ -146,7 +146,7 @@ class SubdeviceDriver(ReportingDriver):
             yield from self._verdict(device, frame, now)
             return
         confirmed = frame.command == Command.SEND
-        if not (confirmed and self.roster.is_resend(device.name, frame, now)):
+        if not (confirmed and self.roster.repeats.is_repeat(frame, now, device.name)):
             origin = replace(device.origin(raw), address=frame.source)
             if report:
                 yield from self.take_report(device, report, origin, confirmed, now)

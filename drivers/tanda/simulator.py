@@ -1,5 +1,6 @@
 """A 泰和安 panel: each event once, and a heartbeat every two seconds."""
 
+from drivers.common.stimuli import check_numbers, code_for
 from drivers.tanda import codes, frames
 from gateway.driver import Context, Send, Simulator, Stimulus
 from gateway.events import Kind
@@ -12,7 +13,6 @@ HEARTBEAT_PERIOD = 2.0
 
 _CONTROLLER = (1, 1)
 _SMOKE_DETECTOR = 78
-_STATES = {(meaning.kind, meaning.active): code for code, meaning in reversed(codes.STATES.items())}
 
 
 class TandaPanel(Simulator):
@@ -25,11 +25,8 @@ class TandaPanel(Simulator):
         tag = encode_time(self._context.wall_time())
         if stimulus.kind is Kind.RESET:
             return self._frame(frames.OPERATION, frames.LAYOUTS[frames.OPERATION].pack(*_CONTROLLER, 1, 0, tag))
-        state = _STATES.get((stimulus.kind, stimulus.active))
-        if state is None:
-            raise ValueError(f"this panel cannot report that {stimulus.kind}")
-        if not (0 <= stimulus.loop <= 99 and 0 <= stimulus.address <= 999):
-            raise ValueError("this panel has loops up to 99 and addresses up to 999")
+        state = code_for(codes.STATES, stimulus)
+        check_numbers(stimulus, 99, 999)
         code = b"001%02d%03d" % (stimulus.loop, stimulus.address)
         fields = *_CONTROLLER, _SMOKE_DETECTOR, code, state, encode_text(stimulus.location, 32), tag
         return self._frame(frames.COMPONENT_STATE, frames.LAYOUTS[frames.COMPONENT_STATE].pack(*fields))

@@ -45,3 +45,6 @@ def _reverse(value: int, width: int) -> int:
 
 upgrade_crc = Crc(8, 0xE5)
 """Extension 8.2.1.134."""
+
+modbus_crc = Crc(16, 0x8005, 0xFFFF, reflected=True)
+"""CRC-16/MODBUS. Sent low byte first, it makes the CRC of the whole come to 0."""
