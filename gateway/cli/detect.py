@@ -12,7 +12,7 @@ from gateway.tools.detection import Detector, Finding
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("port", help="a serial device, or tcp:// or rfc2217:// with a host and port")
+    parser.add_argument("port", help="a serial device, tcp:// or rfc2217:// with a host and port, or can://can0")
     parser.add_argument("--probe", action="store_true", help="if listening finds nothing, send the drivers' polls")
     parser.add_argument("--seconds", type=positive, default=3, help="for each line setting (default: 3)")
     add_json(parser)
@@ -26,6 +26,7 @@ async def _detect(options: argparse.Namespace) -> int:
     detector = Detector(options.port, options.seconds, lambda step: print(step, file=sys.stderr))
     try:
         finding = await detector.listen() or (await detector.probe() if options.probe else None)
+        finding = finding or await detector.wait_out_silence()
     except PortError as error:
         raise CommandError(f"{options.port}: {error}") from None
     if options.json:
@@ -44,4 +45,6 @@ def _source_keys(finding: Finding) -> dict[str, object]:
     source = finding.source
     usual = load_driver(source.driver).line._asdict()
     unusual = {key: value for key, value in source.line._asdict().items() if value != usual[key]}
-    return {"driver": source.driver, "port": str(source.port), "baud": source.baud, **unusual}
+    line = {} if source.transport == "can" else {"baud": source.baud, **unusual}
+    own = dict(setting.split("=", 1) for setting in finding.settings)
+    return {"driver": source.driver, "port": str(source.port), **line, **own}

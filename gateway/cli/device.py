@@ -7,7 +7,7 @@ from typing import Any
 from gateway.cli.common import CommandError, UsageError, add_json, add_settings, print_json
 from gateway.cli.script import run_until_stopped
 from gateway.config.settings import Source
-from gateway.driver import Ask, Context, DeviceError, Dialogue
+from gateway.driver import Ask, DeviceError, Dialogue
 from gateway.driver.registry import load_driver
 from gateway.ports import Port, PortError, Receiver, open_port
 from gateway.tools.adhoc import adhoc_source, default_clock
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     source = adhoc_source(options.driver, options.port, options.set)
-    context = Context(source.options, source.line, wall_time=default_clock().now)
+    context = source.context(wall_time=default_clock().now)
     words = [word for given in options.words for word in _expand(given)]
     try:
         dialogue = load_driver(source.driver).tool(context, words)

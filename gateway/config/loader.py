@@ -102,11 +102,13 @@ class _Loader:
         source = self._converter.convert(Source, node, key, options=options)
         if isinstance(source.port, str):
             source = replace(source, port=str(self._folder / source.port))
-        transport = source.port.scheme if isinstance(source.port, Endpoint) and not source.sets_line else "serial"
-        if transport not in driver.transports:
+        if source.transport not in driver.transports:
             forms = " or ".join("a serial device" if t == "serial" else f"{t}://" for t in driver.transports)
             raise entries["port"].error(f"{key}.port", f"the driver {source.driver} needs {forms}")
-        if transport.startswith("mqtt"):
+        if driver.switches_parity(options) and isinstance(source.port, Endpoint):
+            advice = "which a serial server cannot; use a serial device, or have the driver only listen"
+            raise entries["port"].error(f"{key}.port", f"the driver {source.driver} switches parity, {advice}")
+        if source.transport.startswith("mqtt"):
             login = self._with_password(source.broker or Login(), entries.get("broker", node), f"{key}.broker")
             source = replace(source, broker=login)
         return source

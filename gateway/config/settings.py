@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from gateway.config import values
 from gateway.config.schema import Parsed, Range, Secret, SettingError, plain
 from gateway.config.values import Endpoint
-from gateway.driver.interface import Line
+from gateway.driver.interface import Context, Line
 from gateway.events import ALARM_KINDS, Kind
 from gateway.wire.codes import Command, Type
 from gateway.wire.frame import MAX_UNIT
@@ -105,6 +105,14 @@ class Source:
     def sets_line(self) -> bool:
         """Whether the line settings reach the port."""
         return isinstance(self.port, str) or self.port.scheme == "rfc2217"
+
+    @property
+    def transport(self) -> str:
+        return self.port.scheme if isinstance(self.port, Endpoint) and not self.sets_line else "serial"
+
+    def context(self, **surroundings: Any) -> Context:
+        """For its driver or its simulator."""
+        return Context(self.options, self.line, transport=self.transport, **surroundings)
 
     @property
     def ignored_bytes(self) -> list[bytes]:

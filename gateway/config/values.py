@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from gateway.util.text import suggestion
 
 DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
-PORT_SCHEMES = ("tcp", "rfc2217", "tcp-listen", "udp-listen", "mqtt", "mqtts")
+PORT_SCHEMES = ("tcp", "rfc2217", "tcp-listen", "udp-listen", "mqtt", "mqtts", "can")
 SHORTEST_SAFE_TEXT = 4
 """Of those that a source ignores. A shorter one may well be the panel's own."""
 _LONGEST_IGNORED_TEXT = 256
@@ -26,6 +26,8 @@ class Endpoint(NamedTuple):
     port: int
 
     def __str__(self) -> str:
+        if self.scheme == "can":
+            return f"can://{self.host}"
         return f"{self.scheme}://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}"
 
 
@@ -53,6 +55,11 @@ def endpoint_parser(*schemes: str) -> Callable[[str], Endpoint]:
 
 
 def parse_port(text: str) -> str | Endpoint:
+    scheme, separator, interface = unicodedata.normalize("NFKC", text).strip().partition("://")
+    if scheme.lower() == "can" and separator:
+        if not re.fullmatch(r"[\w.-]{1,15}", interface, re.ASCII):
+            raise ValueError("name the interface and nothing else, like can://can0; the system sets its bit rate")
+        return Endpoint("can", interface, 0)
     if "://" in text:
         return endpoint_parser(*PORT_SCHEMES)(text)
     if not text.strip() or "\0" in text:
@@ -87,10 +94,10 @@ def parse_word(text: str) -> str:
 
 
 def parse_parity(text: str) -> str:
-    for parity in ("none", "even", "odd"):
+    for parity in ("none", "even", "odd", "mark", "space"):
         if text.lower() in (parity, parity[0]):
             return parity
-    raise ValueError(f"'{text[:40]}' is not allowed; use none, even or odd")
+    raise ValueError(f"'{text[:40]}' is not allowed; use none, even, odd, mark or space")
 
 
 def parse_topic(text: str) -> str:

@@ -2,6 +2,8 @@
 
 from gateway.config.schema import Included, Parsed, Range, SettingError, load_yaml
 from gateway.driver.actions import (
+    MARK,
+    SPACE,
     Action,
     Alive,
     Answer,
@@ -20,6 +22,8 @@ from gateway.driver.tool import Ask, DeviceError, Dialogue, Finding
 from gateway.driver.work import Work
 
 __all__ = [
+    "MARK",
+    "SPACE",
     "Action",
     "Alive",
     "Answer",

@@ -7,6 +7,8 @@ from gateway.events import Event
 from gateway.wire.scanner import Corrupt
 
 __all__ = [
+    "MARK",
+    "SPACE",
     "Action",
     "Alive",
     "Answer",
@@ -19,6 +21,9 @@ __all__ = [
     "Send",
     "Verdict",
 ]
+
+MARK, SPACE = "mark", "space"
+"""As the peer of a `Send` on a serial device: the parity bit of its bytes is set, or clear."""
 
 
 class Alive(NamedTuple):
@@ -52,9 +57,12 @@ class LineFault(NamedTuple):
 class Send(NamedTuple):
     data: bytes
     peer: str = ""
-    """On a listening port, the peer that `received_from` named; on an MQTT port, the topic."""
+    """On a listening port, the peer that `received_from` named; on an MQTT port, the topic; on CAN, the identifier."""
     after_commit: bool = False
-    """For an acknowledgement: it waits until the events before it are on disk, and is dropped if they cannot be."""
+    """For an acknowledgement: it waits until the events before it are on disk, and is dropped if they cannot be.
+
+    `Driver.ack_wait` limits the wait.
+    """
 
 
 class Disconnect(NamedTuple):

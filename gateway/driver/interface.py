@@ -50,6 +50,8 @@ class Context:
     """The bytes come from a file, so no request of ours precedes a reply: explain what can be explained."""
     offload: Callable[..., Work] = run_at_once
     """`offload("module:function", *arguments)`. Unless the work comes back done, `expired` is called when it is."""
+    transport: str = "serial"
+    """Which of the driver's `transports` its port is."""
 
 
 class Driver(ABC):
@@ -60,13 +62,20 @@ class Driver(ABC):
     line: ClassVar[Line] = Line()
     other_lines: ClassVar[tuple[Line, ...]] = ()
     """Further settings that `firegate detect` should try."""
+    variants: ClassVar[tuple[tuple[str, ...], ...]] = ((),)
+    """The sets of keys, each as `key=value`, with which `detect` should try it. The earlier wins a tie."""
     transports: ClassVar[tuple[str, ...]] = ("serial", "tcp")
-    """Also tcp-listen, udp-listen, mqtt and mqtts."""
+    """Also tcp-listen, udp-listen, mqtt, mqtts and can."""
     silence_timeout: ClassVar[float | None] = None
     upload: ClassVar[Literal["crt", "printer", "status"]] = "crt"
     """What `upload: auto` means in the extended dialect."""
     lossy: ClassVar[bool] = False
     """The panel says nothing twice. So corruption is a fault, and bytes waiting at an opening are kept."""
+    ack_wait: ClassVar[float | None] = None
+    """For a panel that holds its next event back until the last is acknowledged, which makes a slow disk deafness.
+
+    A `Send` waits for its commit this long at most, goes even if the disk fails, and keeps later ones behind it.
+    """
     short_codes: ClassVar[bool] = False
     """`Event.code` is only the last three or four digits of the code in a point table."""
     tunnels: ClassVar[bool] = False
@@ -80,7 +89,7 @@ class Driver(ABC):
         """Bytes arrived, split anywhere."""
 
     def received_from(self, peer: str, data: bytes, now: float) -> Iterable[Action]:
-        """On a port with many peers: a connection's bytes, a datagram, or an MQTT topic's message."""
+        """On a port with many peers: a connection's bytes, a datagram, an MQTT message or a CAN frame."""
         return self.received(data, now)
 
     def peer_left(self, peer: str, now: float) -> Iterable[Action]:
@@ -116,6 +125,11 @@ class Driver(ABC):
         """Figures of the driver's own for `firegate status`."""
         return {}
 
+    @property
+    def is_recognised(self) -> bool:
+        """Whether `detect` may name it by now. Noise can pass for a few frames that have no checksum."""
+        return True
+
     def request_replay(self, now: float) -> bool:
         """Ask the panel for its events again; False if it cannot be asked."""
         return False
@@ -131,6 +145,16 @@ class Driver(ABC):
     def relay_to(self, destination: int, token: int, unit: bytes, now: float) -> Iterable[Action] | None:
         """As `relay`, for a frame whose destination is not the gateway: the 48-bit address decides whose it is."""
         return None
+
+    @classmethod
+    def is_lossy(cls, options: Any) -> bool:
+        """For a driver that is `lossy` in one of its modes only."""
+        return cls.lossy
+
+    @classmethod
+    def switches_parity(cls, options: Any) -> bool:
+        """Whether it sends to `MARK` and `SPACE`, which only a local serial device can do."""
+        return False
 
     @classmethod
     def warnings(cls, options: Any, line: Line) -> Iterable[str]:

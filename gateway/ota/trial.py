@@ -43,7 +43,7 @@ async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> 
                 for_long = elapsed - baffled_at.setdefault(name, elapsed) >= _LONGEST_RECORD
                 if for_long or len(source.traffic.unread) >= _NEARLY_FULL:
                     return f"it did not hear {name}"
-            elif source.kind.lossy and source.health.state == "fault" and elapsed >= SETTLING_TIME:
+            elif source.lossy and source.health.state == "fault" and elapsed >= SETTLING_TIME:
                 return f"it did not hear {name}"
         missing = [f"did not hear {name}" for name in unheard]
         wanted = [uplink for uplink in links.uplinks if uplink.name in trial["uplinks"]]

@@ -1,4 +1,4 @@
-"""The asyncio edge of a source: serial devices, serial servers, listening sockets and MQTT.
+"""The asyncio edge of a source: serial devices, serial servers, listening sockets, MQTT and CAN.
 
 `open_port` raises an error for a port that is of no use. One that works badly is opened, and has a `defect`.
 """

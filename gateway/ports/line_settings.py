@@ -5,13 +5,15 @@ import os
 import struct
 import termios
 
-from gateway.driver import Line
+from gateway.driver import MARK, SPACE, Line
 from gateway.ports.base import PortError
 
 # The numbers and the layout are the same on x86 and ARM, of 32 or 64 bits.
 _TCGETS2 = 0x802C542A
 """Unlike `tcgetattr`, it gives the rate as a number, so an uncommon one too."""
 _TIOCGDEV = 0x80045432
+CMSPAR = 0o10000000000
+"""Makes odd parity a bit that is always set, and even parity one that is always clear."""
 _FLAGS_AND_RATE = struct.Struct("8xI28xI")
 """c_cflag and c_ospeed, of struct termios2."""
 _DEVICE_NUMBER = struct.Struct("I")
@@ -29,7 +31,8 @@ _REMEDY = (
 
 def read_line(descriptor: int) -> Line:
     flags, baud = _ask(descriptor, _TCGETS2, _FLAGS_AND_RATE)
-    parity = ("odd" if flags & termios.PARODD else "even") if flags & termios.PARENB else "none"
+    parities = ("space", "mark") if flags & CMSPAR else ("even", "odd")
+    parity = parities[bool(flags & termios.PARODD)] if flags & termios.PARENB else "none"
     return Line(baud, _DATA_BITS[flags & termios.CSIZE], parity, 2 if flags & termios.CSTOPB else 1)
 
 
@@ -41,17 +44,23 @@ def check_line(descriptor: int, asked: Line) -> str:
     """
     try:
         actual = read_line(descriptor)
-        (device,) = _ask(descriptor, _TIOCGDEV, _DEVICE_NUMBER)
+        if is_pty(descriptor):
+            actual = actual._replace(data_bits=asked.data_bits, parity=asked.parity)
     except OSError:  # not knowing is no reason to be deaf
         return ""
-    if os.major(device) in _PTY_MAJORS:  # it passes whole bytes, and always reports 8 bits with no parity
-        actual = actual._replace(data_bits=asked.data_bits, parity=asked.parity)
+    if asked.parity in (MARK, SPACE) and actual.parity != "none":  # the port makes these from odd and even
+        actual = actual._replace(parity=asked.parity)
     if is_as_asked(actual, asked):
         return ""
     difference = f"it runs at {actual}, not {asked}; {_REMEDY}"
     if _rate_error(actual, asked) > _UNREADABLE or actual.data_bits < asked.data_bits:
         raise PortError(difference)
     return difference
+
+
+def is_pty(descriptor: int) -> bool:
+    """A pty passes whole bytes, and always reports 8 bits with no parity."""
+    return os.major(*_ask(descriptor, _TIOCGDEV, _DEVICE_NUMBER)) in _PTY_MAJORS
 
 
 def is_as_asked(actual: Line, asked: Line) -> bool:

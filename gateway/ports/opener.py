@@ -29,6 +29,10 @@ async def open_port(
         port = TcpPort(receiver) if where.scheme == "tcp" else Rfc2217Port(receiver, source.line)
         await port.open(where, book, inherited)
         return port
+    if where.scheme == "can":
+        from gateway.ports.can_port import open_can
+
+        return await open_can(where.host, receiver)
     if where.scheme.endswith("-listen"):
         from gateway.ports.listening import listen
 

@@ -6,17 +6,21 @@ import errno
 import fcntl
 import os
 import termios
+from typing import TYPE_CHECKING
 
 import serial
 import serial.rs485
 from serial_asyncio import SerialTransport
 
-from gateway.driver import Line
+from gateway.driver import MARK, SPACE, Line
 from gateway.ports.base import PortError, Receiver, StreamPort
 from gateway.ports.line_settings import check_line, read_line
 from gateway.util.tasks import wait_for_event
 from gateway.util.terminals import terminal_conflict
 from gateway.util.threads import in_thread
+
+if TYPE_CHECKING:
+    from gateway.ports.ninth_bit import NinthBitWriter
 
 _FAILURES = (OSError, termios.error, ValueError)
 _CLOSE_WAIT = 2.0
@@ -85,7 +89,19 @@ class SerialPort(StreamPort):
         super().__init__(receiver, device.fileno, line.seconds_for(_KERNEL_BUFFER) + _ADAPTER_DELAY)
         self.defect = defect
         self._device = device
+        self._line = line
+        self._ninth_bit: NinthBitWriter | None = None
         self.transport = _Transport(asyncio.get_running_loop(), self, device)
+
+    def write(self, data: bytes, peer: str = "") -> bool:
+        parity = peer if peer in (MARK, SPACE) else self._line.parity
+        if parity not in (MARK, SPACE) or self.transport.is_closing():
+            return super().write(data)
+        if self._ninth_bit is None:
+            from gateway.ports.ninth_bit import NinthBitWriter
+
+            self._ninth_bit = NinthBitWriter(self._device.fileno(), self._line, self.fail)
+        return self._ninth_bit.write(data, parity == MARK)
 
     async def duplicate(self) -> int | None:
         """Opened afresh, since a copy would keep our lock alive and shut out whichever version comes next."""
@@ -97,6 +113,8 @@ class SerialPort(StreamPort):
 
     async def close(self) -> None:
         self.transport.abort()
+        if self._ninth_bit:
+            self._ninth_bit.close()
         closed = asyncio.Event()
         in_thread(_close, self._device, not self._detached).add_done_callback(lambda _: closed.set())
         await wait_for_event(closed, _CLOSE_WAIT)

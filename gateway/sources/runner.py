@@ -13,7 +13,6 @@ from gateway.driver import (
     Action,
     Alive,
     Answer,
-    Context,
     Corrupt,
     Disconnect,
     Driver,
@@ -33,6 +32,7 @@ from gateway.sources.inflow import Inflow
 from gateway.sources.intake import Intake
 from gateway.sources.nonsense import Nonsense
 from gateway.sources.offload import Offload
+from gateway.sources.outflow import Outflow
 from gateway.sources.safekeeping import Safekeeping, with_one_reply
 from gateway.sources.throttle import Throttle
 from gateway.sources.traffic import Traffic
@@ -55,8 +55,9 @@ class SourceRunner:
         self.kind = load_driver(source.driver)
         self.traffic = Traffic()
         self.intake = Intake(core, source.name)
-        self.health = LineHealth(partial(core.set_fault, source.name), self.kind.lossy, source.silence_timeout)
-        self._safekeeping = Safekeeping(str(source.port), self.kind.lossy)
+        self.lossy = self.kind.is_lossy(source.options)
+        self.health = LineHealth(partial(core.set_fault, source.name), self.lossy, source.silence_timeout)
+        self._safekeeping = Safekeeping(str(source.port), self.lossy)
         self._acknowledgements = Acknowledgements(core.journal)
         self.drift: float | None = None
         """The panel's clock less the gateway's, in seconds."""
@@ -73,6 +74,7 @@ class SourceRunner:
         self._turns = Turns(self._carry_out, self._replace_driver, self._caught_up)
         self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, self.health.traffic_looks_like)
         self._inflow = Inflow(source, self.traffic, self._nonsense, self.intake.take)
+        self._outflow = Outflow(self.write, self.intake.take, self.kind.ack_wait, self._now)
         self._throttle = Throttle(self._turns, self.intake, self.traffic, self._arm)
         self._offload = Offload(source.name, lambda: self._drive(lambda driver, now: driver.expired(now)))
 
@@ -207,7 +209,7 @@ class SourceRunner:
                 self._acknowledge_when_stored,
             ),
             subscriptions=self._driver.subscriptions,
-            keep_waiting_bytes=self.kind.lossy,
+            keep_waiting_bytes=self.lossy,
             inherited=handed and handed.descriptor,
             book=self._core.address_book,
         )
@@ -230,6 +232,7 @@ class SourceRunner:
             self._throttle.govern(None)
             self._timer.cancel()
             self._acknowledgements.clear()
+            self._outflow.port_closed()
             self._drive(self._inflow.release)
             self._drive(lambda driver, now: driver.flush(now))
             self._turns.finish()
@@ -239,10 +242,8 @@ class SourceRunner:
             raise PortError(reason)
 
     def _new_driver(self) -> Driver:
-        source, intake, now = self.source, self.intake, self._core.clock.now
-        return self.kind(
-            Context(source.options, source.line, intake.memory, intake.standing, now, offload=self._offload.submit)
-        )
+        source, intake, now, offload = self.source, self.intake, self._core.clock.now, self._offload.submit
+        return self.kind(source.context(memory=intake.memory, standing=intake.standing, wall_time=now, offload=offload))
 
     def _received(self, peer: str, data: bytes) -> None:
         now = self._now()
@@ -323,12 +324,10 @@ class SourceRunner:
     def _carry_out(self, action: Action) -> None:
         self._nonsense.observe(action)
         match action:
-            case Send(data, peer, after_commit=False):
-                self.write(data, peer)
-                if self._answering_since is not None:
+            case Send():
+                self._outflow.send(action)
+                if self._answering_since is not None and not action.after_commit:
                     self.traffic.replied(self._now() - self._answering_since)
-            case Send(data, peer):
-                self.intake.take(partial(self._write_if, self._port, data, peer))
             case Alive(meaning, panel_time, host):
                 self.health.heard(self._now())
                 self.traffic.explain(meaning)
@@ -352,7 +351,3 @@ class SourceRunner:
                 if isinstance(action, Event):
                     self.traffic.explain(f"{action.point} {action.text}")
                 self.intake.take(action)
-
-    def _write_if(self, port: Port | None, data: bytes, peer: str, saved: bool) -> None:
-        if saved and port is self._port:
-            self.write(data, peer)

@@ -1,34 +1,59 @@
 """Finds which driver and line settings make sense of what is on a port."""
 
 import asyncio
+import contextlib
 import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateway.config.document import ConfigError
 from gateway.config.settings import Source
 from gateway.driver import Line
-from gateway.driver.registry import driver_names, load_driver
+from gateway.driver.registry import UnknownDriverError, driver_names, load_driver
 from gateway.ports import PortError, Receiver, open_port
 from gateway.tools.adhoc import adhoc_source, default_clock
 from gateway.tools.offline import OfflineDriver
 
 _COMMON_RATES = (9600, 4800, 2400, 19200, 1200, 38400, 115200)
-_STEP = 0.05
+_STEP = 0.02
 _ENOUGH = 2
 _MAX_HEARD = 64 * 1024
 _PROBE_TIME = 1.5
+_FIRST_WAIT, _LAST_WAIT = 3, 12
+"""As multiples of the time for one line setting. By default they outlast a common heartbeat, and the slowest."""
+
+
+class Candidate(NamedTuple):
+    source: Source
+    settings: tuple[str, ...]
+    """Which of its driver's `variants` it is."""
+
+    @property
+    def polls(self) -> bool:
+        trial = OfflineDriver(self.source, default_clock(), offline=False)
+        for now in (0.0, 0.5, 1.0):
+            list(trial.advance(now))
+        return bool(trial.sends)
+
+    def on(self, line: Line) -> "Candidate":
+        return self._replace(source=replace(self.source, baud=line.baud, data_bits=line.data_bits, parity=line.parity))
 
 
 class Finding:
     """One driver's reading of the line."""
 
-    def __init__(self, source: Source, probing: bool, now: float) -> None:
-        self.source = source
-        self.driver = OfflineDriver(source, default_clock(), not probing, now)
+    def __init__(self, candidate: Candidate, probing: bool, now: float) -> None:
+        self.source, self.settings = candidate
+        self.driver = OfflineDriver(self.source, default_clock(), not probing, now)
         self.events: list[dict[str, Any]] = []
+
+    def read(self, chunks: list[tuple[str, bytes]], now: float) -> None:
+        """Each has its peer."""
+        for peer, data in chunks:
+            self.events += self.driver.feed(data, now, peer)
+        self.events += self.driver.advance(now)
 
     def rank(self, size: int) -> tuple[bool, float, bool, int, int]:
         """First comes whether it is credible. Text has no checksum, so a printer must understand a record."""
@@ -37,7 +62,13 @@ class Finding:
         understood = len(self.events) > unknown and self.driver.frames > 0
         corrupt = self.driver.corrupt_bytes / max(size, 1)
         credible = understood if is_text else self.driver.frames > unknown and corrupt < 0.8
-        return credible, -round(corrupt, 1) - is_text, understood, -unknown, self.driver.frames
+        return (
+            credible and self.driver.is_recognised,
+            -round(corrupt, 1) - is_text,
+            understood,
+            -unknown,
+            self.driver.frames,
+        )
 
 
 class Detector:
@@ -45,16 +76,17 @@ class Detector:
         self.heard: dict[Line, bytes] = {}
         self._seconds = seconds
         self._progress = progress
-        self._plain = adhoc_source("transparent", port)
-        self._sources = candidates(port)
+        self._candidates = candidates(port)
+        on_can = [each for each in self._candidates if each.source.transport == "can"]
+        self._plain = on_can[0] if on_can else Candidate(adhoc_source("transparent", port), ())
 
-    async def listen(self) -> Finding | None:
+    async def listen(self, first_wait: int = _FIRST_WAIT) -> Finding | None:
         """Transmits nothing. Raises PortError if the port cannot be opened at all."""
         for number, line in enumerate(self._lines()):
             self._progress(f"listening at {line}")
             try:
                 # Any traffic makes some bytes at any rate, so only the first wait must outlast a heartbeat.
-                finding = await self._try(self._sources, line, self._seconds * (1 if number else 3), probing=False)
+                finding = await self._try(line, self._seconds * (1 if number else first_wait), self._candidates)
             except PortError:
                 if not number:
                     raise
@@ -64,20 +96,27 @@ class Detector:
         return None
 
     async def probe(self) -> Finding | None:
-        """Sends the opening requests of each driver that makes any."""
-        for source in self._sources:
-            trial = OfflineDriver(source, default_clock(), offline=False)
-            for now in (0.0, 0.5, 1.0):
-                list(trial.advance(now))
-            kind = load_driver(source.driver)
-            for line in (kind.line, *kind.other_lines)[: None if self._is_serial else 1] if trial.sends else ():
-                self._progress(f"probing for {source.driver} at {line}")
+        """Sends the opening requests of each driver that makes any. Those that never do listen on meanwhile."""
+        probers = [each for each in self._candidates if each.polls]
+        polling_drivers = {each.source.driver for each in probers}
+        listeners = [each for each in self._candidates if each.source.driver not in polling_drivers]
+        for prober in probers:
+            kind = load_driver(prober.source.driver)
+            for line in (kind.line, *kind.other_lines)[: None if self._is_serial else 1]:
+                self._progress(f"probing for {' '.join((prober.source.driver, *prober.settings))} at {line}")
                 try:
-                    if finding := await self._try([source], line, _PROBE_TIME, probing=True):
+                    if finding := await self._try(line, _PROBE_TIME, listeners, prober):
                         return finding
                 except PortError:
                     continue
         return None
+
+    async def wait_out_silence(self) -> Finding | None:
+        """The last resort, since some panels speak only twice a minute."""
+        if any(self.heard.values()):
+            return None
+        self._progress(f"silence so far; waiting up to {self._seconds * _LAST_WAIT:g} s more for a slow heartbeat")
+        return await self.listen(first_wait=_LAST_WAIT)
 
     def advice(self) -> list[str]:
         heard = b"".join(self.heard.values())
@@ -104,50 +143,48 @@ class Detector:
 
     @property
     def _is_serial(self) -> bool:
-        return self._plain.sets_line
+        return self._plain.source.sets_line
 
     def _lines(self) -> list[Line]:
         """A receiver does not count stop bits, so those need no trial."""
-        kinds = [load_driver(source.driver) for source in self._sources]
+        kinds = [load_driver(each.source.driver) for each in self._candidates]
         lines = [*map(Line, _COMMON_RATES), *(line for kind in kinds for line in (kind.line, *kind.other_lines))]
         return list(dict.fromkeys(line._replace(stop_bits=1) for line in lines))[: None if self._is_serial else 1]
 
-    async def _try(self, sources: list[Source], line: Line, seconds: float, probing: bool) -> Finding | None:
-        heard = bytearray()
-        port = await open_port(_on(self._plain, line), Receiver(lambda _, data: heard.extend(data)))
-        start, used = time.monotonic(), 0
-        findings = [Finding(_on(source, line), probing, start) for source in sources]
+    async def _try(
+        self, line: Line, seconds: float, listeners: list[Candidate], prober: Candidate | None = None
+    ) -> Finding | None:
+        heard, fresh = bytearray(), list[tuple[str, bytes]]()
+        port = await open_port(self._plain.on(line).source, Receiver(lambda peer, data: fresh.append((peer, data))))
+        start = time.monotonic()
+        findings = [Finding(each.on(line), each is prober, start) for each in filter(None, (prober, *listeners))]
         try:
-            while time.monotonic() < start + seconds and used < _MAX_HEARD and not port.lost.done():
+            while time.monotonic() < start + seconds and len(heard) < _MAX_HEARD and not port.lost.done():
+                while prober and findings[0].driver.sends:
+                    port.write(*findings[0].driver.sends.pop(0)[:2])
                 await asyncio.sleep(_STEP)
-                fresh, used, now = bytes(heard[used:]), len(heard), time.monotonic()
+                now = time.monotonic()
                 for finding in findings:
-                    finding.events += finding.driver.feed(fresh, now) if fresh else finding.driver.advance(now)
-                    while probing and finding.driver.sends:
-                        port.write(finding.driver.sends.pop(0).data)
-                if any(
-                    finding.driver.frames >= _ENOUGH and finding.rank(used)[:2] == (True, 0) for finding in findings
-                ):
+                    finding.read(fresh, now)
+                heard += b"".join(data for _, data in fresh)
+                fresh.clear()
+                if any(it.driver.frames >= _ENOUGH and it.rank(len(heard))[:2] == (True, 0) for it in findings):
                     break
         finally:
             await port.close()
         self.heard[line] = self.heard.get(line, b"") + heard
         for finding in findings:
             finding.events += finding.driver.finish(time.monotonic())
-        best = max(findings, key=lambda finding: finding.rank(used))
-        return best if best.rank(used)[0] else None
+        best = max(findings, key=lambda finding: finding.rank(len(heard)))
+        return best if best.rank(len(heard))[0] else None
 
 
-def _on(source: Source, line: Line) -> Source:
-    return replace(source, baud=line.baud, data_bits=line.data_bits, parity=line.parity)
-
-
-def candidates(port: str) -> list[Source]:
-    """The drivers that can run on this port with no settings of their own."""
-    sources = []
+def candidates(port: str) -> list[Candidate]:
+    """The drivers that can run on this port, with no settings but those of their variants."""
+    found = []
     for name in driver_names():
-        try:
-            sources.append(adhoc_source(name, port))
-        except ConfigError:
-            continue
-    return [source for source in sources if not load_driver(source.driver).tunnels]
+        with contextlib.suppress(UnknownDriverError):
+            for settings in () if load_driver(name).tunnels else load_driver(name).variants:
+                with contextlib.suppress(ConfigError):
+                    found.append(Candidate(adhoc_source(name, port, settings), settings))
+    return found

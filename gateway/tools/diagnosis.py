@@ -33,7 +33,7 @@ def diagnose(driver: str, sample: bytes, framed: bool) -> str:
 
 def _drivers_that_read(sample: bytes) -> list[str]:
     """The likeliest first."""
-    findings = [Finding(source, probing=False, now=0) for source in candidates("/dev/null")]
+    findings = [Finding(candidate, probing=False, now=0) for candidate in candidates("/dev/null")]
     for finding in findings:
         finding.events += [*finding.driver.feed(sample, 0), *finding.driver.finish(0)]
     findings.sort(key=lambda finding: finding.rank(len(sample)), reverse=True)

@@ -1,11 +1,12 @@
 """Runs a driver without a gateway, on bytes and times from a file or a listening port."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from gateway.config.settings import Source
 from gateway.core.clock import Clock
-from gateway.driver import Action, Alive, Context, Corrupt, Explanation, Send
+from gateway.driver import Action, Alive, Corrupt, Explanation, Send
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Record
 from gateway.events.states import PointStates
@@ -19,17 +20,16 @@ class OfflineDriver:
         self._name = source.name
         self._clock = clock
         self._states = PointStates()
-        context = Context(
-            source.options,
-            source.line,
-            {},
-            lambda point: self._states.slots(self._name, point),
-            clock.now,
-            offline,
+        standing = partial(self._states.slots, source.name)
+        self._driver = load_driver(source.driver)(
+            source.context(standing=standing, wall_time=clock.now, offline=offline)
         )
-        self._driver = load_driver(source.driver)(context)
         self._explanation: dict[str, Any] = {}
         self._early = list(self._events(self._driver.opened(now)))
+
+    @property
+    def is_recognised(self) -> bool:
+        return self._driver.is_recognised
 
     def feed(self, data: bytes, now: float, peer: str = "") -> Iterator[dict[str, Any]]:
         """Events in their public form, without ids, and with the driver's explanation if it gives one."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from gateway.config.settings import Source
 from gateway.core.clock import Clock
-from gateway.driver import Context, Send, Stimulus
+from gateway.driver import Send, Stimulus
 from gateway.driver.registry import load_driver
 from gateway.events import Kind
 from gateway.ports import Port, Receiver, open_port
@@ -38,7 +38,7 @@ class Simulation:
     port: Port
 
     def __init__(self, source: Source, clock: Clock) -> None:
-        simulator = load_driver(source.driver).simulator(Context(source.options, source.line, wall_time=clock.now))
+        simulator = load_driver(source.driver).simulator(source.context(wall_time=clock.now))
         if simulator is None:
             raise ValueError(f"the driver {source.driver} has no simulator")
         self.simulator = simulator
