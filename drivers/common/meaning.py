@@ -21,24 +21,22 @@ class Meaning(NamedTuple):
         text, kind, active, condition, operation = self
         return Event(kind, point, active, text, condition=condition, operation=int(operation), **details)
 
-    def on_loop(self, host: int | None, loop: int, address: int, **details: Any) -> Event:
-        return self._on(host, f"{loop}-{address}", {"device": "部件", "loop": loop, "address": address} | details)
-
-    def on_panel(self, host: int | None, **details: Any) -> Event:
-        """The mains and the battery are points of their own, so that a centre can show each."""
-        key = self.condition if self.condition in _SUPPLIES else "panel"
-        device, number = _SUPPLIES.get(key, ("控制器", 0))
-        own = {"device": device, "component_type": CONTROLLER_COMPONENT, "component_address": _OWN_PARTS | number}
-        return self._on(host, key, own | details)
-
-    def _on(self, host: int | None, key: str, details: dict[str, Any]) -> Event:
+    def at(self, host: int | None, key: str, **details: Any) -> Event:
+        """On a point of the panel with this number, if the protocol gives one."""
         if host is None:
             return self.event(key, **details)
         return self.event(f"{host}/{key}", host=host, panel=str(host), **details)
 
+    def on_loop(self, host: int | None, loop: int, address: int, device: str = "部件", **details: Any) -> Event:
+        return self.at(host, f"{loop}-{address}", device=device, loop=loop, address=address, **details)
 
-_SUPPLIES = {MAINS: ("主电", 1), BATTERY: ("备电", 2)}
-_OWN_PARTS = 0xFF01 << 16  # component addresses that no loop has
+    def on_panel(self, host: int | None, **details: Any) -> Event:
+        """The mains and the battery are points of their own, so that a centre can show each."""
+        key = self.condition if self.condition in _SUPPLIES else "panel"
+        return self.at(host, key, device=_SUPPLIES.get(key, "控制器"), component_type=CONTROLLER_COMPONENT, **details)
+
+
+_SUPPLIES = {MAINS: "主电", BATTERY: "备电"}
 
 FIRE = Meaning("火警", Kind.FIRE)
 RESET = Meaning("复位", Kind.RESET)

@@ -1,4 +1,4 @@
-"""The `AA` stream of the 海湾 GST5000. Partial: it is known from captures alone, and they show no restore."""
+"""The `AA` stream of the 海湾 GST5000. It has no document: captures show some codes, and the rest are the GST200's."""
 
 from drivers.gst5000.driver import Gst5000Driver
 

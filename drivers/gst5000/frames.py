@@ -1,38 +1,33 @@
-"""`AA`, a type, data, and the sum of all before it. Nothing gives a frame's length but its type."""
+"""A frame is an `AA` message; a long one ends with a second sum. Nothing gives its length but its code."""
 
 import re
 
+from drivers.gst.message import DEVICE_EVENTS, DEVICE_TYPE, START, TEXT, USER_CODE, with_sum
 from gateway.wire.scanner import NOT_A_FRAME, Scanner
 
-START = b"\xaa"
 COPIES = 3
 
 CONTROL = 0x04
 IDLE = 0x08
-FIRE = 0x15
-FAULT = 0x21
-ACTION = 0x22
 
 SHORT = 7
 LONG = 24
-CODE = slice(2, 5)
-DEVICE_TYPE = 5
-TEXT = slice(9, 23)
 
 RESET = bytes.fromhex("aa 04 55 55 55 55 02")
 UNSUMMED = re.compile(rb"\xaa\x04\0\0|\xaa\x01..\0\0\0", re.DOTALL)
 """These follow a reset and a fire. Their meaning is unknown, but they are not damage."""
 
-_SIZES = {IDLE: (SHORT,), CONTROL: (SHORT,), FIRE: (LONG,), FAULT: (LONG,), ACTION: (LONG,)}
+_SIZES = {IDLE: SHORT, CONTROL: SHORT, **dict.fromkeys(DEVICE_EVENTS, LONG)}
 _KNOWN_START = re.compile(b"\xaa[%s]" % re.escape(bytes(_SIZES)))
-
-
-def with_sum(body: bytes) -> bytes:
-    return body + bytes((sum(body) & 0xFF,))
 
 
 def scanner() -> Scanner:
     return Scanner(START, _measure, _may_overtake)
+
+
+def is_short_frame(data: bytes) -> bool:
+    """Whether these bytes are a whole frame, if no more follow."""
+    return len(data) == SHORT and data[1] not in _SIZES and data == with_sum(data[:-1])
 
 
 def _may_overtake(waiting: bytes, frame: bytes) -> bool:
@@ -45,15 +40,15 @@ def _measure(buffer: bytes, at: int) -> int | None:
         return unsummed.end() - at
     if len(buffer) < at + 2:
         return None
-    for size in _SIZES.get(buffer[at + 1], (SHORT, LONG)):
-        frame = buffer[at : at + size]
-        if _runs_into_another(frame, size):
-            return NOT_A_FRAME
-        if len(frame) < size:
-            return None
-        if frame == with_sum(frame[:-1]) and (frame[1] in _SIZES or size == SHORT or frame[CODE].hex().isdigit()):
-            return size
-    return NOT_A_FRAME
+    # A long frame begins like a short one, sum and all. So for a code of no known size, the eighth byte decides.
+    size = _SIZES.get(buffer[at + 1]) or (SHORT if buffer[at + SHORT : at + SHORT + 1] == START else LONG)
+    frame = buffer[at : at + size]
+    if _runs_into_another(frame, size):
+        return NOT_A_FRAME
+    if len(frame) < size:
+        return None
+    credible = frame[1] in _SIZES or size == SHORT or frame[USER_CODE].hex().isdigit()
+    return size if credible and frame == with_sum(frame[:-1]) else NOT_A_FRAME
 
 
 def _runs_into_another(frame: bytes, size: int) -> bool:

@@ -42,8 +42,8 @@ class Model(NamedTuple):
             register=zone * self.per_zone + n - 1, name=code, device="部件", code=code, address=number, states=_STATES
         )
 
-    def own_points(self) -> list[Point]:
-        return [_part(condition, register) for condition, register in self.parts.items()]
+    def own_points(self, shift: int = 0) -> list[Point]:
+        return [_part(condition, register + shift) for condition, register in self.parts.items()]
 
 
 MODELS = {
@@ -52,6 +52,11 @@ MODELS = {
         10, 240, {MAINS: 4997, BATTERY: 4998}, "the last four digits of a user code, ending in 001 to 240"
     ),
 }
+
+
+def with_code_4(point: Point) -> Point:
+    """The document does not list it, and a transmitter's firmware reads it as a fault's restore."""
+    return replace(point, states=point.states | {4: point.states[_RESTORED]})
 
 
 def _part(condition: str, register: int) -> Point:

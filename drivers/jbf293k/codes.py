@@ -5,6 +5,8 @@ from typing import NamedTuple
 from drivers.common.meaning import FIRE, RESET, SILENCE, Meaning, pair
 from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
 
+AFTER_RESET = 0x1A
+"""Not documented. Real cards send it after resets, with no panel, loop or address in D2 to D4."""
 SIMULATED_ALARM = 0x8B
 GAS = 0xFA
 FIRE_DOOR = 0xFB
@@ -33,6 +35,9 @@ DEVICE_EVENTS = {
     **pair(Kind.SHIELD, 0x98, "屏蔽", 0x97, "屏蔽解除"),
     **pair(Kind.SUPERVISORY, 0x8C, "监管", 0x8D, "监管撤销"),
 }
+
+ISOLATING_WITH_97 = pair(Kind.SHIELD, 0x97, "屏蔽", 0x98, "屏蔽解除")
+"""As in the card's document V1.8."""
 
 LOOP_EVENTS = pair(Kind.FAULT, 0x87, "回路故障", 0x88, "回路故障恢复", BUS)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from drivers.common.meaning import Meaning
 from drivers.common.panels import PanelOptions, PanelWatch, panel
 from drivers.common.polling import Polling
 from drivers.jbf293k import codes, frames
@@ -21,6 +22,12 @@ class Jbf293kOptions(PanelOptions):
     """After about 3 s without a poll, the card starts to push."""
     device_types: dict[Annotated[int, Range(0, 255)], str] = field(default_factory=dict)
     """Names for the values of D5, for which the vendor gives no table."""
+    isolate_code: Literal["98", "97"] = "98"
+    """The other of the two releases. The card's documents disagree, and no capture decides it."""
+
+    @property
+    def device_events(self) -> dict[int, Meaning]:
+        return codes.DEVICE_EVENTS | (codes.ISOLATING_WITH_97 if self.isolate_code == "97" else {})
 
 
 class Jbf293kDriver(FramedDriver):
@@ -59,9 +66,9 @@ class Jbf293kDriver(FramedDriver):
         if told.code in frames.SIGNS_OF_LIFE:
             yield from self._sign_of_life(told, now)
             return
-        events = Report(told, frame, self._device_types, self.context.standing).events()
+        events = Report(told, frame, self._device_types, self._options.device_events, self.context.standing).events()
         if frames.crc_fits(frame):
-            yield Alive(host=told.panel)
+            yield Alive(host=None if told.code == codes.AFTER_RESET else told.panel)
             for event in events:
                 if event.kind is not Kind.UNKNOWN:  # in an unknown frame, D2 may be no panel's number
                     yield from self._panels.event_from(event.panel)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from drivers.common.meaning import Meaning, look_up
+from drivers.common.meaning import Meaning, look_up, unknown
 from drivers.jbf293k import codes
 from drivers.jbf293k.frames import Frame, Measurement
 from gateway.driver import Standing
@@ -16,10 +16,18 @@ _MINUS = 0x8000
 
 
 class Report:
-    def __init__(self, frame: Frame, raw: bytes, device_types: Mapping[int, str], standing: Standing) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        raw: bytes,
+        device_types: Mapping[int, str],
+        device_events: Mapping[int, Meaning],
+        standing: Standing,
+    ) -> None:
         self._frame = frame
         self._raw = raw
         self._device_types = device_types
+        self._device_events = device_events
         self._standing = standing
 
     def events(self) -> Iterator[Event]:
@@ -33,6 +41,8 @@ class Report:
         elif frame.code in codes.PANEL_EVENTS:
             event = self._unaddressed(codes.PANEL_EVENTS[frame.code], "panel", "控制器")
             yield replace(event, component_type=CONTROLLER_COMPONENT)
+        elif frame.code == codes.AFTER_RESET:
+            yield unknown(f"{frame.code:02X}").event("card", device="接口卡", time=frame.time, raw=self._raw)
         elif frame.code in codes.PARTS:
             yield self._part(codes.PARTS[frame.code])
         elif frame.code in codes.LOOP_EVENTS:
@@ -48,7 +58,7 @@ class Report:
             yield replace(event, location=_place(frame.address, _ZONES_PER_BOARD, "区"))
         else:
             device = self._device_types.get(frame.detail, f"部件(类型{frame.detail})")
-            yield self._on_loop(look_up(codes.DEVICE_EVENTS, frame.code), device)
+            yield self._on_loop(look_up(self._device_events, frame.code), device)
 
     def _part(self, part: codes.Part) -> Event:
         meaning = look_up(part.states, self._frame.loop)

@@ -61,5 +61,5 @@ class Jbf293kCard(Simulator):
                 raise ValueError("a reading is a temperature within 3276 ℃ of zero")
             counts = round(abs(stimulus.value) * 10) | (stimulus.value < 0) << 15
             return Frame(codes.ELECTRICAL, *place, codes.LONG, self._stamp(), Measurement(codes.TEMPERATURE, 0, counts))
-        code = code_for(codes.DEVICE_EVENTS | codes.PANEL_EVENTS, stimulus)
+        code = code_for(self._context.options.device_events | codes.PANEL_EVENTS, stimulus)
         return Frame(code, *place, _SMOKE_DETECTOR, self._stamp())

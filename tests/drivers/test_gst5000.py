@@ -118,5 +118,38 @@ def test_the_simulator(rig):
     sends = panel.stimulate(Stimulus(Kind.FIRE, True, 21, 7, "B1层配电室东侧走廊"), 0) + panel.expired(0)
     assert [(e.point, e.location) for send in sends for e in rig.feed(send.data)] == [("021007", "B1层配电室东")]
     assert len(rig.of(Alive)) == 4
-    with pytest.raises(ValueError, match="no restore"):
-        panel.stimulate(Stimulus(Kind.FAULT, False), 0)
+    with pytest.raises(ValueError, match="cannot report the end of a fire"):
+        panel.stimulate(Stimulus(Kind.FIRE, False), 0)
+
+
+def long_frame(code, device_type="03"):
+    """With the inner sum that every captured frame has, which makes its first seven bytes a frame too."""
+    return summed(summed(f"aa{code} 021007 {device_type}").hex() + f"0001 {PLACE}")
+
+
+@pytest.mark.parametrize(
+    ("begins", "ends", "kind"),
+    [("21", "20", "fault"), ("21", "11", "fault"), ("22", "11", "feedback"), ("02", "03", "start"),
+     ("de", "df", "shield"), ("23", "24", "delay")],
+)  # fmt: skip
+def test_the_codes_of_the_gst200_begin_and_end_alarms(rig, begins, ends, kind):
+    events = rig.feed_bytewise(FIRE * 3 + long_frame(begins) * 3 + long_frame(ends) * 3)[1:]
+    assert [(e.kind, e.active, e.location) for e in events] == [(kind, True, "2层大厅"), (kind, False, "2层大厅")]
+    assert (rig.states.slots("test", "021007"), rig.of(Corrupt)) == ({("fire", "")}, [])
+
+
+@pytest.mark.parametrize(
+    ("frame", "expected"),
+    [
+        (summed("aa61 55555555"), ("operation", True, "panel")),
+        (long_frame("61"), ("operation", True, "panel")),
+        (summed("aa31 000000 82"), ("fault", True, "mains")),
+        (long_frame("31", "85"), ("fault", False, "battery")),
+        (long_frame("33"), ("unknown", True, "021007")),
+        (summed("aa33 021007 03"), ("unknown", True, "panel")),
+    ],
+)
+@pytest.mark.parametrize("copies", [1, 3])
+def test_a_code_of_no_known_size_is_read_short_or_long(rig, frame, expected, copies):
+    events = rig.feed_bytewise(frame * copies) + rig.flush()
+    assert ([(e.kind, e.active, e.point) for e in events], rig.of(Corrupt)) == ([expected], [])

@@ -123,3 +123,17 @@ def test_a_scan_beyond_ten_seconds_is_warned_of(settings, warned):
 def test_mistakes_are_named(settings, message):
     with pytest.raises(ConfigError, match=message):
         Rig("gst-modbus", *settings)
+
+
+def test_the_power_registers_can_be_read_where_the_firmware_has_them():
+    bus = card("panel=gst5000", "devices=1", "power_registers=next")
+    bus.registers[1, 4998] = 2
+    assert (gist(bus.run(0.9)), bus.asked[-1]) == ([("fault", True, "1/mains")], (1, 4998, 2))
+    with pytest.raises(ConfigError, match="for a gst5000 only"):
+        card("power_registers=next")
+
+
+def test_code_4_can_be_read_as_the_firmware_reads_it():
+    bus = card("code_4=restore")
+    assert [show(bus, code) for code in (2, 4)] == [["故障"], ["故障恢复"]]
+    assert [show(bus, code, 242) for code in (2, 4)] == [["主电故障"], ["主电故障恢复"]]

@@ -248,3 +248,16 @@ def test_the_simulator_answers_polls_and_then_pushes(rig):
     assert [event.kind for event in rig.feed(card.stimulate(Stimulus(Kind.RESET), 105)[0].data)] == ["reset"]
     with pytest.raises(ValueError, match="cannot report"):
         card.stimulate(Stimulus(Kind.PREALARM), 106)
+
+
+def test_code_1a_names_no_point_and_no_panel():
+    rig = Rig("jbf293k")
+    events = rig.feed(frame(0x1A, 45, 45, 131) + frame(0x1A, 7, 7, 2))
+    assert [(e.kind, e.point, e.host, e.loop, e.address) for e in events] == [("unknown", "card", None, None, None)] * 2
+    assert [alive.host for alive in rig.of(Alive)] == [None, None]
+
+
+@pytest.mark.parametrize(("settings", "isolates", "releases"), [((), 0x98, 0x97), (("isolate_code=97",), 0x97, 0x98)])
+def test_which_code_isolates_is_a_setting(settings, isolates, releases):
+    events = Rig("jbf293k", *settings).feed(frame(isolates) + frame(releases))
+    assert gist(events) == [("shield", True, "1/2-3"), ("shield", False, "1/2-3")]
