@@ -1,9 +1,10 @@
 """Tells a message that is being said again from something that has happened again."""
 
 import math
-from collections.abc import Callable, Hashable, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 
 from drivers.common.bounded import keep_newest
+from gateway.driver import Action
 from gateway.events import Event, Kind
 
 MAX_SENDERS = 2000
@@ -29,6 +30,10 @@ class Repeats:
         self.count += repeat
         return repeat
 
+    def forget(self, sender: Hashable = "") -> None:
+        """Its next message is news, whatever it says."""
+        self._latest.pop(sender, None)
+
 
 class ResetRun:
     """One press of the key may be told several times, and in more than one way."""
@@ -53,3 +58,6 @@ class ResetRun:
         news = not self.covers(event.panel, now)
         self._covered, self._heard_at = event.panel if news else self._covered, now
         return news
+
+    def sift(self, actions: Iterable[Action], now: float) -> Iterator[Action]:
+        return (action for action in actions if not isinstance(action, Event) or self.is_news(action, now))

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from gateway.wire.codes import component_type_for
 
 LOAD_TIMEOUT = 120.0
 _LINE_LIMIT = 1 << 20
+_THREE_NUMBERS = re.compile(r"(\d{1,4})-(\d{1,4})-(\d{1,4})")
 
 
 def uploaded_table(data_dir: Path, source: str) -> Path:
@@ -77,6 +79,8 @@ class PointTable:
     def _find(self, event: Event) -> str | None:
         hosts = (None, 1, 0) if event.host is None else (event.host, None)  # a lone panel may not say its number
         keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
+        if numbers := _THREE_NUMBERS.fullmatch(event.code):  # a table reads them as a panel, a loop and an address
+            keys.append(place_key(*map(int, numbers.groups())))
         if event.address is not None:
             loops = (event.loop, None) if (event.loop or 0) <= 1 else (event.loop,)  # a table with none is of the first
             keys += [place_key(host, loop, event.address) for loop in loops for host in hosts]

@@ -13,6 +13,9 @@ from gateway.util.files import DAMAGED, UnreadableError
 MAX_CELL = 200
 _MAX_PROBLEMS = 1000
 _PLACE = re.compile(r"(?:(?P<host>\d{1,3}) ?[-/] ?)?(?P<loop>\d{1,3}) ?- ?(?P<address>\d{1,4})")
+_LETTERED = re.compile(r"(?:(?P<host>\d{1,3}):)?M(?P<loop>\d{1,3})-(?P<address>\d{1,4})(?:-0)?")
+_PANELS_OWN = re.compile(r"(?:\d+:)?(?:P\d+|M\d+-\d+-[1-9]\d*)|\d+:\d+-\d+-\d+")
+"""These two are as Simplex writes addresses: a device on a loop, and the points that have no such numbers."""
 _NUMBER = re.compile(r"(?:L|第|回路|地址)?(\d{1,12}|\d{1,3}(?:[,']\d{3})+)(?:[.,]0{1,2})?(?:号机|回路|号|#)?")
 _NOTHING = re.compile(r"[-—/\\无]*|0{4,}")
 _IN_SHEET_NAME = {
@@ -134,13 +137,15 @@ def _clean(cell: str) -> str:
 def _point(cells: dict[str, str]) -> Point:
     described = Point(cells.get("location", ""), cells.get("device", ""))
     named = unicodedata.normalize("NFKC", cells.get("point") or cells.get("place", ""))
-    if cells.get("point") and not (_PLACE.fullmatch(named) or named.isdigit()):
+    if cells.get("point") and not (_place_in(named) or named.isdigit()):
         return described._replace(exact=cells["point"].removeprefix("[").removesuffix("]"))
     address_text = unicodedata.normalize("NFKC", cells.get("address", ""))
+    if _PANELS_OWN.fullmatch(own := (address_text or named).upper()):
+        return described._replace(exact=own)
     numbers = {name: cells.get(name, "") for name in ("host", "loop", "address", "code")}
     if address_text and _NOTHING.fullmatch(numbers["code"]):
         numbers["code"] = ""
-    if place := _PLACE.fullmatch(address_text or named):
+    if place := _place_in(address_text or named):
         numbers |= {name: digits for name, digits in place.groupdict().items() if digits}
     elif not address_text and not numbers["code"]:
         numbers["address" if numbers["loop"] else "code"] = named
@@ -155,6 +160,10 @@ def _point(cells: dict[str, str]) -> Point:
     if loop is None and address is not None and "loop" in cells and code is None:
         raise ValueError("it has no loop; fill in merged or empty cells")
     return described._replace(host=host, loop=loop, address=address, code="" if code is None else str(code))
+
+
+def _place_in(text: str) -> re.Match[str] | None:
+    return _PLACE.fullmatch(text) or _LETTERED.fullmatch(text.upper())
 
 
 def _number(text: str, name: str) -> int | None:

@@ -18,7 +18,7 @@ def decode_time(tag: bytes) -> datetime | None:
     return panel_time(year, month, day, hour, minute, second)
 
 
-def panel_time(year: int, month: int, day: int, hour: int, minute: int, second: int) -> datetime | None:
+def panel_time(year: int, month: int, day: int, hour: int, minute: int, second: int = 0) -> datetime | None:
     """The naive time for a two-digit year, or None if there is no such moment."""
     try:
         return datetime(2000 + year, month, day, hour, minute, second) if year <= 99 else None

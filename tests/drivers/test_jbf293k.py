@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from gateway.driver import Alive, Corrupt, Send, Stimulus
 from gateway.events import BATTERY, BUS, MAINS, Event, Kind
 from tests.support import samples
-from tests.support.driving import Rig
+from tests.support.driving import Rig, gist
 from tests.support.jbf293k import frame, summed, wire
 
 POLL = b"\x82" + b"0" * 24 + b"\x83"
@@ -24,10 +24,6 @@ def long_frame(detail, value, channel=0):
         for _ in range(8):
             crc = crc >> 1 ^ 0x8C * (crc & 1)
     return wire(data + bytes([crc]))
-
-
-def gist(events):
-    return [(event.kind, event.active, event.point) for event in events]
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ from gateway.wire.frame import FrameReader
 from gateway.wire.units import LayoutError, decode_unit
 from tests.support import ROOT
 from tests.support.center import SEND, at_unit, frame
-from tests.support.frames import fuan_frame
+from tests.support.frames import fuan_frame, orena, simplex
 from tests.support.gbt30269 import crc
 from tests.support.modbus import alarm_map, rtu
 
@@ -58,6 +58,23 @@ def _jbf(data):
     return b"\x82" + bytes(0x30 + half for byte in _summed(values) for half in divmod(byte, 16)) + data[25:]
 
 
+def _fecbus(data):
+    return rtu(data[:7] + bytes([len(data[8:-3][:8])]) + data[8:-3][:8]) + b"\x7e"
+
+
+def _gst_crt(data):
+    return _summed(data[:-1], 2) + b"\xbb" if len(data) > 3 and data.endswith(b"\xbb") else data
+
+
+def _jb3208(data):
+    return b"\xfe" + rtu(data[1:3] + len(data[5:-3]).to_bytes(2, "little") + data[5:-3]) + b"\xff"
+
+
+def _jbf11s(data):
+    body = data[3:8] + bytes([len(data[9:-2][:40])]) + data[9:-2][:40]
+    return b"\xff\xff\xff" + body + sum(body).to_bytes(2, "big")
+
+
 # A fuzzer seldom guesses a checksum, so each piece is also offered with its checksum put right.
 _REPAIRS = {
     "fuan": lambda data: fuan_frame(data[3:-2][:41]),
@@ -65,6 +82,14 @@ _REPAIRS = {
     "gb26875": _envelope,
     "jbf293k": _jbf,
     "gst5000": _summed,
+    "fecbus": _fecbus,
+    "fecbus catch_up=true labels=true": _fecbus,
+    "gst-crt": _gst_crt,
+    "gst-crt panel=gst200": _summed,
+    "jb3208": _jb3208,
+    "jbf11s": _jbf11s,
+    "orena": lambda data: orena(data[:-7]),
+    "simplex": lambda data: simplex(data[1:-3]),
     "subdevice": lambda data: _summed(data, 1),
     **dict.fromkeys(("modbus", "gst-modbus"), lambda data: rtu(data[:-2])),
     **dict.fromkeys(("gbt30269-sensor", "gbt30269-node"), lambda data: data[:-2] + crc(data[:-2], 16)),
@@ -74,8 +99,10 @@ _SEPARATOR = b"\xfe\xed"
 
 class DriverTarget:
     def __init__(self, name):
-        self._name = name
-        self._source = adhoc_source(name, None, [alarm_map([1], (0, 1))] if name == "modbus" else [])
+        """`name` is a driver's, and may go on with settings."""
+        self._name, *settings = name.split()
+        self._repair = _REPAIRS.get(name, bytes)
+        self._source = adhoc_source(self._name, None, [alarm_map([1], (0, 1))] if name == "modbus" else settings)
         self._peer = _LORAWAN_TOPIC if name == "lorawan" else ""
 
     def _context(self, offline=False):
@@ -90,7 +117,7 @@ class DriverTarget:
             for _ in range(2):
                 now += 0.3 * (1 + (mode >> 4))
                 actions += driver.expired(now) if driver.deadline is not None and driver.deadline <= now else ()
-            piece = _REPAIRS.get(self._name, bytes)(piece) if mode & 2 else piece
+            piece = self._repair(piece) if mode & 2 else piece
             actions += driver.received_from(self._peer, piece, now)
             actions += (driver.relay(1, piece, now) or ()) if mode & 4 and _is_unit(piece) else ()
             assert len(driver.pending) <= MAX_PENDING
@@ -197,12 +224,13 @@ _SEEDS = {
     mqtt_command: [b'{"id": "a", "command": "AT", "expires": "2026-01-05T12:00:00+08:00"}'],
     bundle: [b"FIREGATE\1" + bytes(64) + len(_MANIFEST).to_bytes(4, "little") + _MANIFEST],
 }
-NAMES = [*driver_names(), *(function.__name__ for function in _SEEDS)]
+_DRIVERS = sorted({*driver_names(), *_REPAIRS})
+NAMES = [*_DRIVERS, *(function.__name__ for function in _SEEDS)]
 
 
 def target(name):
     """The function and its seeds."""
-    if name in driver_names():
+    if name in _DRIVERS:
         function = DriverTarget(name)
         return function, function.seeds()
     return next((function, seeds) for function, seeds in _SEEDS.items() if function.__name__ == name)

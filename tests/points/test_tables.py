@@ -5,6 +5,8 @@ from gateway.events import Event, Kind
 from gateway.points import sheets
 from gateway.points.lookup import PointTable
 from gateway.points.table import read_table
+from tests.support.driving import Rig
+from tests.support.frames import simplex
 from tests.support.gateway import firegate, json_lines
 
 PLAIN = "回路,地址,设备类型,安装位置\n1,5,手报,一层大厅\n2,17,烟感,地下车库\n"
@@ -183,3 +185,18 @@ def test_a_device_with_its_own_status_bits_keeps_its_type():
     table.add(["=tank"], "屋顶", "水位计")
 
     assert table.enrich(Event(Kind.SUPERVISORY, "tank", component_type=129, status_word=2)).component_type == 129
+
+
+@pytest.mark.parametrize("column", ["地址", "point"])
+@pytest.mark.parametrize(
+    ("written", "sent"),
+    [("M9-78-0", "1:M9-78-0"), ("m9-78", "M9-78-0"), ("2:M9-78-0", "2:M9-78-0"), ("M9-78-2", "M9-78-2"),
+     ("P33", "P33"), ("3-0-1", "3-0-1"), ("2:3-0-1", "2:3-0-1")],
+)  # fmt: skip
+def test_simplex_addresses_are_found_as_the_panel_writes_them(read, column, written, sent):
+    parsed, table = read(f"{column},安装位置\n{written},泵房\nM9-79-0,别处\n"), PointTable()
+    for point in parsed.points:
+        table.add(point.keys, point.location, point.device)
+    (event,) = Rig("simplex").feed(simplex(b"0\x1e095741-7140516 %s F1* \r\n" % sent.encode()))
+
+    assert (parsed.problems, table.enrich(event).location) == ([], "泵房")

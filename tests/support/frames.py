@@ -42,3 +42,18 @@ def tanda(state, number=1, **details):
 
 TANDA_RESET = tanda_frame(4, bytes([1, 1, 1, 0]) + TAG)
 TANDA_HEARTBEAT = tanda_frame(9, bytes([1, 1]))
+
+
+def orena(body):
+    """With CRC-16/GENIBUS, each byte as three digits."""
+    crc = 0xFFFF
+    for byte in body:
+        crc ^= byte << 8
+        for _ in range(8):
+            crc = (crc << 1 ^ 0x1021 * (crc >> 15)) & 0xFFFF
+    return body + b"%03d%03d#" % divmod(crc ^ 0xFFFF, 256)
+
+
+def simplex(sequence_and_body):
+    check = 0xFFF - sum(sequence_and_body) % 0x1000
+    return b"\x1c" + sequence_and_body + bytes((0x17, 0x40 + (check >> 6), 0x40 + check % 64))

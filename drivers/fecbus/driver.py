@@ -1,0 +1,199 @@
+"""Answers the panel, which is the bus's master, and reports what it tells."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+from drivers.common.meaning import Meaning
+from drivers.common.repeats import Repeats, ResetRun
+from drivers.common.roster import earliest
+from drivers.fecbus import codes, frames
+from drivers.fecbus.catch_up import CatchUp
+from drivers.fecbus.frames import EVENTS, EVERYONE, PANEL, Frame, Function
+from drivers.fecbus.labels import Labels, Report
+from drivers.fecbus.messages import EVENT_SIZE, Groups, Message
+from drivers.fecbus.reports import INCOMPLETE, events_in
+from drivers.fecbus.station import Station
+from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, LineFault, Range, Simulator
+from gateway.events import Kind
+from gateway.wire.timetag import panel_time
+
+REPEAT_WINDOW = 10.0
+STRANGER_WINDOW = 3600.0
+"""A maker's own function may be a poll, so the same one is reported this often at most."""
+QUIET = 0.03
+"""On a serial line, we ask only after this long a pause."""
+WRONG_CRC = "the frames' CRC leaves out the opening 7E, against GB 4717-2024; the panel needs newer firmware"
+
+_WRONG_CRCS_IN_A_ROW = 3
+_STANDARD = frozenset(Function)
+
+
+@dataclass(frozen=True)
+class FecbusOptions:
+    address: Annotated[int, Range(2, 63)] = 2
+    """The gateway's own."""
+    catch_up: bool = False
+    labels: bool = False
+    answer_broadcasts: bool = False
+
+
+class FecbusDriver(FramedDriver):
+    Options = FecbusOptions
+    other_lines = (Line(4800), Line(19200))
+    transports = ("serial", "tcp", "can")
+    silence_timeout = 60
+    ack_wait = 0.5
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, frames.scanner())
+        self._station = Station(context.options.address, context.transport)
+        self._groups = Groups()
+        self._catch_up = CatchUp(context, self._station)
+        self._labels = Labels(context, self._station)
+        self._repeats, self._strangers = Repeats(REPEAT_WINDOW), Repeats(STRANGER_WINDOW)
+        self._panels: set[str] = set()
+        self._resets = ResetRun(lambda: self._panels)
+        self._is_addressed = False
+        """Whether the panel knows our address. Until then, what it tells others is taken, lest a fire be lost."""
+        self._quiet_at = 0.0
+        self._wrong_crcs = self._wrong_crcs_in_a_row = 0
+
+    @classmethod
+    def simulator(cls, context: Context) -> Simulator:
+        from drivers.fecbus.simulator import FecbusPanel
+
+        return FecbusPanel(context)
+
+    @property
+    def counters(self) -> dict[str, int]:
+        return {
+            "repeats": self._repeats.count,
+            "addressed": int(self._is_addressed),
+            "catch_ups": self._catch_up.completed,
+            "crc_without_7e": self._wrong_crcs,
+        }
+
+    def opened(self, now: float) -> Iterable[Action]:
+        self._is_addressed = False
+        self._catch_up.want(now)
+        return self._report_what_is_due(now, now)
+
+    def request_replay(self, now: float) -> bool:
+        self._catch_up.want(now)
+        return self._catch_up.enabled
+
+    def flush(self, now: float) -> Iterator[Action]:
+        yield from super().flush(now)
+        yield from self._give_up(now, math.inf)
+
+    @property
+    def deadline(self) -> float | None:
+        return earliest(self._groups.deadline, self._labels.deadline, self._next_query)
+
+    def expired(self, now: float) -> Iterator[Action]:
+        yield from self._give_up(now, now)
+        if self._next_query is not None and self._next_query <= now:
+            yield from [self._labels.ask()] if self._labels.wants_to_ask else self._catch_up.ask(now)
+
+    def received(self, data: bytes, now: float) -> Iterable[Action]:
+        self._quiet_at = now + QUIET
+        return super().received(data, now)
+
+    def received_from(self, peer: str, data: bytes, now: float) -> Iterable[Action]:
+        if not peer:
+            return self.received(data, now)
+        if frame := Frame.from_can(peer, data):
+            return self._take_frame(frame, bytes.fromhex(peer) + data, now)
+        return self.corruption_seen(Corrupt(data), now)
+
+    def corruption_seen(self, corrupt: Corrupt, now: float) -> Iterator[Action]:
+        self._catch_up.damage_seen()
+        yield corrupt
+
+    def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
+        was_at_fault = self._wrong_crcs_in_a_row >= _WRONG_CRCS_IN_A_ROW
+        if frames.crc_fits(frame):
+            self._wrong_crcs_in_a_row = 0
+            yield from [LineFault("")] * was_at_fault
+            yield from self._take_frame(Frame.decode(frame), frame, now)
+        else:
+            self._wrong_crcs += 1
+            self._wrong_crcs_in_a_row += 1
+            yield from self.corruption_seen(Corrupt(frame), now)
+            yield from [LineFault(WRONG_CRC)] * (self._wrong_crcs_in_a_row >= _WRONG_CRCS_IN_A_ROW)
+
+    @property
+    def _next_query(self) -> float | None:
+        due = self._quiet_at if self._labels.wants_to_ask else self._catch_up.deadline
+        return None if due is None else max(due, self._quiet_at)
+
+    def _take_frame(self, frame: Frame, raw: bytes, now: float) -> Iterator[Action]:
+        ours = frame.destination == self._station.address
+        if frame.source == self._station.address and not ours:  # an adapter's echo
+            return
+        self._is_addressed |= ours and frame.source == PANEL
+        if ours or frame.source == PANEL:  # a cabinet may talk on while the panel is dead
+            is_clock = not frame.part and frame.data[0] == Function.CLOCK and len(frame.data) == frames.MAX_DATA
+            yield Alive(panel_time=panel_time(*frame.data[2:]) if is_clock else None)
+        for message in self._groups.add(frame, raw, now):
+            yield from self._take(message, now)
+
+    def _take(self, message: Message, now: float) -> Iterator[Action]:
+        head = message.head
+        ours, broadcast = head.destination == self._station.address, head.destination == EVERYONE
+        if not message.is_whole and head.is_answer:
+            self._catch_up.damage_seen()
+        elif not message.is_whole and (ours or broadcast):
+            self._catch_up.want(now)
+            yield from [] if message.data else [INCOMPLETE.on_panel(None, raw=message.raw)]
+        if not message.data:
+            return
+        if ours or broadcast or (head.source == PANEL and not self._is_addressed):
+            yield from self._read(message, now)
+            yield from self._report_what_is_due(now, now)
+        function = message.data[0]
+        is_owed = function == Function.READ_STANDING if head.is_answer else function != Function.STATUS
+        if is_owed and message.is_whole and (ours or (broadcast and self.context.options.answer_broadcasts)):
+            yield self._station.answer(message)._replace(after_commit=_tells_of_an_event(message))
+
+    def _read(self, message: Message, now: float) -> Iterator[Action]:
+        head, function = message.head, message.data[0]
+        if head.is_answer and message.is_whole:
+            self._catch_up.answered(message, now)
+            self._labels.answered(message, now)
+        if _tells_of_an_event(message):
+            # Without its seconds, which a broken message may lack.
+            if not self._repeats.is_repeat(message.data[: EVENT_SIZE - 1], now, (head.source, head.number)):
+                self._labels.add(message, now)
+        elif function == Function.READ_VERSION:  # the panel had lost us
+            self._catch_up.want(now)
+        elif function not in _STANDARD and not self._strangers.is_repeat(message.data, now, function):
+            yield Meaning(f"未知功能码{function:02X}", Kind.UNKNOWN).on_panel(None, raw=message.raw)
+
+    def _give_up(self, now: float, until: float) -> Iterator[Action]:
+        """On the groups and the labels that are due by `until`."""
+        for message in self._groups.give_up(until):
+            yield from self._take(message, now)
+        yield from self._report_what_is_due(now, until)
+
+    def _report_what_is_due(self, now: float, until: float) -> Iterator[Action]:
+        for report, label in self._labels.release(until):
+            yield from self._resets.sift(self._report(report, label), now)
+        yield from self._labels.save()
+        if self._labels.deadline is None:
+            yield from self._catch_up.end_what_is_gone()
+
+    def _report(self, report: Report, label: str) -> Iterator[Action]:
+        take = self._catch_up.listed if report.data[0] == Function.READ_STANDING else self._catch_up.live
+        for event in events_in(report.data, report.raw, label, self.context.standing):
+            self._panels |= {event.panel} - {""}
+            yield from take(event)
+
+
+def _tells_of_an_event(message: Message) -> bool:
+    function = message.data[0]
+    if message.head.is_answer:
+        return function == Function.READ_STANDING and len(message.data) > 1
+    return function in EVENTS or function in codes.PANEL_FUNCTIONS

@@ -1,0 +1,63 @@
+"""Listens to the converter. Nothing can be asked of it, so nothing is ever sent."""
+
+import re
+from collections.abc import Iterator
+
+from drivers.common import meaning
+from drivers.common.meaning import Meaning, pair, supply_faults, unknown
+from drivers.orena import frames
+from gateway.driver import Action, Alive, Context, FramedDriver, Simulator
+from gateway.events import Event, Kind
+from gateway.wire.timetag import panel_time
+
+HEARTBEAT = "XJ1"
+DEVICE_EVENTS: dict[str, Meaning] = {
+    "HJ1": meaning.FIRE,
+    **pair(Kind.FAULT, "GZ1", "故障", "GZ2", "故障恢复"),
+    **pair(Kind.START, "QD1", "启动", "TZ1", "停止"),
+    **pair(Kind.FEEDBACK, "FK1", "反馈", "FK2", "反馈恢复"),
+    **pair(Kind.SHIELD, "PB1", "屏蔽", "PB2", "屏蔽解除"),
+}
+PANEL_EVENTS: dict[str, Meaning] = {
+    **supply_faults(mains=("ZD2", "ZD1"), battery=("BD2", "BD1")),
+    "SD1": Meaning("手动状态", Kind.OPERATION),
+    "XY1": meaning.SILENCE,
+    "FW1": meaning.RESET,
+}
+
+# Some panels leave their number out, and a panel's own events have no point.
+_FIELDS = re.compile(r"(?P<host>\d\d)?(?:(?:(?P<loop>\d{3})(?P<address>\d{3}))?(?P<time>\d{10}))?")
+
+
+class OrenaDriver(FramedDriver):
+    silence_timeout = 90
+    lossy = True
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, frames.scanner())
+
+    @classmethod
+    def simulator(cls, context: Context) -> Simulator:
+        from drivers.orena.simulator import OrenaConverter
+
+        return OrenaConverter(context)
+
+    def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
+        code, digits = frames.decode(frame)
+        match = _FIELDS.fullmatch(digits)
+        fields = {name: text for name, text in match.groupdict().items() if text} if match else {}
+        host = int(fields["host"]) if "host" in fields else None
+        if code == HEARTBEAT:
+            yield Alive("巡检", host=host)
+        else:
+            yield Alive()
+            yield _event(code, host, fields, frame)
+
+
+def _event(code: str, host: int | None, fields: dict[str, str], raw: bytes) -> Event:
+    said = DEVICE_EVENTS.get(code) or PANEL_EVENTS.get(code) or unknown(code)
+    stamp = [int(number) for number in re.findall("..", fields.get("time", ""))]
+    time = panel_time(*stamp) if stamp else None
+    if code in PANEL_EVENTS or "loop" not in fields:
+        return said.on_panel(None if said.kind is Kind.RESET else host, time=time, raw=raw)  # a reset is of them all
+    return said.on_loop(host, int(fields["loop"]), int(fields["address"]), time=time, raw=raw)
