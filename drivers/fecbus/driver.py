@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
+from drivers.common.hearing import Hearing
 from drivers.common.meaning import Meaning
 from drivers.common.repeats import Repeats, ResetRun
 from drivers.common.roster import earliest
@@ -57,6 +58,8 @@ class FecbusDriver(FramedDriver):
         self._resets = ResetRun(lambda: self._panels)
         self._is_addressed = False
         """Whether the panel knows our address. Until then, what it tells others is taken, lest a fire be lost."""
+        self._hearing = Hearing()
+        self._last_call: Frame | None = None
         self._quiet_at = 0.0
         self._wrong_crcs = self._wrong_crcs_in_a_row = 0
 
@@ -139,6 +142,18 @@ class FecbusDriver(FramedDriver):
             yield Alive(panel_time=panel_time(*frame.data[2:]) if is_clock else None)
         for message in self._groups.add(frame, raw, now):
             yield from self._take(message, now)
+        if frame.source == PANEL and not frame.part:
+            yield from self._judge_connection(frame, now)
+
+    def _judge_connection(self, frame: Frame, now: float) -> list[LineFault]:
+        """A panel asks for the version until it is answered, and may tell no events until then."""
+        ours = frame.destination == self._station.address
+        if frame.data[0] != Function.READ_VERSION:
+            return self._hearing.proven() if ours else []
+        if not ours and not self._is_addressed:
+            return self._hearing.doubted(f"the panel calls address {frame.destination}, and never ours", now)
+        is_repeat, self._last_call = frame == self._last_call, frame if ours else self._last_call
+        return self._hearing.doubted("the panel does not hear our answers; check the wiring", now) if is_repeat else []
 
     def _take(self, message: Message, now: float) -> Iterator[Action]:
         head = message.head

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from drivers.common import meaning
+from drivers.common.hearing import Hearing
 from drivers.common.ledger import Ledger, name_of
 from drivers.common.repeats import ResetRun
 from drivers.jb3208 import frames
@@ -14,6 +15,7 @@ from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, 
 
 ANSWER_TIME = 1.0
 """A list that begins later than this after our request may be one that came unasked."""
+UNHEARD = "the panel sends no list that we ask for, so no alarm ends before a reset; check the wiring"
 
 
 class Jb3208Driver(FramedDriver):
@@ -25,6 +27,7 @@ class Jb3208Driver(FramedDriver):
         super().__init__(context, frames.scanner())
         self._ledger = Ledger(context)
         self._resets = ResetRun()
+        self._hearing = Hearing()
         self._schedules: dict[int, ListSchedule] = defaultdict(ListSchedule)
         """By controller."""
         self._request: Frame | None = None
@@ -68,6 +71,10 @@ class Jb3208Driver(FramedDriver):
             yield from self._resets.sift(self._read(said, frame, asked, now), now)
             if not asked:
                 yield self._answer(said, now)
+            if asked:
+                yield from self._hearing.proven()
+            elif self._request:
+                yield from self._hearing.doubted(UNHEARD, now)
 
     def _answer(self, said: Frame, now: float) -> Send:
         inspected = said.code == INSPECTION

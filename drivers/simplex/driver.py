@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from drivers.common.bounded import keep_newest
+from drivers.common.hearing import Hearing
 from drivers.common.repeats import Repeats
 from drivers.simplex import frames
 from drivers.simplex.messages import UNACKNOWLEDGED, UTILITY, PointMessage, text_event
@@ -14,6 +15,7 @@ REPLY_DELAY = 0.2
 REPEAT_WINDOW = 6.0
 """The panel says an unanswered message once more, after 4 s."""
 MAX_POINTS = 10_000
+UNHEARD = "the panel does not hear our answers, and so tells one event in 8 s; check the wiring and the parity"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class SimplexDriver(FramedDriver):
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())
         self._repeats = Repeats(REPEAT_WINDOW, copies=2)
+        self._hearing = Hearing()
+        self._last_came_once = False
         self._reported: dict[tuple[str, str], PointMessage] = {}
         """By the point and the state's letter."""
         self._reply: tuple[float, int] | None = None
@@ -59,14 +63,21 @@ class SimplexDriver(FramedDriver):
         if not frame.startswith(frames.START):
             return
         sequence, body = frames.decode(frame)
+        if body == frames.SUPERVISION_REPLY:  # an adapter's echo
+            return
+        is_repeat = self._repeats.is_repeat(body, now)
+        if is_repeat:
+            yield from self._hearing.doubted(UNHEARD, now)
+        elif self._last_came_once:
+            yield from self._hearing.proven()
+        self._last_came_once = not is_repeat
         if body == frames.SUPERVISION:
             yield Send(frames.ACK)
             yield Alive("巡检")
             self._reply = now + REPLY_DELAY, sequence
-        elif body != frames.SUPERVISION_REPLY:  # which is an adapter's echo
+        else:
             yield Alive()
-            if not self._repeats.is_repeat(body, now):
-                yield from self._events(body, frame)
+            yield from () if is_repeat else self._events(body, frame)
             yield Send(frames.ACK, after_commit=True)
 
     def _events(self, body: bytes, raw: bytes) -> Iterator[Event]:

@@ -275,3 +275,9 @@ def test_a_fire_that_waits_for_its_label_is_noted_before_it_is_acknowledged_and_
     rig.feed(event(3))
     assert ([type(action) for action in rig.actions[-2:]], rig.actions[-1].after_commit) == ([Remember, Send], True)
     assert (gist(rig.restart()), rig.memory) == ([("fire", True, "1/3-126")], {})
+
+
+def test_a_panel_that_expects_us_at_another_address_is_a_fault_that_names_it():
+    bench = Bench("fecbus", panel=["address=9"])
+    bench.run(65)
+    assert "calls address 9" in bench.of(LineFault)[-1].reason

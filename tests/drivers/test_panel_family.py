@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from gateway.driver import Alive, Corrupt, Send
+from gateway.driver import Alive, Corrupt, LineFault, Send
 from gateway.events import Kind
 from gateway.tools.detection import Finding, candidates
 from tests.support import samples
@@ -176,3 +176,16 @@ print(json.dumps(list(sys.modules)))
     loaded = json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
     assert {name.split(".")[1] for name in loaded if name.startswith("drivers.")} == {"common", "fuan"}
     assert not {"gateway.ports.can_port", "gateway.ports.ninth_bit"} & set(loaded)
+
+
+@pytest.mark.parametrize("driver", ["fecbus", "jb3208", "simplex"])
+def test_a_panel_that_speaks_first_and_does_not_hear_us_is_a_fault_until_it_does(driver):
+    bench = Bench(driver)
+    bench.run(100)
+    assert bench.of(LineFault) == []
+    hears, bench.panel.received_from = bench.panel.received_from, lambda *_: ()
+    bench.run(100)
+    assert "check the wiring" in bench.of(LineFault)[-1].reason
+    bench.panel.received_from = hears
+    bench.run(70)
+    assert bench.of(LineFault)[-1].reason == ""

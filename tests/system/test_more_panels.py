@@ -63,12 +63,12 @@ def test_each_carries_a_fire_its_end_and_a_reset_to_the_centre_with_its_place(si
         assert shown() == expected
 
     step("fire 2 17", lambda name: (ALARM, True))
-    assert gateway.status()["alarms"]["fire"] == len(PANELS)
+    assert gateway.status()["alarm_counts"]["fire"] == len(PANELS)
     step("restore fire 2 17", lambda name: (OTHER, True), [name for name, (_, ends) in PANELS.items() if ends])
     step("reset", lambda name: (OTHER, "复位 W: WARM START" if name == "simplex" else "复位"))
     status = gateway.wait_for(lambda status: all(source["state"] == "ok" for source in status["sources"]))
     assert [source["corrupt"] for source in status["sources"]] == [0] * len(PANELS)
-    assert not any(status["alarms"].values())
+    assert not any(status["alarm_counts"].values())
 
 
 def test_each_has_a_fault_for_silence(gateway, make_line, center):
