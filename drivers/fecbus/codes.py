@@ -7,8 +7,9 @@ from gateway.events import BATTERY, BUS, COUNTDOWN, MAINS, Kind
 from gateway.wire.bits import Operation
 from gateway.wire.codes import component_type_for
 
-NORMAL = 1
-STOPS = (29, 30)
+NORMAL = Meaning("正常", Kind.OPERATION)
+CABINET_RESET = Meaning("控制装置复位", Kind.OPERATION)
+"""It ends what stands on that cabinet, and not the panel's fires."""
 
 
 def _of(kind: Kind, condition: str, begins: dict[int, str], ends: dict[int, str]) -> dict[int, Meaning]:
@@ -33,7 +34,7 @@ _FAULTS = (
 )  # fmt: skip
 
 EVENTS: dict[int, Meaning] = {
-    NORMAL: Meaning("正常", Kind.OPERATION),
+    1: NORMAL,
     **_of(Kind.FIRE, "fire", {3: "火警", 2: "首火警"}, {10: "火警撤销"}),
     **pair(Kind.FIRE, 4, "电气火灾报警", 11, "电气火灾报警撤销", "electrical"),
     **pair(Kind.FIRE, 6, "可燃气体高限报警", 13, "可燃气体高限报警撤销", "gas high"),
@@ -42,7 +43,7 @@ EVENTS: dict[int, Meaning] = {
     **pair(Kind.PREALARM, 5, "可燃气体低限报警", 12, "可燃气体低限报警撤销", "gas low"),
     **_of(
         Kind.START, "start", {19: "启动", 20: "自动启动", 21: "手动启动", 22: "现场急启", 23: "联动启动"},
-        dict(zip(STOPS, ("停止", "现场急停"), strict=True)),
+        {29: "停止", 30: "现场急停"},
     ),
     24: Meaning("气体灭火开始延时", Kind.DELAY, condition=COUNTDOWN),
     **_of(Kind.FEEDBACK, "feedback", {26: "反馈", 27: "喷洒反馈"}, {28: "反馈撤销"}),

@@ -11,16 +11,16 @@ from drivers.common.repeats import Repeats, ResetRun
 from drivers.common.roster import earliest
 from drivers.fecbus import codes, frames
 from drivers.fecbus.catch_up import CatchUp
-from drivers.fecbus.frames import EVENTS, EVERYONE, PANEL, Frame, Function
-from drivers.fecbus.labels import Labels, Report
-from drivers.fecbus.messages import EVENT_SIZE, Groups, Message
-from drivers.fecbus.reports import INCOMPLETE, events_in
+from drivers.fecbus.frames import EVENTS, EVERYONE, NO_MORE_EVENTS, PANEL, Frame, Function
+from drivers.fecbus.labels import Labels
+from drivers.fecbus.messages import Groups, Message
+from drivers.fecbus.reports import INCOMPLETE, Report, events_in
 from drivers.fecbus.station import Station
-from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, LineFault, Range, Simulator
+from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, LineFault, Range, Remember, Simulator
 from gateway.events import Kind
 from gateway.wire.timetag import panel_time
 
-REPEAT_WINDOW = 10.0
+REPEAT_WINDOW = 5.0
 STRANGER_WINDOW = 3600.0
 """A maker's own function may be a poll, so the same one is reported this often at most."""
 QUIET = 0.03
@@ -28,6 +28,7 @@ QUIET = 0.03
 WRONG_CRC = "the frames' CRC leaves out the opening 7E, against GB 4717-2024; the panel needs newer firmware"
 
 _WRONG_CRCS_IN_A_ROW = 3
+_PANELS_NOTE = "controllers"
 _STANDARD = frozenset(Function)
 
 
@@ -54,7 +55,7 @@ class FecbusDriver(FramedDriver):
         self._catch_up = CatchUp(context, self._station)
         self._labels = Labels(context, self._station)
         self._repeats, self._strangers = Repeats(REPEAT_WINDOW), Repeats(STRANGER_WINDOW)
-        self._panels: set[str] = set()
+        self._panels = set(context.memory.get(_PANELS_NOTE, "").split())
         self._resets = ResetRun(lambda: self._panels)
         self._is_addressed = False
         """Whether the panel knows our address. Until then, what it tells others is taken, lest a fire be lost."""
@@ -134,7 +135,7 @@ class FecbusDriver(FramedDriver):
 
     def _take_frame(self, frame: Frame, raw: bytes, now: float) -> Iterator[Action]:
         ours = frame.destination == self._station.address
-        if frame.source == self._station.address and not ours:  # an adapter's echo
+        if self._station.may_have_sent(frame):
             return
         self._is_addressed |= ours and frame.source == PANEL
         if ours or frame.source == PANEL:  # a cabinet may talk on while the panel is dead
@@ -175,12 +176,13 @@ class FecbusDriver(FramedDriver):
 
     def _read(self, message: Message, now: float) -> Iterator[Action]:
         head, function = message.head, message.data[0]
-        if head.is_answer and message.is_whole:
+        if head.is_answer and message.is_whole and head.destination == self._station.address:
+            if message.data == NO_MORE_EVENTS and self._groups.deadline is not None:
+                self._catch_up.damage_seen()
             self._catch_up.answered(message, now)
             self._labels.answered(message, now)
         if _tells_of_an_event(message):
-            # Without its seconds, which a broken message may lack.
-            if not self._repeats.is_repeat(message.data[: EVENT_SIZE - 1], now, (head.source, head.number)):
+            if not self._repeats.is_repeat(message.data, now, (head.source, head.number)):
                 self._labels.add(message, now)
         elif function == Function.READ_VERSION:  # the panel had lost us
             self._catch_up.want(now)
@@ -202,8 +204,10 @@ class FecbusDriver(FramedDriver):
 
     def _report(self, report: Report, label: str) -> Iterator[Action]:
         take = self._catch_up.listed if report.data[0] == Function.READ_STANDING else self._catch_up.live
-        for event in events_in(report.data, report.raw, label, self.context.standing):
-            self._panels |= {event.panel} - {""}
+        for event in events_in(report, label, self.context.standing):
+            if event.panel and event.panel not in self._panels:
+                self._panels.add(event.panel)
+                yield Remember(_PANELS_NOTE, " ".join(sorted(self._panels)))
             yield from take(event)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from drivers.common.bounded import keep_newest
 from drivers.fecbus.frames import NO_SUCH_ADDRESS, Frame, Function
 from drivers.fecbus.messages import EVENT_SIZE, Message
-from drivers.fecbus.reports import DEVICE
+from drivers.fecbus.reports import DEVICE, Report
 from drivers.fecbus.station import Station
 from gateway.driver import Context, Remember, Send
 
@@ -27,9 +27,8 @@ _NOTE = "held 1"
 _TEXT_AT = 5
 
 
-class Report(NamedTuple):
-    data: bytes
-    raw: bytes
+class _Held(NamedTuple):
+    report: Report
     until: float = -math.inf
 
 
@@ -41,7 +40,8 @@ class Labels:
         self._asks_from = -math.inf if context.options.labels and not context.offline else math.inf
         self._noted = context.memory.get(_NOTE)
         self._held = deque(
-            Report(bytes.fromhex(data), bytes.fromhex(raw)) for data, raw in json.loads(self._noted or "[]")
+            _Held(Report(sender, bytes.fromhex(data), bytes.fromhex(raw)))
+            for sender, data, raw in json.loads(self._noted or "[]")
         )
 
     @property
@@ -55,10 +55,10 @@ class Labels:
 
     def add(self, message: Message, now: float) -> None:
         asks = now >= self._asks_from and len(message.data) >= EVENT_SIZE and any(message.data[DEVICE][1:])
-        self._held.append(Report(message.data, message.raw, now + HOLD * asks))
+        self._held.append(_Held(Report(message.head.source, message.data, message.raw), now + HOLD * asks))
 
     def ask(self) -> Send:
-        self._query = self._station.query(bytes((Function.READ_LABEL,)) + self._held[0].data[DEVICE])
+        self._query = self._station.query(bytes((Function.READ_LABEL,)) + self._held[0].report.data[DEVICE])
         return self._station.send(self._query)
 
     def answered(self, answer: Message, now: float) -> None:
@@ -72,16 +72,17 @@ class Labels:
     def release(self, now: float) -> Iterator[tuple[Report, str]]:
         """The reports that need wait no longer, in their order, each with its label."""
         while self._held:
-            label = self._known.get(self._held[0].data[DEVICE])
+            label = self._known.get(self._held[0].report.data[DEVICE])
             if label is None and self._held[0].until > now and len(self._held) <= MAX_HELD:
                 return
             if self._query and not self._known and math.isfinite(now):
                 self._asks_from = now + REST
             self._query = None
-            yield self._held.popleft(), label or ""
+            yield self._held.popleft().report, label or ""
 
     def save(self) -> Iterator[Remember]:
-        note = json.dumps([[each.data.hex(), each.raw.hex()] for each in self._held]) if self._held else None
+        reports = [(sender, data.hex(), raw.hex()) for (sender, data, raw), _ in self._held]
+        note = json.dumps(reports) if reports else None
         if note != self._noted:
             self._noted = note
             yield Remember(_NOTE, note)

@@ -35,6 +35,11 @@ class Station:
         priority = _URGENT_ANSWER_PRIORITY if function == Function.CABINET_URGENT else _ANSWER_PRIORITY
         return Frame(1, head.source, priority, self.address, head.number, 0, data).send(self._transport)
 
+    def may_have_sent(self, frame: Frame) -> bool:
+        """An adapter may echo. A cabinet that has our address sends events, which we never do."""
+        is_query = not frame.part and frame.data[0] in (Function.READ_LABEL, Function.READ_STANDING)
+        return frame.source == self.address != frame.destination and (bool(frame.is_answer) or is_query)
+
     def query(self, data: bytes) -> Frame:
         self._number = self._number % _LAST_NUMBER + 1
         return Frame(0, PANEL, _QUERY_PRIORITY, self.address, self._number, 0, data)

@@ -10,6 +10,7 @@ from gateway.driver import Context, Send
 from gateway.events import Event
 
 REPEAT_WINDOW = 10.0
+ENOUGH_PROOF = 3
 
 
 class Reply(NamedTuple):
@@ -17,6 +18,8 @@ class Reply(NamedTuple):
     acknowledgement: Send | None
     events: Iterable[Event] = ()
     idle: bool = False
+    proof: int = ENOUGH_PROOF
+    """How far it shows that this is the protocol."""
 
 
 class Dialogue(ABC):
@@ -29,6 +32,9 @@ class Dialogue(ABC):
     @abstractmethod
     def measure(self, buffer: bytes, at: int) -> int | None:
         """For a `Scanner`. No one byte starts every frame."""
+
+    @abstractmethod
+    def is_intact(self, frame: bytes) -> bool: ...
 
     @abstractmethod
     def call(self) -> Send:

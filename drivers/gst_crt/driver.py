@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from drivers.common.polling import Polling
-from drivers.gst_crt.dialogue import Dialogue, Reply
+from drivers.gst_crt.dialogue import ENOUGH_PROOF, Dialogue, Reply
 from drivers.gst_crt.gst200 import Gst200Dialogue
 from drivers.gst_crt.gst500 import Gst500Dialogue
 from drivers.gst_crt.options import GstCrtOptions
@@ -15,7 +15,6 @@ EXCHANGE_TIME = 0.6
 """For a whole exchange, with the wait of the acknowledgement before it."""
 QUIET = 0.25
 """A frame that pauses this long was cut off."""
-_ENOUGH_TO_RECOGNISE = 3
 
 
 class GstCrtDriver(FramedDriver):
@@ -36,7 +35,7 @@ class GstCrtDriver(FramedDriver):
         self._damaged = False
         """Whether anything in this exchange was."""
         self._proof = 0
-        """Of the protocol, since the last damage. One byte that means 'nothing' is little."""
+        """Of the protocol, since the last damage."""
 
     @classmethod
     def is_lossy(cls, options: GstCrtOptions) -> bool:
@@ -58,7 +57,7 @@ class GstCrtDriver(FramedDriver):
 
     @property
     def is_recognised(self) -> bool:
-        return self._proof >= _ENOUGH_TO_RECOGNISE
+        return self._proof >= ENOUGH_PROOF
 
     @property
     def deadline(self) -> float | None:
@@ -89,8 +88,10 @@ class GstCrtDriver(FramedDriver):
             yield corrupt
 
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
-        if reply := self._dialogue.read(frame, now):
-            self._proof += 1 if len(frame) == 1 else _ENOUGH_TO_RECOGNISE
+        if not self._dialogue.is_intact(frame):
+            yield from self.corruption_seen(Corrupt(frame), now)
+        elif reply := self._dialogue.read(frame, now):
+            self._proof += reply.proof
             yield from self._take(reply, now)
 
     def _take(self, reply: Reply, now: float) -> Iterator[Action]:

@@ -40,7 +40,12 @@ def measure(buffer: bytes, at: int) -> int | None:
     frame = buffer[at : at + size]
     if len(frame) < size:
         return None
-    return size if frame.endswith(END) and (size == _BARE or frame[-2:-1] == _sum(frame[2:-2])) else NOT_A_FRAME
+    return size if frame.endswith(END) else NOT_A_FRAME
+
+
+def sum_fits(frame: bytes) -> bool:
+    """A frame with a bad sum is still cut out whole, since its last three bytes could pass for a reset."""
+    return len(frame) == _BARE or frame[-2:-1] == _sum(frame[2:-2])
 
 
 def _sum(fields: bytes) -> bytes:

@@ -26,6 +26,8 @@ def encode(address: int, index: int, body: bytes) -> bytes:
 
 
 class Gst200Dialogue(Dialogue):
+    _last_frame = b""
+
     def measure(self, buffer: bytes, at: int) -> int | None:
         head = buffer[at : at + 2]
         if head and head[0] & 0xF0 in (POLL, NOTHING):
@@ -37,14 +39,19 @@ class Gst200Dialogue(Dialogue):
         # The document gives two rules for the sum.
         return len(frame) if frame[-1] in (sum(frame[:-1]) & 0xFF, sum(frame[_MESSAGE]) & 0xFF) else NOT_A_FRAME
 
+    def is_intact(self, frame: bytes) -> bool:
+        """One of the two sums leaves the address out."""
+        return len(frame) == 1 or self._overhearing or frame[0] & 0x0F == self._options.address
+
     def call(self) -> Send:
         return Send(bytes((POLL | self._options.address,)), MARK)
 
     def read(self, frame: bytes, now: float) -> Reply | None:
         role, host = frame[0] & 0xF0, frame[0] & 0x0F
+        was_polled, self._last_frame = not self._overhearing or self._last_frame == bytes((POLL | host,)), frame
         if len(frame) == 1:
             ours = self._overhearing or host == self._options.address
-            return Reply(host, None, idle=True) if role == NOTHING and ours else None
+            return Reply(host, None, idle=True, proof=was_polled) if role == NOTHING and ours else None
         # In mark parity, as a transmitter's firmware sends it; the panel hears such a byte whatever its state.
         acknowledgement = Send(bytes((NOTHING | self._options.address,)), MARK)
         is_repeat = self.repeats.is_repeat(frame[1:-1], now, host)

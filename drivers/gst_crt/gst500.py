@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
-from drivers.common.meaning import ending_each, unknown
+from drivers.common.meaning import Meaning, ending_each, unknown
 from drivers.gst.message import on_device
 from drivers.gst_crt import codes, frames
 from drivers.gst_crt.dialogue import Dialogue, Reply
@@ -18,6 +18,8 @@ from gateway.driver import MARK, SPACE, Context, Send
 from gateway.events import Event, Kind
 
 _ACKNOWLEDGE = Send(frames.ACKNOWLEDGE, SPACE)
+_OVERHEARD_CALL = re.compile(rb"(?:\x1f?(.)\0)?(?(1)\1\x0f|.)", re.DOTALL)
+"""What comes before a frame: the address alone, or where both wires are heard, the whole call."""
 _LONGEST_EXCHANGE = 64
 _TRIES_FOR_A_STRANGER = 3
 
@@ -40,6 +42,9 @@ class Gst500Dialogue(Dialogue):
     def measure(self, buffer: bytes, at: int) -> int | None:
         return frames.measure(buffer, at)
 
+    def is_intact(self, frame: bytes) -> bool:
+        return frames.sum_fits(frame)
+
     def call(self) -> Send:
         self._line_echoes = bool(self._echo.match(self._heard))
         self._heard, self._asked_at = b"", None
@@ -58,7 +63,7 @@ class Gst500Dialogue(Dialogue):
     def is_damage(self, data: bytes) -> bool:
         """The rest of the dialogue has no frames, and neither has much else that a CRT says."""
         damage = frames.END in data or frames.has_a_head(data)
-        self._before_frame = b"" if damage else (self._before_frame + data)[-2:]
+        self._before_frame = b"" if damage else (self._before_frame + data)[-_LONGEST_EXCHANGE:]
         return damage
 
     def unread_reply(self) -> Reply | None:
@@ -75,6 +80,10 @@ class Gst500Dialogue(Dialogue):
     def read(self, frame: bytes, now: float) -> Reply:
         host = self._speaker()
         self._unread.clear()
+        if host is None:
+            host = min(self._addresses_heard, default=self._options.address)
+            if frame[1] == frames.RESET and len(self._addresses_heard) > 1:
+                return Reply(host, None, [Meaning("复位，主机不明", Kind.UNKNOWN).on_panel(None, raw=frame)])
         if frame == frames.IDLE:
             return Reply(host, _ACKNOWLEDGE, idle=True)
         if not frames.is_said_again(frame):
@@ -82,14 +91,13 @@ class Gst500Dialogue(Dialogue):
         is_repeat = self.repeats.is_repeat(frame[1:], now, host)
         return Reply(host, _ACKNOWLEDGE, () if is_repeat else self._events(frame, host))
 
-    def _speaker(self) -> int:
-        """Another CRT may poll several panels. Each says its address first, which has no checksum: so twice."""
-        said, self._before_frame = self._before_frame.removesuffix(frames.ASK)[-1:], b""
-        if not (self._overhearing and said):
-            return self._options.address
-        believed = said[0] in self._addresses_heard
-        self._addresses_heard.add(said[0])
-        return said[0] if believed else self._options.address
+    def _speaker(self) -> int | None:
+        """Another CRT may poll several panels. Each says its address first, but with no checksum."""
+        before, self._before_frame = self._before_frame, b""
+        said = before if len(before) == 1 else before.removesuffix(frames.ASK)[-1:]
+        if self._overhearing and _OVERHEARD_CALL.fullmatch(before):
+            self._addresses_heard.add(said[0])
+        return said[0] if said and said[0] in self._addresses_heard else None
 
     def _events(self, frame: bytes, host: int) -> Iterator[Event]:
         if frame[1] in codes.PANEL_EVENTS:

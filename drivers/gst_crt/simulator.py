@@ -1,6 +1,6 @@
 """CRT cards that hold each event until it is acknowledged. A pty has no ninth bit, so they go by the bytes alone.
 
-With `mode: listen`, they also play the CRT that polls them.
+With `mode: listen`, they also play the CRT that polls them, as on a two-wire line.
 """
 
 from abc import abstractmethod
@@ -42,7 +42,7 @@ class _Card(Simulator):
 
     def expired(self, now: float) -> list[Send]:
         self._crt_due = now + POLL_INTERVAL
-        return self.received(self._exchange(), now)
+        return [Send(b"".join(bytes((byte,)) + self._answer(byte) for byte in self._exchange()))]
 
     def _acknowledged(self) -> None:
         if self._sent:
@@ -97,10 +97,10 @@ class Gst200Card(_Card):
         return []
 
     def _exchange(self) -> bytes:
-        return bytes((gst200.POLL | self._address, gst200.NOTHING | self._address))
+        return bytes((gst200.POLL | self._address, gst200.NOTHING | self._address))[: 1 + bool(self._queue)]
 
     def _answer(self, byte: int) -> bytes:
-        poll, nothing = self._exchange()
+        poll, nothing = gst200.POLL | self._address, gst200.NOTHING | self._address
         if byte == nothing:
             self._acknowledged()
         elif byte == poll:

@@ -56,6 +56,8 @@ class Jb3208Driver(FramedDriver):
         return super().received(data, now)
 
     def corruption_seen(self, corrupt: Corrupt, now: float) -> Iterator[Action]:
+        if request := self._request:  # a long list holds the line for as long, damaged or not
+            self._schedules[request.controller].came(request.code, now - self._asked_at, now)
         self._request = None
         yield corrupt
 

@@ -12,6 +12,7 @@ from gateway.events import BATTERY, MAINS, Event, Kind
 from gateway.wire.timetag import panel_time
 
 IDLE = 0x13
+RESET = 0x0D
 CENTURY = 0x14
 
 EVENTS: dict[tuple[int, int], Meaning] = {
@@ -25,13 +26,12 @@ EVENTS: dict[tuple[int, int], Meaning] = {
     **pair(Kind.FEEDBACK, (0x0C, 0x85), "回答", (0x0C, 0x86), "回答撤销"),
     (0x0C, 0x88): Meaning("回答", Kind.FEEDBACK),
     (0x0C, 0x89): Meaning("启动后无回答", Kind.FAULT, condition="feedback"),
-    (0x0D, 0x00): meaning.RESET,
+    (RESET, 0x00): meaning.RESET,
     (0x0E, 0x08): meaning.RESET,
 }
 """By the command and the sub-code."""
 
 _FIRE_COMMANDS = (0x0A, 0x80)
-_RESET_COMMAND = 0x0D
 _WITH_A_POINT = 10
 
 
@@ -40,7 +40,7 @@ def event_for(command: int, data: bytes, raw: bytes) -> Event:
     said = EVENTS.get((command, data[0])) or unknown(f"{command:02X} {data[0]:02X}")
     if command in _FIRE_COMMANDS and has_point:  # as other gateways read them, whatever the sub-code
         said = meaning.FIRE
-    elif command == _RESET_COMMAND and len(data) == 1:
+    elif command == RESET and len(data) == 1:
         said = meaning.RESET
     if not has_point or said.kind is Kind.RESET:
         return said.on_panel(None, time=_time(data[1:7]), raw=raw)

@@ -1,13 +1,15 @@
 """Polls the panel, with whichever of the two polls it answers. A frame is taken whenever it comes."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from drivers.common.polling import Polling
-from drivers.common.repeats import ResetRun
+from drivers.common.repeats import RESET_RUN, ResetRun
 from drivers.jbf11s import codes, frames
 from gateway.driver import Action, Alive, Context, FramedDriver, Line, Send, Simulator
+from gateway.events import Kind
 
 POLL_INTERVAL = 1.0
 AFTER_AN_EVENT = 0.2
@@ -33,6 +35,7 @@ class Jbf11sDriver(FramedDriver):
         self._patience = 1
         self._polling = Polling(context, POLL_INTERVAL)
         self._resets = ResetRun()
+        self._reset_at = -math.inf
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -63,5 +66,10 @@ class Jbf11sDriver(FramedDriver):
             return
         yield Alive()
         self._polling.hurry(now + AFTER_AN_EVENT)
-        if self._resets.is_news(event := codes.event_for(command, data, frame), now):
+        event = codes.event_for(command, data, frame)
+        if event.kind is Kind.RESET and command == codes.RESET:
+            self._reset_at = now
+        elif event.kind is Kind.RESET and now - self._reset_at <= RESET_RUN:
+            return  # the second half of that reset, even if a detector has alarmed again between the two
+        if self._resets.is_news(event, now):
             yield event

@@ -10,7 +10,7 @@ from gateway.wire.timetag import encode_time
 
 _PANEL = 0
 _IDLE = frames.encode(codes.IDLE, b"\0")
-_RESET = frames.encode(0x0D, b"\0"), *[frames.encode(0x0E, b"\x08")] * 2
+_RESET = frames.encode(codes.RESET, b"\0"), *[frames.encode(0x0E, b"\x08")] * 2
 """As one capture has it."""
 
 

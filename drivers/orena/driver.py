@@ -10,7 +10,7 @@ from gateway.driver import Action, Alive, Context, FramedDriver, Simulator
 from gateway.events import Event, Kind
 from gateway.wire.timetag import panel_time
 
-HEARTBEAT = "XJ1"
+HEARTBEAT, MANUAL, MAINS_FAULT, MAINS_OR_AUTOMATIC = "XJ1", "SD1", "ZD2", "ZD1"
 DEVICE_EVENTS: dict[str, Meaning] = {
     "HJ1": meaning.FIRE,
     **pair(Kind.FAULT, "GZ1", "故障", "GZ2", "故障恢复"),
@@ -19,8 +19,8 @@ DEVICE_EVENTS: dict[str, Meaning] = {
     **pair(Kind.SHIELD, "PB1", "屏蔽", "PB2", "屏蔽解除"),
 }
 PANEL_EVENTS: dict[str, Meaning] = {
-    **supply_faults(mains=("ZD2", "ZD1"), battery=("BD2", "BD1")),
-    "SD1": Meaning("手动状态", Kind.OPERATION),
+    **supply_faults(mains=(MAINS_FAULT, MAINS_OR_AUTOMATIC), battery=("BD2", "BD1")),
+    MANUAL: Meaning("手动状态", Kind.OPERATION),
     "XY1": meaning.SILENCE,
     "FW1": meaning.RESET,
 }
@@ -35,6 +35,8 @@ class OrenaDriver(FramedDriver):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())
+        self._left_automatic: set[int | None] = set()
+        """The panels that went to manual after their last word on the mains."""
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -51,13 +53,23 @@ class OrenaDriver(FramedDriver):
             yield Alive("巡检", host=host)
         else:
             yield Alive()
-            yield _event(code, host, fields, frame)
+            yield _event(self._meaning(code, host), host, fields, frame, on_panel=code in PANEL_EVENTS)
+
+    def _meaning(self, code: str, host: int | None) -> Meaning:
+        """One code means both "mains restored" and "automatic mode". It is taken to end whichever began later."""
+        was_manual = host in self._left_automatic
+        if code == MANUAL:
+            self._left_automatic.add(host)
+        elif code in (MAINS_FAULT, MAINS_OR_AUTOMATIC):
+            self._left_automatic.discard(host)
+        if code == MAINS_OR_AUTOMATIC and was_manual:
+            return Meaning("自动状态", Kind.OPERATION)
+        return DEVICE_EVENTS.get(code) or PANEL_EVENTS.get(code) or unknown(code)
 
 
-def _event(code: str, host: int | None, fields: dict[str, str], raw: bytes) -> Event:
-    said = DEVICE_EVENTS.get(code) or PANEL_EVENTS.get(code) or unknown(code)
+def _event(said: Meaning, host: int | None, fields: dict[str, str], raw: bytes, on_panel: bool) -> Event:
     stamp = [int(number) for number in re.findall("..", fields.get("time", ""))]
     time = panel_time(*stamp) if stamp else None
-    if code in PANEL_EVENTS or "loop" not in fields:
+    if on_panel or "loop" not in fields:
         return said.on_panel(None if said.kind is Kind.RESET else host, time=time, raw=raw)  # a reset is of them all
     return said.on_loop(host, int(fields["loop"]), int(fields["address"]), time=time, raw=raw)

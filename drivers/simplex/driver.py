@@ -14,6 +14,8 @@ from gateway.events import Event
 REPLY_DELAY = 0.2
 REPEAT_WINDOW = 6.0
 """The panel says an unanswered message once more, after 4 s."""
+OTHER_MARK_WINDOW = 600.0
+"""By one source, `*` is the mark that a key brings. Any later than this, it is taken for a new alarm."""
 MAX_POINTS = 10_000
 UNHEARD = "the panel does not hear our answers, and so tells one event in 8 s; check the wiring and the parity"
 
@@ -36,7 +38,7 @@ class SimplexDriver(FramedDriver):
         self._repeats = Repeats(REPEAT_WINDOW, copies=2)
         self._hearing = Hearing()
         self._last_came_once = False
-        self._reported: dict[tuple[str, str], PointMessage] = {}
+        self._reported: dict[tuple[str, str], tuple[PointMessage, float]] = {}
         """By the point and the state's letter."""
         self._reply: tuple[float, int] | None = None
         """When the supervision is to be answered, and its sequence."""
@@ -77,24 +79,26 @@ class SimplexDriver(FramedDriver):
             self._reply = now + REPLY_DELAY, sequence
         else:
             yield Alive()
-            yield from () if is_repeat else self._events(body, frame)
+            yield from () if is_repeat else self._events(body, frame, now)
             yield Send(frames.ACK, after_commit=True)
 
-    def _events(self, body: bytes, raw: bytes) -> Iterator[Event]:
+    def _events(self, body: bytes, raw: bytes, now: float) -> Iterator[Event]:
         text = body[1:].decode("ascii", "replace").strip()
         if not (body.startswith(frames.POINT) and (message := PointMessage.parse(text))):
             yield text_event(text if body.startswith(frames.TEXT) else f"未知数据 {text}", raw)
         elif self.context.options.utilities or not message.state.startswith(UTILITY):
             event = message.event(raw)
-            if not self._is_only_acknowledged(message, event):
-                keep_newest(self._reported, (message.name, message.state[0]), message, MAX_POINTS)
+            if not self._is_only_acknowledged(message, event, now):
+                keep_newest(self._reported, (message.name, message.state[0]), (message, now), MAX_POINTS)
                 yield event
 
-    def _is_only_acknowledged(self, message: PointMessage, event: Event) -> bool:
+    def _is_only_acknowledged(self, message: PointMessage, event: Event, now: float) -> bool:
         """A key pressed at the panel brings the same state with the other mark. Sources differ on which is first."""
         stands = (event.kind, event.condition) in self.context.standing(event.point)
         if stands != event.active:
             return False
-        if last := self._reported.get((message.name, message.state[0])):
-            return last.state == message.state and last.mark != message.mark
-        return stands and message.mark != UNACKNOWLEDGED
+        last, at = self._reported.get((message.name, message.state[0]), (None, now))
+        if last is None:
+            return stands and message.mark != UNACKNOWLEDGED
+        is_stale = message.mark == UNACKNOWLEDGED and now - at > OTHER_MARK_WINDOW
+        return last.state == message.state and last.mark != message.mark and not is_stale

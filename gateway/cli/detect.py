@@ -30,6 +30,8 @@ async def _detect(options: argparse.Namespace) -> int:
     except PortError as error:
         raise CommandError(f"{options.port}: {error}") from None
     if options.json:
+        for event in finding.events if finding else ():  # a panel that was polled may never say them again
+            print(event_line(event), file=sys.stderr)
         print_json(_source_keys(finding) if finding else {"driver": None, "advice": detector.advice()})
     elif finding:
         print(f"# Found {finding.source.driver} at {finding.source.line}: {finding.driver.frames} valid frames")

@@ -161,7 +161,9 @@ class Detector:
         try:
             while time.monotonic() < start + seconds and len(heard) < _MAX_HEARD and not port.lost.done():
                 while prober and findings[0].driver.sends:
-                    port.write(*findings[0].driver.sends.pop(0)[:2])
+                    data, peer, after_commit = findings[0].driver.sends.pop(0)
+                    if not after_commit:  # nothing is stored here, so the panel must keep its event
+                        port.write(data, peer)
                 await asyncio.sleep(_STEP)
                 now = time.monotonic()
                 for finding in findings:

@@ -159,6 +159,36 @@ def test_a_reset_is_of_its_controller_or_of_all(rig):
     assert rig.standing("1/3-126") == []
 
 
+def test_a_reset_of_all_is_not_merged_with_ones_own_while_another_is_known_even_after_a_restart(rig):
+    rig.feed(event(3, (2, 1, 1, 1)))
+    rig.restart()
+    rig.feed(event(122, (1, 0, 0, 0), number=8) + frame("0100", 9))
+    assert rig.standing("2/1-1") == []
+
+
+def test_a_cabinets_reset_ends_only_what_stands_on_the_cabinet(rig):
+    cabinet = {"point": (1, 3, 7, 1), "function": 0x12, "source": 5}
+    rig.feed(event(3) + event(19, **cabinet) + event(122, number=8, **cabinet) + frame("0100", 9, to=0, source=5))
+    assert (rig.standing("1/3-126"), rig.standing("1/3-7")) == (["fire"], [])
+
+
+def test_a_cabinet_that_has_our_address_is_no_echo(rig):
+    assert gist(rig.feed(event(3, function=0x11, source=2, to=0))) == [("fire", True, "1/3-126")]
+
+
+@pytest.mark.parametrize(
+    ("broken", "later", "left"), [(122, event(3, number=8), ["fire"]), (3, frame("0101", 8), [])], ids=["fire", "reset"]
+)
+def test_a_broken_event_is_not_applied_after_a_later_one(rig, broken, later, left):
+    assert len(rig.feed(event(broken)[:-13] + later) + rig.advance(10)) == 2
+    assert rig.standing("1/3-126") == left
+
+
+def test_a_number_that_comes_round_again_is_no_repeat(rig):
+    rig.feed(event(3) + frame("0101", 8) + event(3, second=5))
+    assert rig.standing("1/3-126") == ["fire"]
+
+
 def test_the_unfamiliar_makes_an_event_but_a_makers_poll_only_one(rig):
     events = rig.feed(event(259, device_type=300) + frame("30aa", 8) + frame("30aa", 9))
     assert [(each.kind, each.text, each.device) for each in events] == [
@@ -193,7 +223,7 @@ def test_both_queries_work_on_can():
 def test_by_default_nothing_is_asked(rig):
     rig.feed(frame("2c") + event(3, number=8))
     rig.advance(100)
-    assert (len(rig.sent()), rig.driver.request_replay(rig.now), rig.of(Remember)) == (2, False, [])
+    assert (len(rig.sent()), rig.driver.request_replay(rig.now), list(rig.memory)) == (2, False, ["controllers"])
 
 
 def catching_up(*before):
@@ -222,8 +252,15 @@ def test_a_catch_up_brings_what_was_missed_and_ends_what_is_gone():
 
 @pytest.mark.parametrize(
     "reply",
-    [b"", frame("0f05", 1, answer=1), frame("0f09", 2, answer=1), listed(3, (1, 3, 126, 1))[:-30] + NO_MORE],
-    ids=["silence", "refusal", "another's", "damage"],
+    [
+        b"",
+        frame("0f05", 1, answer=1),
+        frame("0f09", 2, answer=1),
+        listed(3, (1, 3, 126, 1))[:-30] + NO_MORE,
+        listed(80, (1, 9, 9, 1))[:-13] + NO_MORE,
+        frame("0f09", 1, answer=1, to=3),
+    ],
+    ids=["silence", "refusal", "another's", "damage", "unclosed", "for another"],
 )
 def test_a_list_that_is_not_known_to_be_whole_ends_nothing(reply):
     rig = catching_up(event(3))
@@ -261,7 +298,7 @@ def test_an_event_waits_for_its_label_which_is_asked_for_once(text):
     assert rig.feed(event(3) + frame("0101", 8)) + rig.advance(0.1) == []
     assert rig.sent()[2:] == [frame("2601037e", 1, to=1, source=2, priority=2).hex()]
     assert [(each.kind, each.location) for each in rig.feed(label(text))] == [("fire", text), ("reset", "")]
-    assert ([each.location for each in rig.feed(event(80, number=9))], rig.memory) == ([text], {})
+    assert ([each.location for each in rig.feed(event(80, number=9))], "held 1" in rig.memory) == ([text], False)
 
 
 def test_a_panel_that_gives_no_labels_delays_one_fire_by_a_second():
@@ -274,7 +311,7 @@ def test_a_fire_that_waits_for_its_label_is_noted_before_it_is_acknowledged_and_
     rig = Rig("fecbus", "labels=true")
     rig.feed(event(3))
     assert ([type(action) for action in rig.actions[-2:]], rig.actions[-1].after_commit) == ([Remember, Send], True)
-    assert (gist(rig.restart()), rig.memory) == ([("fire", True, "1/3-126")], {})
+    assert (gist(rig.restart()), "held 1" in rig.memory) == ([("fire", True, "1/3-126")], False)
 
 
 def test_a_panel_that_expects_us_at_another_address_is_a_fault_that_names_it():

@@ -145,6 +145,29 @@ def test_beside_a_crt_it_is_silent_and_tells_the_panels_apart(both_ways):
     )
 
 
+@pytest.mark.parametrize(
+    ("heard", "left"),
+    [("02 0aaabb", ["fire"]), ("02 f0f0bb 0aaabb", ["fire"]), ("0aaabb", []), ("77 66 0aaabb", [])],
+)
+def test_a_reset_that_may_be_another_panels_ends_nothing(heard, left):
+    rig = Rig("gst-crt", "mode=listen")
+    rig.feed("01" + FIRE + heard)
+    assert rig.standing(POINT) == left
+
+
+@pytest.mark.parametrize("mode", ["poll", "listen"])
+def test_the_tail_of_a_damaged_frame_is_no_reset(mode):
+    rig = Rig("gst-crt", f"mode={mode}")
+    assert (rig.feed_bytewise(bytes.fromhex("0ddd 001022 76 0a aa bb")), len(rig.of(Corrupt))) == ([], 1)
+
+
+@pytest.mark.parametrize(("heard", "recognised"), [("555555555555", False), ("315131513151", True)])
+def test_an_overheard_gst200_is_recognised_by_its_polls_too(heard, recognised):
+    rig = Rig("gst-crt", "panel=gst200", "mode=listen")
+    rig.feed(heard)
+    assert rig.driver.is_recognised == recognised
+
+
 @pytest.mark.parametrize("port", ["tcp://127.0.0.1:4001", "rfc2217://127.0.0.1:4001"])
 def test_through_a_serial_server_it_can_only_listen(port):
     with pytest.raises(ConfigError, match="switches parity, which a serial server cannot"):
@@ -211,8 +234,9 @@ def test_a_gst200s_flow_switch_can_be_made_supervisory():
     assert rig.standing(POINT) == []
 
 
-def test_a_damaged_gst200_frame_is_not_acknowledged(small):
-    small.feed(gst200(message("15"))[:-1] + b"\x51")
+@pytest.mark.parametrize("data", [gst200(message("15"))[:-1] + b"\x51", gst200(message("15"), first=3, summed_from=3)])
+def test_a_damaged_gst200_frame_is_not_acknowledged(small, data):
+    assert small.feed(data) == []
     small.advance(0.6)
     assert (small.sent(), small.of(Alive)) == (["31", "31"], [])
 

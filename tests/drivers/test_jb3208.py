@@ -91,6 +91,15 @@ def test_a_long_list_takes_its_time_and_is_then_asked_for_rarely(rig):
     assert (FAULTS in codes[:95], FAULTS in codes[95:], codes.count(FIRES)) == (False, True, 60)
 
 
+def test_so_is_one_that_came_damaged(rig):
+    asked_for(rig, FAULTS)
+    faults = listing(FAULTS, *[entry(1, 1)] * 300)
+    rig.feed(faults[:-3])
+    rig.advance(10)
+    rig.feed("0000ff")
+    assert FAULTS not in [inspect(rig) for _ in range(90)]
+
+
 def test_a_list_that_breaks_off_delays_nothing(rig):
     assert len(rig.feed_bytewise(listing(FAULTS, *[entry(1, 1)] * 50)[:100] + listing(FIRES, entry(3, 30)))) == 1
 

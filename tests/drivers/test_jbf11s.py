@@ -60,6 +60,11 @@ def test_a_run_of_resets_is_one_unless_something_comes_between(rig):
     assert len(rig.feed(run)) == 1
 
 
+def test_the_second_half_of_a_reset_ends_no_new_fire(rig):
+    rig.feed(frame("0d", "00") + of_a_point("0a", "00") + frame("0e", "08"))
+    assert rig.standing("2/7-33") == ["fire"]
+
+
 def test_the_unfamiliar_makes_an_event(rig):
     events = rig.feed(of_a_point("1c", "05", "4080") + frame("0e", "09") + frame("0b", "04 14 17 07 19 0b 08"))
     assert gist(events) == [("unknown", True, "2/7-33"), ("unknown", True, "panel"), ("operation", True, "panel")]

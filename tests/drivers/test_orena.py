@@ -42,6 +42,12 @@ def test_each_alarm_and_its_end(rig, begins, ends, digits, kind, point):
     assert (gist(events), rig.standing(point)) == ([(kind, True, point), (kind, False, point)], [])
 
 
+@pytest.mark.parametrize(("codes", "left"), [("ZD2 SD1 ZD1", ["fault"]), ("ZD2 SD1 ZD1 ZD1", []), ("SD1 ZD2 ZD1", [])])
+def test_a_return_to_automatic_mode_leaves_a_mains_fault_standing(rig, codes, left):
+    rig.feed(b"".join(frame(code, f"01{TIME}") for code in codes.split()))
+    assert rig.standing("1/mains") == left
+
+
 def test_a_reset_is_of_every_panel(rig):
     rig.feed(frame("HJ1", f"01001001{TIME}") + frame("HJ1", f"02001001{TIME}") + frame("FW1", f"00{TIME}"))
     assert rig.standing("1/1-1") + rig.standing("2/1-1") == []

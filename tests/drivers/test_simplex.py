@@ -52,7 +52,11 @@ def test_a_key_pressed_at_the_panel_is_no_new_event(rig, statuses, reported):
     assert [len(rig.feed(point(status))) for status in statuses.split()] == reported
 
 
-def test_nor_is_it_after_a_restart_though_it_is_after_a_reset(rig):
+def test_a_fire_that_is_unacknowledged_much_later_is_a_new_one(rig):
+    assert len(rig.feed(point("F1-")) + rig.advance(86_400) + rig.feed(point("F1*"))) == 2
+
+
+def test_a_key_is_no_new_event_after_a_restart_though_it_is_after_a_reset(rig):
     rig.feed(point("F1*"))
     rig.restart()
     assert rig.feed(point("F1-")) == []

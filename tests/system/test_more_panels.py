@@ -142,3 +142,12 @@ def test_fecbus_on_a_virtual_can_bus(simulate, gateway, center):
     assert [(each.info, each.location[:5]) for each in center.wait_for(3)] == [
         ("火警", "三层东库房"), ("火警撤销", "三层东库房"), ("复位", ""),
     ]  # fmt: skip
+
+
+def test_probing_leaves_a_fire_with_a_panel_that_would_say_it_again(simulate, gateway, center, tmp_path):
+    simulate({"driver": "gst-crt"})("fire 1 4")
+    assert "001004" in firegate("detect", tmp_path / "panel", "--probe", "--json", "--seconds", "0.1").stderr
+    gateway.configure(sources=[{"driver": "gst-crt", "port": tmp_path / "panel"}], centers=[{"url": center.url}])
+    gateway.start()
+
+    assert center.wait_for(1)[0].number == "1/001004"
