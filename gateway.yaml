@@ -10,7 +10,7 @@ device:
 
 sources:                       # one for each line; `firegate detect PORT` prints this block
   - name: main
-    driver: fuan               # fuan, tanda, printer, jbf293k, gst-modbus, transparent, ...: docs/panels.md
+    driver: fuan               # fecbus, fuan, printer, jbf293k, gst-modbus, transparent, ...: docs/panels.md
     port: /dev/ttyUSB0         # or tcp://127.0.0.1:4001, or rfc2217://..., for a serial server
     # baud: 9600               # baud, data_bits, parity and stop_bits default to the driver's
     # rs485: false             # have the kernel switch direction, for a UART with an RTS-driven transceiver

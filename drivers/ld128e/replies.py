@@ -13,7 +13,7 @@ from gateway.events import Event, Kind
 POLL = b"\x20"
 NOTHING = b"\x7f"
 CARD_FAULT = b"\xfb"
-"""Not documented. A card that had lost its panel answered every poll so, until its power was cycled."""
+"""Not documented. One card answered every poll so, and told of nothing, until its power was cycled."""
 
 DEVICE_EVENTS: dict[int, Meaning] = {
     0x01: meaning.FIRE,

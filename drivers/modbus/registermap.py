@@ -1,4 +1,4 @@
-"""The register map, as it is written in YAML. See docs/modbus.md."""
+"""The register map, as it is written in YAML. See docs/panels/modbus.md."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What a YAML file can say about one make's records. See docs/printer.md."""
+"""What a YAML file can say about one make's records. See docs/panels/printer.md."""
 
 import re
 from dataclasses import dataclass, field

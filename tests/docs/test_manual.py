@@ -10,14 +10,14 @@ import yaml
 from gateway.cli.main import COMMANDS
 from gateway.config import settings
 from gateway.config.center_profiles import shipped_profiles
-from gateway.driver.registry import driver_names
+from gateway.driver.registry import driver_names, load_driver
 from gateway.remote.at import HELP
 from gateway.wire.codes import Type
 from tests.support import ROOT
 from tests.support.gateway import firegate, json_lines
 from tests.support.installation import OFFLINE, PIP, install
 
-PAGES = {page: page.read_text(encoding="utf-8") for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
+PAGES = {page: page.read_text(encoding="utf-8") for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])}
 LEAST = {
     "device": {"address": "FF1600000001"},
     "sources": [{"driver": "fuan", "port": "/dev/ttyUSB0"}],
@@ -59,7 +59,7 @@ def test_examples_of_settings_pass_check(example, tmp_path):
     for name in re.findall(r"password_file: ([\w.]+)", example):
         (tmp_path / name).write_text("secret")
     for name in re.findall(r"map: ([\w.-]+)", example):
-        (tmp_path / name).write_text(blocks(page("modbus.md"), "yaml")[1], encoding="utf-8")
+        (tmp_path / name).write_text(blocks(page("panels/modbus.md"), "yaml")[1], encoding="utf-8")
     checked = firegate("check", cwd=tmp_path)
 
     assert checked.returncode == 0, checked.stderr
@@ -86,6 +86,13 @@ def test_every_command_and_driver_is_listed():
     assert set(re.findall(r"`AT\+(\w+)", page("at-commands.md"))) == set(HELP)
     assert [name for name in COMMANDS if f"`{name}`" not in page("commands.md")] == []
     assert [name for name in driver_names() if f"`{name}`" not in page("panels.md")] == []
+
+
+def test_every_key_of_a_driver_is_on_its_page():
+    for name in driver_names():
+        (target,) = set(re.findall(rf"\[[^]]*`{name}`[^]]*\]\(([^)#]+)", page("panels.md")))
+        keys = [field.name for field in fields(load_driver(name).Options)]
+        assert [key for key in keys if key not in page(target)] == [], name
 
 
 def test_the_example_driver_installs_and_carries_a_fire(wheel, gateway, site, line, center, tmp_path):

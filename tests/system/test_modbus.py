@@ -132,7 +132,7 @@ def test_every_table_is_read_beside_a_slave_that_refuses(gateway, center, peer, 
 
 
 def test_check_passes_the_manuals_examples_and_warns_of_a_slow_scan(gateway, line, center, tmp_path):
-    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/modbus.md").read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/panels/modbus.md").read_text(encoding="utf-8"), re.DOTALL)
     (tmp_path / "pump-room.yaml").write_text(blocks[1], encoding="utf-8")
     gateway.configure(centers=[{"url": center.url}])
     gateway.config.write_text(gateway.config.read_text() + blocks[0], encoding="utf-8")

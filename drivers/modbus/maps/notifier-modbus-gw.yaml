@@ -1,4 +1,4 @@
-# Notifier MODBUS-GW in front of ONYX panels. Fit it to a site with the source's keys: see docs/modbus.md.
+# Notifier MODBUS-GW in front of ONYX panels. Fit it to a site with the source's keys: see docs/panels/modbus.md.
 slaves:
   - slave: 1
     online: {slave: 255, table: input, register: 5099}
