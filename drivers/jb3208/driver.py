@@ -15,12 +15,14 @@ from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, 
 
 ANSWER_TIME = 1.0
 """A list that begins later than this after our request may be one that came unasked."""
+PROGRESS = 256
+"""A list may take minutes, so each time this many more bytes of it have come is a sign of life."""
 UNHEARD = "the panel sends no list that we ask for, so no alarm ends before a reset; check the wiring"
 
 
 class Jb3208Driver(FramedDriver):
     other_lines = (Line(4800), Line(2400), Line(19200))
-    silence_timeout = 90  # no frame ends while a list comes: 600 entries take 80 s at 2400 baud
+    silence_timeout = 60
     ack_wait = 0.2
 
     def __init__(self, context: Context) -> None:
@@ -50,10 +52,13 @@ class Jb3208Driver(FramedDriver):
         self._schedules.clear()
         return True
 
-    def received(self, data: bytes, now: float) -> Iterable[Action]:
-        if not self.pending and now > self._asked_at + ANSWER_TIME:
+    def received(self, data: bytes, now: float) -> Iterator[Action]:
+        before = len(self.pending)
+        if not before and now > self._asked_at + ANSWER_TIME:
             self._request = None
-        return super().received(data, now)
+        yield from super().received(data, now)
+        if len(self.pending) // PROGRESS > before // PROGRESS and frames.begins_a_list(self.pending):
+            yield Alive("列表接收中")
 
     def corruption_seen(self, corrupt: Corrupt, now: float) -> Iterator[Action]:
         if request := self._request:  # a long list holds the line for as long, damaged or not

@@ -62,6 +62,14 @@ def scanner() -> Scanner:
     return Scanner(START, _measure)
 
 
+def begins_a_list(data: bytes) -> bool:
+    """A length that fits its count is evidence enough, long before the CRC comes."""
+    if len(data) < _HEAD.size + _COUNT:
+        return False
+    _, code, length = _HEAD.unpack_from(data)
+    return code in LISTS and _fits_its_count(data[_HEAD.size :], length)
+
+
 def _fits_its_count(body: bytes, length: int) -> bool:
     return length == _COUNT + ENTRY.size * int.from_bytes(body[:_COUNT], "little")
 

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from gateway.driver import Corrupt
+from gateway.driver import Alive, Corrupt
 from tests.support.driving import Bench, Rig, gist
 from tests.support.modbus import rtu
 
@@ -91,7 +91,15 @@ def test_a_long_list_takes_its_time_and_is_then_asked_for_rarely(rig):
     assert (FAULTS in codes[:95], FAULTS in codes[95:], codes.count(FIRES)) == (False, True, 60)
 
 
-def test_so_is_one_that_came_damaged(rig):
+def test_a_list_that_is_still_coming_is_a_sign_of_life_and_noise_is_not(rig):
+    rig.feed_bytewise(b"\xfe\x01\x6f\x00\x10" + bytes(1000))
+    assert rig.of(Alive) == []
+    rig.flush()
+    rig.feed_bytewise(listing(FAULTS, *[entry(1, 1)] * 300)[:1100])
+    assert len(rig.of(Alive)) == 4
+
+
+def test_a_long_list_that_came_damaged_is_asked_for_rarely_too(rig):
     asked_for(rig, FAULTS)
     faults = listing(FAULTS, *[entry(1, 1)] * 300)
     rig.feed(faults[:-3])
