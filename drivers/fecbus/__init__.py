@@ -1,7 +1,8 @@
 """FECbus (消防系统设备控制总线), annex C of GB 4717-2024, on a serial line or CAN.
 
-`frames` are joined into `messages`. The driver has `station` answer each request, and `reports` turns what
-the panel tells into events, by the tables in `codes`. The two optional queries are `catch_up` and `labels`.
+`frames` are joined into `messages`. The driver has `station` answer each request, and passes what the
+panel tells to the `reporter`, for which `reports` makes events by the tables in `codes`. The two optional queries are
+`catch_up` and `labels`.
 """
 
 from drivers.fecbus.driver import FecbusDriver

@@ -1,4 +1,4 @@
-"""Answers the panel, which is the bus's master, and reports what it tells."""
+"""Answers the panel, which is the bus's master, and decides which of its messages are ours to take."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,30 +6,22 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from drivers.common.hearing import Hearing
-from drivers.common.meaning import Meaning
-from drivers.common.repeats import Repeats, ResetRun
 from drivers.common.roster import earliest
-from drivers.fecbus import codes, frames
+from drivers.fecbus import frames
 from drivers.fecbus.catch_up import CatchUp
-from drivers.fecbus.frames import EVENTS, EVERYONE, NO_MORE_EVENTS, PANEL, Frame, Function
+from drivers.fecbus.frames import EVERYONE, NO_MORE_EVENTS, PANEL, Frame, Function
 from drivers.fecbus.labels import Labels
 from drivers.fecbus.messages import Groups, Message
-from drivers.fecbus.reports import INCOMPLETE, Report, events_in
+from drivers.fecbus.reporter import Reporter, tells_of_an_event
 from drivers.fecbus.station import Station
-from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, LineFault, Range, Remember, Simulator
-from gateway.events import Kind
+from gateway.driver import Action, Alive, Context, Corrupt, FramedDriver, Line, LineFault, Range, Simulator
 from gateway.wire.timetag import panel_time
 
-REPEAT_WINDOW = 5.0
-STRANGER_WINDOW = 3600.0
-"""A maker's own function may be a poll, so the same one is reported this often at most."""
 QUIET = 0.03
 """On a serial line, we ask only after this long a pause."""
 WRONG_CRC = "the frames' CRC leaves out the opening 7E, against GB 4717-2024; the panel needs newer firmware"
 
 _WRONG_CRCS_IN_A_ROW = 3
-_PANELS_NOTE = "controllers"
-_STANDARD = frozenset(Function)
 
 
 @dataclass(frozen=True)
@@ -54,9 +46,7 @@ class FecbusDriver(FramedDriver):
         self._groups = Groups()
         self._catch_up = CatchUp(context, self._station)
         self._labels = Labels(context, self._station)
-        self._repeats, self._strangers = Repeats(REPEAT_WINDOW), Repeats(STRANGER_WINDOW)
-        self._panels = set(context.memory.get(_PANELS_NOTE, "").split())
-        self._resets = ResetRun(lambda: self._panels)
+        self._reporter = Reporter(context, self._catch_up, self._labels)
         self._is_addressed = False
         """Whether the panel knows our address. Until then, what it tells others is taken, lest a fire be lost."""
         self._hearing = Hearing()
@@ -73,7 +63,7 @@ class FecbusDriver(FramedDriver):
     @property
     def counters(self) -> dict[str, int]:
         return {
-            "repeats": self._repeats.count,
+            "repeats": self._reporter.repeats.count,
             "addressed": int(self._is_addressed),
             "catch_ups": self._catch_up.completed,
             "crc_without_7e": self._wrong_crcs,
@@ -82,7 +72,7 @@ class FecbusDriver(FramedDriver):
     def opened(self, now: float) -> Iterable[Action]:
         self._is_addressed = False
         self._catch_up.want(now)
-        return self._report_what_is_due(now, now)
+        return self._reporter.release(now, now)
 
     def request_replay(self, now: float) -> bool:
         self._catch_up.want(now)
@@ -157,62 +147,28 @@ class FecbusDriver(FramedDriver):
         return self._hearing.doubted("the panel does not hear our answers; check the wiring", now) if is_repeat else []
 
     def _take(self, message: Message, now: float) -> Iterator[Action]:
-        head = message.head
+        head, function = message.head, message.function
         ours, broadcast = head.destination == self._station.address, head.destination == EVERYONE
-        if not message.is_whole and head.is_answer:
-            self._catch_up.damage_seen()
-        elif not message.is_whole and (ours or broadcast):
-            self._catch_up.want(now)
-            yield from [] if message.data else [INCOMPLETE.on_panel(None, raw=message.raw)]
-        if not message.data:
+        if not (ours or broadcast or (head.source == PANEL and not self._is_addressed)):
             return
-        if ours or broadcast or (head.source == PANEL and not self._is_addressed):
-            yield from self._read(message, now)
-            yield from self._report_what_is_due(now, now)
-        function = message.data[0]
+        if head.is_answer and ours:
+            self._answered(message, now)
+        elif not head.is_answer and (function == Function.READ_VERSION or not message.is_whole):
+            self._catch_up.want(now)  # the panel had lost us, or we a frame
+        yield from self._reporter.take(message, now)
         is_owed = function == Function.READ_STANDING if head.is_answer else function != Function.STATUS
         if is_owed and message.is_whole and (ours or (broadcast and self.context.options.answer_broadcasts)):
-            yield self._station.answer(message)._replace(after_commit=_tells_of_an_event(message))
+            yield self._station.answer(message)._replace(after_commit=tells_of_an_event(message))
 
-    def _read(self, message: Message, now: float) -> Iterator[Action]:
-        head, function = message.head, message.data[0]
-        if head.is_answer and message.is_whole and head.destination == self._station.address:
-            if message.data == NO_MORE_EVENTS and self._groups.deadline is not None:
-                self._catch_up.damage_seen()
-            self._catch_up.answered(message, now)
-            self._labels.answered(message, now)
-        if _tells_of_an_event(message):
-            if not self._repeats.is_repeat(message.data, now, (head.source, head.number)):
-                self._labels.add(message, now)
-        elif function == Function.READ_VERSION:  # the panel had lost us
-            self._catch_up.want(now)
-        elif function not in _STANDARD and not self._strangers.is_repeat(message.data, now, function):
-            yield Meaning(f"未知功能码{function:02X}", Kind.UNKNOWN).on_panel(None, raw=message.raw)
+    def _answered(self, answer: Message, now: float) -> None:
+        if not answer.is_whole or (answer.data == NO_MORE_EVENTS and self._groups.deadline is not None):
+            self._catch_up.damage_seen()
+        if answer.is_whole:
+            self._catch_up.answered(answer, now)
+            self._labels.answered(answer, now)
 
     def _give_up(self, now: float, until: float) -> Iterator[Action]:
         """On the groups and the labels that are due by `until`."""
         for message in self._groups.give_up(until):
             yield from self._take(message, now)
-        yield from self._report_what_is_due(now, until)
-
-    def _report_what_is_due(self, now: float, until: float) -> Iterator[Action]:
-        for report, label in self._labels.release(until):
-            yield from self._resets.sift(self._report(report, label), now)
-        yield from self._labels.save()
-        if self._labels.deadline is None:
-            yield from self._catch_up.end_what_is_gone()
-
-    def _report(self, report: Report, label: str) -> Iterator[Action]:
-        take = self._catch_up.listed if report.data[0] == Function.READ_STANDING else self._catch_up.live
-        for event in events_in(report, label, self.context.standing):
-            if event.panel and event.panel not in self._panels:
-                self._panels.add(event.panel)
-                yield Remember(_PANELS_NOTE, " ".join(sorted(self._panels)))
-            yield from take(event)
-
-
-def _tells_of_an_event(message: Message) -> bool:
-    function = message.data[0]
-    if message.head.is_answer:
-        return function == Function.READ_STANDING and len(message.data) > 1
-    return function in EVENTS or function in codes.PANEL_FUNCTIONS
+        yield from self._reporter.release(now, until)

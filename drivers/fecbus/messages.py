@@ -24,6 +24,11 @@ class Message(NamedTuple):
     raw: bytes
     is_whole: bool = True
 
+    @property
+    def function(self) -> int | None:
+        """None if its first frame is missing."""
+        return self.data[0] if self.data else None
+
 
 @dataclass
 class _Group:
