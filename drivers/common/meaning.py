@@ -38,6 +38,18 @@ class Meaning(NamedTuple):
 
 _SUPPLIES = {MAINS: "主电", BATTERY: "备电"}
 
+ALARM_WORDS = {
+    Kind.FIRE: ("火警", "火警恢复"),
+    Kind.PREALARM: ("预警", "预警恢复"),
+    Kind.FAULT: ("故障", "故障恢复"),
+    Kind.SUPERVISORY: ("监管", "监管撤销"),
+    Kind.START: ("启动", "停止"),
+    Kind.FEEDBACK: ("反馈", "反馈撤销"),
+    Kind.DELAY: ("延时", "延时结束"),
+    Kind.SHIELD: ("屏蔽", "屏蔽解除"),
+}
+"""To begin and to end each kind, where the panel has no words of its own."""
+
 FIRE = Meaning("火警", Kind.FIRE)
 RESET = Meaning("复位", Kind.RESET)
 SILENCE = Meaning("消音", Kind.OPERATION, operation=Operation.SILENCE)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
-from drivers.common.hearing import Hearing
 from drivers.common.roster import earliest
+from drivers.common.suspicion import UNHEARD_FOR, Suspicion
 from drivers.fecbus import frames
 from drivers.fecbus.catch_up import CatchUp
 from drivers.fecbus.frames import EVERYONE, NO_MORE_EVENTS, PANEL, Frame, Function
@@ -20,8 +20,6 @@ from gateway.wire.timetag import panel_time
 QUIET = 0.03
 """On a serial line, we ask only after this long a pause."""
 WRONG_CRC = "the frames' CRC leaves out the opening 7E, against GB 4717-2024; the panel needs newer firmware"
-
-_WRONG_CRCS_IN_A_ROW = 3
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,11 @@ class FecbusDriver(FramedDriver):
         self._reporter = Reporter(context, self._catch_up, self._labels)
         self._is_addressed = False
         """Whether the panel knows our address. Until then, what it tells others is taken, lest a fire be lost."""
-        self._hearing = Hearing()
+        self._hearing = Suspicion(UNHEARD_FOR)
         self._last_call: Frame | None = None
         self._quiet_at = 0.0
-        self._wrong_crcs = self._wrong_crcs_in_a_row = 0
+        self._crc_rule = Suspicion()
+        self._wrong_crcs = 0
 
     @classmethod
     def simulator(cls, context: Context) -> Simulator:
@@ -107,16 +106,13 @@ class FecbusDriver(FramedDriver):
         yield corrupt
 
     def frame_received(self, frame: bytes, now: float) -> Iterator[Action]:
-        was_at_fault = self._wrong_crcs_in_a_row >= _WRONG_CRCS_IN_A_ROW
         if frames.crc_fits(frame):
-            self._wrong_crcs_in_a_row = 0
-            yield from [LineFault("")] * was_at_fault
+            yield from self._crc_rule.proven()
             yield from self._take_frame(Frame.decode(frame), frame, now)
         else:
             self._wrong_crcs += 1
-            self._wrong_crcs_in_a_row += 1
             yield from self.corruption_seen(Corrupt(frame), now)
-            yield from [LineFault(WRONG_CRC)] * (self._wrong_crcs_in_a_row >= _WRONG_CRCS_IN_A_ROW)
+            yield from self._crc_rule.doubted(WRONG_CRC, now)
 
     @property
     def _next_query(self) -> float | None:

@@ -9,9 +9,8 @@ from dataclasses import replace
 
 from drivers.common import meaning
 from drivers.common.meaning import Meaning, ending_each, look_up, pair, supply_faults
-from drivers.common.stimuli import check_numbers, code_for
 from drivers.gst import devices, text
-from gateway.driver import Standing, Stimulus
+from gateway.driver import Standing
 from gateway.events import Event, Kind
 
 START = b"\xaa"
@@ -34,6 +33,7 @@ DEVICE_EVENTS = {
     **pair(Kind.DELAY, 0x23, "延时", 0x24, "延时结束"),
 }
 PANEL_EVENTS = {RESET: meaning.RESET, 0x61: meaning.SILENCE}
+EVENTS = DEVICE_EVENTS | PANEL_EVENTS
 _OWN_FAULTS = supply_faults(mains=(0x82, 0x83), battery=(0x84, 0x85))
 """By the byte of the device type."""
 
@@ -52,7 +52,7 @@ def events_in(
     if code == OWN_FAULT:
         own_fault = _OWN_FAULTS.get(device_type) or meaning.unknown(f"{code:02X} {device_type:02X}")
         return [own_fault.on_panel(host, raw=raw)]
-    said = look_up(DEVICE_EVENTS | PANEL_EVENTS, code)
+    said = look_up(EVENTS, code)
     if code in PANEL_EVENTS or len(message) <= DEVICE_TYPE or (said.kind is Kind.UNKNOWN and len(message) < TEXT.stop):
         return [said.on_panel(host, raw=raw)]
     event = on_device(said, host, message[USER_CODE], device_type, own_names, raw)
@@ -66,17 +66,3 @@ def on_device(
     said: Meaning, host: int | None, code: bytes, device_type: int, own_names: Mapping[int, str], raw: bytes
 ) -> Event:
     return said.at(host, code.hex(), raw=raw, **devices.described(code, device_type, own_names))
-
-
-def user_code_for(stimulus: Stimulus) -> bytes:
-    check_numbers(stimulus, 999, 999)
-    return bytes.fromhex(f"{stimulus.loop:03d}{stimulus.address:03d}")
-
-
-def message_for(stimulus: Stimulus) -> bytes:
-    """For the simulators."""
-    code = code_for(DEVICE_EVENTS | PANEL_EVENTS, stimulus)
-    if code in PANEL_EVENTS:
-        return with_sum(START + bytes((code,)) + b"\x55" * 4)
-    head = with_sum(START + bytes((code,)) + user_code_for(stimulus) + bytes((devices.SMOKE_DETECTOR,)))
-    return head + b"\0\x01" + text.encode(stimulus.location, TEXT.stop - TEXT.start)

@@ -1,6 +1,7 @@
 """A GST5000 as the captures show it: each event three times, and idle frames between."""
 
-from drivers.gst.message import START, message_for, with_sum
+from drivers.gst.message import START, with_sum
+from drivers.gst.simulated import message_for
 from drivers.gst5000 import frames
 from gateway.driver import Context, Send, Simulator, Stimulus
 

@@ -70,10 +70,9 @@ class GstCrtDriver(FramedDriver):
 
     def expired(self, now: float) -> Iterator[Action]:
         yield from self.flush(now)
-        if self._polling.unanswered and (reply := self._dialogue.unread_reply()):
-            self._damaged = False
-            yield from self._take(reply, now)
         self._damaged = False
+        if self._polling.unanswered and (reply := self._dialogue.unread_reply()):
+            yield from self._take(reply, now)
         yield from self._polling.poll(self._dialogue.call(), now)
 
     def received(self, data: bytes, now: float) -> Iterator[Action]:

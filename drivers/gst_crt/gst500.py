@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from drivers.common.meaning import Meaning, ending_each, unknown
+from drivers.common.quwei import from_bcd
 from drivers.gst.message import on_device
 from drivers.gst_crt import codes, frames
 from drivers.gst_crt.dialogue import Dialogue, Reply
@@ -116,8 +117,8 @@ class Gst500Dialogue(Dialogue):
             yield supply.on_panel(host, raw=frame)
 
     def _of_a_device(self, frame: bytes, host: int) -> list[Event]:
-        options, code, digits = self._options, (frame[1], frame[6]), f"{frame[5]:02x}"
-        device_type = int(digits) if digits.isdigit() else frame[5] | 0x80  # past every type that has a meaning
+        options, code, number = self._options, (frame[1], frame[6]), from_bcd(frame[5:6])
+        device_type = number[0] if number else frame[5] | 0x80  # past every type that has a meaning
         if options.panel == "dh9000" and frame[1] == frames.LEAKAGE and not frames.is_said_again(frame):
             code = codes.LEAKAGE  # its current takes the place of the state
         said = codes.DEVICE_EVENTS.get(code) or unknown(bytes(code).hex().upper())

@@ -6,9 +6,10 @@ With `mode: listen`, they also play the CRT that polls them, as on a two-wire li
 from abc import abstractmethod
 from collections import deque
 
+from drivers.common.quwei import to_bcd
 from drivers.common.stimuli import code_for, enqueue
 from drivers.gst.devices import SMOKE_DETECTOR
-from drivers.gst.message import message_for, user_code_for
+from drivers.gst.simulated import message_for, user_code_for
 from drivers.gst_crt import codes, frames, gst200
 from drivers.gst_crt.driver import POLL_INTERVAL
 from gateway.driver import Context, Send, Simulator, Stimulus
@@ -66,7 +67,7 @@ class Gst500Card(_Card):
         else:
             unconditional = {code: said for code, said in codes.DEVICE_EVENTS.items() if not said.condition}
             head, state = code_for(unconditional, stimulus)
-        device_type = bytes.fromhex(f"{_DEVICE_TYPES.get(stimulus.kind, SMOKE_DETECTOR):02d}")
+        device_type = to_bcd(bytes((_DEVICE_TYPES.get(stimulus.kind, SMOKE_DETECTOR),)))
         enqueue(self._queue, bytes((head,)) + user_code_for(stimulus) + device_type + bytes((state,)))
         return []
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from drivers.common import meaning
-from drivers.common.hearing import Hearing
 from drivers.common.ledger import Ledger, name_of
 from drivers.common.repeats import ResetRun
+from drivers.common.suspicion import UNHEARD_FOR, Suspicion
 from drivers.jb3208 import frames
 from drivers.jb3208.entries import alarm_in
 from drivers.jb3208.frames import INSPECTION, LISTS, Frame
@@ -29,7 +29,7 @@ class Jb3208Driver(FramedDriver):
         super().__init__(context, frames.scanner())
         self._ledger = Ledger(context)
         self._resets = ResetRun()
-        self._hearing = Hearing()
+        self._hearing = Suspicion(UNHEARD_FOR)
         self._schedules: dict[int, ListSchedule] = defaultdict(ListSchedule)
         """By controller."""
         self._request: Frame | None = None

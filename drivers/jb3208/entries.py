@@ -4,16 +4,11 @@ import re
 from datetime import datetime
 
 from drivers.common import quwei
-from drivers.common.meaning import Meaning
+from drivers.common.meaning import ALARM_WORDS, Meaning
 from drivers.jb3208.frames import ENTRY
 from gateway.events import BATTERY, BUS, MAINS, Event, Kind
 from gateway.wire.codes import CONTROLLER_COMPONENT, component_type_for
 from gateway.wire.timetag import panel_time
-
-_WORDS = {
-    Kind.FIRE: "火警", Kind.FAULT: "故障", Kind.START: "启动", Kind.FEEDBACK: "反馈", Kind.SUPERVISORY: "监管",
-    Kind.SHIELD: "屏蔽",
-}  # fmt: skip
 
 _TYPES_BY_TENS = """
     感烟探测器 感温探测器 差温探测器 剩余电流 电气测温 手动按钮 消火栓按钮 感温电缆 感温光纤 红外光束
@@ -48,13 +43,13 @@ def alarm_in(entry: bytes, kind: Kind) -> Event:
     else:
         device, place = _PARTS.get(loop) or _DEVICE_TYPES.get(device_type, f"部件(类型{device_type})"), _place(label)
     component_type = CONTROLLER_COMPONENT if condition in (MAINS, BATTERY) else component_type_for(device)
-    return Meaning(device * bool(condition) + _WORDS[kind], kind, condition=condition).on_loop(
+    return Meaning(device * bool(condition) + ALARM_WORDS[kind][0], kind, condition=condition).on_loop(
         host, loop, point, device, location=place, time=_time(stamp), raw=entry, component_type=component_type
     )
 
 
 def _time(stamp: bytes) -> datetime | None:
-    return panel_time(*quwei.from_bcd(stamp)) if stamp.hex().isdigit() else None
+    return panel_time(*numbers) if (numbers := quwei.from_bcd(stamp)) else None
 
 
 def _place(label: bytes) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Literal
 
 from drivers.common.meaning import Meaning
@@ -25,7 +26,7 @@ class Jbf293kOptions(PanelOptions):
     isolate_code: Literal["98", "97"] = "98"
     """The other of the two releases. The card's documents disagree, and no capture decides it."""
 
-    @property
+    @cached_property
     def device_events(self) -> dict[int, Meaning]:
         return codes.DEVICE_EVENTS | (codes.ISOLATING_WITH_97 if self.isolate_code == "97" else {})
 

@@ -118,14 +118,9 @@ class Report:
 
     def _event(self, meaning: Meaning, key: str, device: str) -> Event:
         frame = self._frame
-        return meaning.event(
-            f"{frame.panel}/{key}",
-            device=device,
-            time=frame.time,
-            raw=self._raw,
-            panel=str(frame.panel),
-            host=frame.panel,
-            component_type=component_type_for(device),
+        component_type = component_type_for(device)
+        return meaning.at(
+            frame.panel, key, device=device, time=frame.time, raw=self._raw, component_type=component_type
         )
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from drivers.common.bounded import keep_newest
 from drivers.common.polling import Polling
+from drivers.common.suspicion import Suspicion
 from drivers.ld128e import replies
-from gateway.driver import Action, Alive, Context, Corrupt, Driver, LineFault, Send, Simulator
+from gateway.driver import Action, Alive, Context, Corrupt, Driver, Send, Simulator
 from gateway.events import ALARM_KINDS, Event, Slot
 
 POLL_INTERVAL = 0.2
@@ -29,7 +30,8 @@ class Ld128eDriver(Driver):
         self._polling = Polling(context, POLL_INTERVAL)
         self._burst = b""
         self._quiet_at = 0.0
-        self._idle_answers = self._card_faults = self._repeats = 0
+        self._card = Suspicion()
+        self._idle_answers = self._repeats = 0
         self._witnessed: dict[tuple[str, Slot], None] = {}
         """The alarms that began while nothing was being missed, and so cannot have been reset unnoticed."""
 
@@ -81,18 +83,13 @@ class Ld128eDriver(Driver):
         heard, self._burst = self._burst, b""
         burst = heard.removeprefix(replies.POLL)  # an adapter's echo
         if burst and not burst.strip(replies.CARD_FAULT):
-            return self._card_fault()
+            self._witnessed.clear()
+            return self._card.doubted(CARD_FAULT, now)
         found, rest = replies.split(burst)
         # A file shows no pauses, so there it is one burst, with any number of idle answers.
         if rest or (replies.may_have_lost_a_byte(heard) and not self.context.offline):
             return self._reject(heard, now)
         return self._take(found, now)
-
-    def _card_fault(self) -> Iterator[Action]:
-        self._card_faults += 1
-        self._witnessed.clear()
-        if self._card_faults >= _SEVERAL:
-            yield LineFault(CARD_FAULT)
 
     def _reject(self, burst: bytes, now: float) -> Iterator[Action]:
         self._idle_answers = 0
@@ -109,9 +106,7 @@ class Ld128eDriver(Driver):
                 yield from self._unless_repeated(replies.event_for(reply))
 
     def _heard(self, reply: bytes) -> Iterator[Action]:
-        if self._card_faults >= _SEVERAL:
-            yield LineFault("")
-        self._card_faults = 0
+        yield from self._card.proven()
         self._idle_answers += reply == replies.NOTHING and self._polling.unanswered > 0
         self._polling.answered()
         yield Alive("无事件" * (reply == replies.NOTHING))

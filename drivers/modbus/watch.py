@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from drivers.common.meaning import ALARM_WORDS
 from drivers.modbus.numbers import value_of
 from drivers.modbus.registermap import Alarm, Point, Reading, Slave, State, Threshold
 from gateway.driver import Context, Remember
@@ -11,16 +12,6 @@ from gateway.wire.codes import component_type_for
 
 Slot = tuple[Kind, str]
 
-_WORDS = {
-    Kind.FIRE: ("火警", "火警恢复"),
-    Kind.PREALARM: ("预警", "预警恢复"),
-    Kind.FAULT: ("故障", "故障恢复"),
-    Kind.SUPERVISORY: ("监管", "监管撤销"),
-    Kind.START: ("启动", "停止"),
-    Kind.FEEDBACK: ("反馈", "反馈撤销"),
-    Kind.DELAY: ("延时", "延时结束"),
-    Kind.SHIELD: ("屏蔽", "屏蔽解除"),
-}
 _SENSOR_FAULT = Alarm(kind=Kind.FAULT, text="传感器故障", condition="sensor")
 _SENSOR = _SENSOR_FAULT.kind, _SENSOR_FAULT.condition
 _NOTHING = None, frozenset[Slot]()
@@ -162,7 +153,7 @@ class Watch:
 
     def _alarm(self, slot: Slot, text: str, active: bool) -> Event:
         kind, condition = slot
-        return self._event(kind, text or _WORDS[kind][not active], active, condition)
+        return self._event(kind, text or ALARM_WORDS[kind][not active], active, condition)
 
     def _event(self, kind: Kind, text: str, active: bool = True, condition: str = "") -> Event:
         slave, point = self._slave, self.point

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from drivers.common.bounded import keep_newest
-from drivers.common.hearing import Hearing
 from drivers.common.repeats import Repeats
+from drivers.common.suspicion import UNHEARD_FOR, Suspicion
 from drivers.simplex import frames
 from drivers.simplex.messages import UNACKNOWLEDGED, UTILITY, PointMessage, text_event
 from gateway.driver import Action, Alive, Context, FramedDriver, Line, Send, Simulator
@@ -36,7 +36,7 @@ class SimplexDriver(FramedDriver):
     def __init__(self, context: Context) -> None:
         super().__init__(context, frames.scanner())
         self._repeats = Repeats(REPEAT_WINDOW, copies=2)
-        self._hearing = Hearing()
+        self._hearing = Suspicion(UNHEARD_FOR)
         self._last_came_once = False
         self._reported: dict[tuple[str, str], tuple[PointMessage, float]] = {}
         """By the point and the state's letter."""

@@ -108,11 +108,8 @@ class TandaDriver(FramedDriver):
         device, component_type = self._components.get(component, (f"未知部件{component}", 0))
         code = number.decode("ascii") if number.isalnum() else number.hex()
         location = decode_padded(place)
-        event = Event(
-            meaning.kind,
+        event = meaning.event(
             f"{system}.{host}/{code}",
-            active=meaning.active,
-            text=meaning.text,
             device=device,
             location="" if location.startswith(_FILLER) and not location.strip("0") else location,
             code=code,
@@ -120,10 +117,8 @@ class TandaDriver(FramedDriver):
             raw=raw,
             panel=_panel_name(system, host),
             host=host,
-            condition=meaning.condition,
             system_type=codes.SYSTEM_TYPES.get(system, FIRE_ALARM_SYSTEM),
             component_type=component_type,
-            operation=int(meaning.operation),
         )
         return or_else_ending(event, codes.OR_ELSE_ENDS.get(state, ()), self.context.standing)
 

@@ -1,21 +1,23 @@
-"""Notices a panel that we hear, and that does not hear us. Its frames would otherwise keep the line looking well."""
+"""Signs that a line does not work although bytes come, such as those of a panel that does not hear our answers."""
 
 from gateway.driver import LineFault
 
-PATIENCE = 60.0
 SIGNS = 3
+UNHEARD_FOR = 60.0
+"""How long a panel that speaks first may seem not to hear us."""
 
 
-class Hearing:
-    def __init__(self) -> None:
+class Suspicion:
+    def __init__(self, patience: float = 0) -> None:
+        """It becomes a fault with three signs and no proof between, once they have gone on for `patience`."""
+        self._patience = patience
         self._since = 0.0
         self._signs = 0
         self._at_fault = False
 
     def doubted(self, reason: str, now: float) -> list[LineFault]:
-        """It is a fault once the signs have gone on for a minute, with no proof between."""
         self._since, self._signs = self._since if self._signs else now, self._signs + 1
-        self._at_fault = self._signs >= SIGNS and now - self._since >= PATIENCE
+        self._at_fault = self._signs >= SIGNS and now - self._since >= self._patience
         return [LineFault(reason)] * self._at_fault
 
     def proven(self) -> list[LineFault]:
