@@ -21,7 +21,7 @@ class _Single(Connection):
 
     async def deliver(self, data: bytes, patience: float) -> None:
         """Raises LinkError."""
-        open_until_now = not self.lost.done()
+        open_until_now = not self._transport.is_closing()  # `lost` hears of it only a turn later
         self.send(data)
         if hasattr(self._transport, "sendto"):
             return  # UDP has nothing more to tell
