@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import pytest
@@ -16,6 +17,8 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+os.environ["LANGUAGE"] = "en"  # it outranks the developer's locale, here and in every command that a test starts
 
 
 @pytest.fixture

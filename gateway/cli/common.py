@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gateway.boot.launcher import DEFAULT_CONFIG
+from gateway.language import language_of_environment, translate
 from gateway.remote.summary import event_line
 from gateway.util.text import printable
 
@@ -69,5 +70,19 @@ def _explanation_lines(event: dict[str, Any]) -> Iterator[str]:
         yield from (f"    doubtful cell, nearest to {near}: {dots}" for dots, near in event["doubts"].items())
 
 
+def localised(text: str) -> str:
+    return translate(text, language_of_environment())
+
+
+def tell(text: str) -> None:
+    """One line on stdout, in the user's language."""
+    print(printable(localised(text)))
+
+
+def progress(text: str) -> None:
+    """One line on stderr, in the user's language."""
+    print(printable(localised(text)), file=sys.stderr)
+
+
 def warn(text: str) -> None:
-    print(f"warning: {printable(text)}", file=sys.stderr)
+    progress(f"warning: {text}")

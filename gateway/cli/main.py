@@ -7,10 +7,9 @@ import io
 import os
 import sys
 
-from gateway.cli.common import CommandError
+from gateway.cli.common import CommandError, progress
 from gateway.config.document import ConfigError
 from gateway.runtime.control import ControlError
-from gateway.util.text import printable
 from gateway.version import __version__
 
 COMMANDS = {
@@ -62,5 +61,5 @@ def main(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return 0
     except (ConfigError, CommandError, ControlError, OSError) as error:
-        print(f"firegate: {printable(str(error))}", file=sys.stderr)
+        progress(f"firegate: {error}")
         return 2 if isinstance(error, ConfigError) else getattr(error, "status", 1)
