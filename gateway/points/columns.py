@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+ROLES = ("host", "loop", "address", "code", "point", "device", "location")
+
 # Within each column, the better name comes first: a table may have both 安装位置 and 备注.
 _NAMES = {
     "point": "point pointid 点位标识",

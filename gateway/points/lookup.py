@@ -6,6 +6,7 @@ import re
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from gateway.config.settings import Source
 from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind
@@ -14,6 +15,7 @@ from gateway.wire.codes import component_type_for
 LOAD_TIMEOUT = 120.0
 _LINE_LIMIT = 1 << 20
 _THREE_NUMBERS = re.compile(r"(\d{1,4})-(\d{1,4})-(\d{1,4})")
+_Row = TypeVar("_Row")
 
 
 def uploaded_table(data_dir: Path, source: str) -> Path:
@@ -42,27 +44,47 @@ def place_key(host: int | None, loop: int | None, address: int) -> str:
     return f"{'' if host is None else host}/{'' if loop is None else loop}/{address}"
 
 
+class RowIndex(Generic[_Row]):
+    """The one rule for which row of a table an event is about."""
+
+    def __init__(self, short_codes: bool) -> None:
+        """With `short_codes`, an event's code may be just the last three or four digits of the table's."""
+        self._rows: dict[str, _Row] = {}
+        self._endings: dict[str, _Row | None] | None = {} if short_codes else None
+
+    def add(self, keys: list[str], row: _Row) -> None:
+        self._rows |= dict.fromkeys(keys, row)
+        if self._endings is not None and "#" in keys[-1]:
+            code = keys[-1].partition("#")[2].zfill(4)
+            for ending in (code[-3:], code[-4:]):  # no place is better than the wrong one of two
+                self._endings[ending] = None if ending in self._endings else row
+
+    def find(self, event: Event) -> _Row | None:
+        of_a_point = event.kind in ALARM_KINDS or event.kind in (Kind.READING, Kind.UNKNOWN)
+        if not self._rows or not of_a_point or event.panel == GATEWAY:
+            return None
+        hosts = (None, 1, 0) if event.host is None else (event.host, None)  # a lone panel may not say its number
+        keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
+        if numbers := _THREE_NUMBERS.fullmatch(event.code):  # a table reads them as a panel, a loop and an address
+            keys.append(place_key(*map(int, numbers.groups())))
+        if event.address is not None:
+            loops = (event.loop, None) if (event.loop or 0) <= 1 else (event.loop,)  # a table with none is of the first
+            keys += [place_key(host, loop, event.address) for loop in loops for host in hosts]
+        return next((self._rows[key] for key in keys if key in self._rows), (self._endings or {}).get(event.code))
+
+
 class PointTable:
     def __init__(self, short_codes: bool = False) -> None:
-        """With `short_codes`, an event's code may be just the last three or four digits of the table's."""
-        self._entries: dict[str, str] = {}
-        self._endings: dict[str, str | None] | None = {} if short_codes else None
+        self._index = RowIndex[str](short_codes)
         self.size = 0
         self.problems: list[str] = []
 
     def add(self, keys: list[str], location: str, device: str, disputed: bool = False) -> None:
-        entry = f"{'?' * disputed}\0{device}\0{location}"
         self.size += 1
-        self._entries |= dict.fromkeys(keys, entry)
-        if self._endings is not None and "#" in keys[-1]:
-            code = keys[-1].partition("#")[2].zfill(4)
-            for ending in (code[-3:], code[-4:]):  # no place is better than the wrong one of two
-                self._endings[ending] = None if ending in self._endings else entry
+        self._index.add(keys, f"{'?' * disputed}\0{device}\0{location}")  # one string takes less memory than three
 
     def enrich(self, event: Event) -> Event:
-        of_a_point = event.kind in ALARM_KINDS or event.kind in (Kind.READING, Kind.UNKNOWN)
-        entry = self._find(event) if self._entries and of_a_point and event.panel != GATEWAY else None
-        if entry is None:
+        if (entry := self._index.find(event)) is None:
             return event
         disputed, device, location = entry.split("\0", 2)
         if disputed and event.location:  # the panel's own word is better than a guess between two rows
@@ -75,17 +97,6 @@ class PointTable:
             device=device or event.device,
             component_type=retyped or event.component_type,
         )
-
-    def _find(self, event: Event) -> str | None:
-        hosts = (None, 1, 0) if event.host is None else (event.host, None)  # a lone panel may not say its number
-        keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
-        if numbers := _THREE_NUMBERS.fullmatch(event.code):  # a table reads them as a panel, a loop and an address
-            keys.append(place_key(*map(int, numbers.groups())))
-        if event.address is not None:
-            loops = (event.loop, None) if (event.loop or 0) <= 1 else (event.loop,)  # a table with none is of the first
-            keys += [place_key(host, loop, event.address) for loop in loops for host in hosts]
-        found = next((self._entries[key] for key in keys if key in self._entries), None)
-        return found or (self._endings or {}).get(event.code)
 
 
 async def load_table(path: Path, short_codes: bool) -> PointTable:

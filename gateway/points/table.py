@@ -5,8 +5,8 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.points.columns import doubts_about, find_columns
-from gateway.points.lookup import code_key, place_key, point_key
+from gateway.points.columns import ROLES, doubts_about, find_columns
+from gateway.points.point import Point as Point
 from gateway.points.sheets import HEADER_SEARCH, Sheet, read_sheets
 from gateway.util.files import DAMAGED, UnreadableError
 
@@ -25,34 +25,6 @@ _IN_SHEET_NAME = {
 _LOWEST_CODE = 1000
 """No loop has this many addresses, which tells an address from a code where a header does not."""
 _MANGLED = re.compile(r"\d[eE]\+?\d|月|\d[-/]\d+[-/]\d")
-
-
-class Point(NamedTuple):
-    location: str
-    device: str
-    host: int | None = None
-    loop: int | None = None
-    address: int | None = None
-    code: str = ""
-    """Without leading zeros."""
-    exact: str = ""
-    """The gateway's own name for the point, as in an exported table."""
-    disputed: bool = False
-    """Another row says otherwise."""
-
-    @property
-    def label(self) -> str:
-        if self.exact or self.address is None:
-            return self.exact or self.code
-        place = str(self.address) if self.loop is None else f"{self.loop}-{self.address}"
-        return place if self.host is None else f"{self.host}/{place}"
-
-    @property
-    def keys(self) -> list[str]:
-        if self.exact:
-            return [point_key(self.exact)]
-        places = [] if self.address is None else [place_key(self.host, self.loop, self.address)]
-        return places + ([code_key(self.code, self.host)] if self.code else [])
 
 
 class Table(NamedTuple):
@@ -174,3 +146,40 @@ def _number(text: str, name: str) -> int | None:
         hint = "; Excel has changed it, so format the column as text" if _MANGLED.search(word) else ""
         raise ValueError(f"the {name} '{text[:24]}' is not a whole number{hint}")
     return int(re.sub(r"\D", "", match[1]))
+
+
+Assignment = dict[str, list[str]]
+
+
+class SheetView(NamedTuple):
+    name: str
+    header: list[str]
+    roles: list[str]
+    sample: list[list[str]]
+
+
+class Reading(NamedTuple):
+    points: list[Point]
+    problems: list[str]
+    notes: list[str]
+    sheets: list[SheetView]
+
+
+def study_table(path: Path, assignment: Assignment | None = None) -> Reading:
+    """Never raises."""
+    try:
+        sheets = read_sheets(path, lambda cells: len(find_columns(cells)))
+    except UnreadableError:
+        return Reading(*read_table(path), [], [])
+    reading = Reading([], [], [], [])
+    owners: dict[str, tuple[str, int]] = {}
+    for sheet in (sheet for sheet in sheets if sheet.rows):
+        width = max(at + 1 for _, cells in sheet.rows for at, cell in enumerate(cells) if cell)
+        rows = [(number, (cells + [""] * width)[:width]) for number, cells in sheet.rows]
+        top = next((at for at, (_, cells) in enumerate(rows[:HEADER_SEARCH]) if find_columns(cells)), -1)
+        header = rows[top][1] if top >= 0 else [""] * width
+        found = {at: role if role in ROLES else "address" for role, at in find_columns(header).items()}
+        roles = (assignment or {}).get(sheet.name, [found.get(at, "") for at in range(width)])
+        reading.sheets.append(SheetView(sheet.name, header, roles, [cells for _, cells in rows[top + 1 : top + 6]]))
+        _read_sheet(Sheet(sheet.name, [(0, roles), *rows[top + 1 :]]), "row", Table(*reading[:2]), owners)
+    return reading
