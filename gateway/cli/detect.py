@@ -5,10 +5,9 @@ import yaml
 
 from gateway.cli.common import CommandError, add_json, positive, print_json
 from gateway.cli.script import run_until_stopped
-from gateway.driver.registry import load_driver
 from gateway.ports import PortError
 from gateway.remote.summary import event_line
-from gateway.tools.detection import Detector, Finding
+from gateway.tools.detection import Detector
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,28 +24,18 @@ def execute(options: argparse.Namespace) -> int:
 async def _detect(options: argparse.Namespace) -> int:
     detector = Detector(options.port, options.seconds, lambda step: print(step, file=sys.stderr))
     try:
-        finding = await detector.listen() or (await detector.probe() if options.probe else None)
-        finding = finding or await detector.wait_out_silence()
+        finding = await detector.find(options.probe)
     except PortError as error:
         raise CommandError(f"{options.port}: {error}") from None
     if options.json:
         for event in finding.events if finding else ():  # a panel that was polled may never say them again
             print(event_line(event), file=sys.stderr)
-        print_json(_source_keys(finding) if finding else {"driver": None, "advice": detector.advice()})
+        print_json(finding.source_keys() if finding else {"driver": None, "advice": detector.advice()})
     elif finding:
         print(f"# Found {finding.source.driver} at {finding.source.line}: {finding.driver.frames} valid frames")
         for event in finding.events[:5]:
             print(f"#   {event_line(event)}")
-        print(yaml.safe_dump({"sources": [{"name": "main", **_source_keys(finding)}]}, sort_keys=False), end="")
+        print(yaml.safe_dump({"sources": [{"name": "main", **finding.source_keys()}]}, sort_keys=False), end="")
     else:
         print("\n".join(detector.advice()))
     return 0 if finding else 1
-
-
-def _source_keys(finding: Finding) -> dict[str, object]:
-    source = finding.source
-    usual = load_driver(source.driver).line._asdict()
-    unusual = {key: value for key, value in source.line._asdict().items() if value != usual[key]}
-    line = {} if source.transport == "can" else {"baud": source.baud, **unusual}
-    own = dict(setting.split("=", 1) for setting in finding.settings)
-    return {"driver": source.driver, "port": str(source.port), **line, **own}

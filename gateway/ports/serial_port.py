@@ -15,7 +15,6 @@ from serial_asyncio import SerialTransport
 from gateway.driver import MARK, SPACE, Line
 from gateway.ports.base import PortError, Receiver, StreamPort
 from gateway.ports.line_settings import check_line, read_line
-from gateway.util.tasks import wait_for_event
 from gateway.util.terminals import terminal_conflict
 from gateway.util.threads import in_thread
 
@@ -115,9 +114,12 @@ class SerialPort(StreamPort):
         self.transport.abort()
         if self._ninth_bit:
             self._ninth_bit.close()
-        closed = asyncio.Event()
-        in_thread(_close, self._device, not self._detached).add_done_callback(lambda _: closed.set())
-        await wait_for_event(closed, _CLOSE_WAIT)
+        closing = in_thread(_close, self._device, not self._detached)
+        try:
+            await asyncio.wait([closing], timeout=_CLOSE_WAIT)
+        except asyncio.CancelledError:  # whoever cancels may want the port next
+            await asyncio.wait([closing], timeout=_CLOSE_WAIT)
+            raise
 
 
 async def open_serial(
@@ -130,7 +132,15 @@ async def open_serial(
     inherited: int | None = None,
 ) -> SerialPort:
     """`keep` spares the bytes already waiting. `inherited` is a predecessor's descriptor, which this closes."""
-    device, difference = await in_thread(_open, path, line, rs485, keep, inherited)
+    opening = in_thread(_open, path, line, rs485, keep, inherited)
+    try:
+        device, difference = await asyncio.shield(opening)
+    except asyncio.CancelledError:  # the thread goes on, and would be left holding the port
+        with contextlib.suppress(PortError, TimeoutError):
+            async with asyncio.timeout(_CLOSE_WAIT):
+                device, _ = await opening
+                await in_thread(_close, device, True)
+        raise
     return SerialPort(device, difference and f"{path}: {difference}", line, receiver)
 
 

@@ -5,14 +5,13 @@ import sys
 
 from gateway.driver.registry import load_driver
 from gateway.tools.detection import Finding, candidates
+from gateway.tools.detection.clues import is_text
 from gateway.util.priority import give_way
 
 _NOISE = "the bytes look like a wrong baud rate or parity, swapped A and B, or a protocol that has no driver"
 _DOT_MATRIX = re.compile(rb"\x1b[K*]|\x1dv0|\d\d:\d\d")
 """How a record of pictures begins: with a command for them, or with its time in plain text."""
 _RECORD_START = 32
-_PRINTER_CODES = re.compile(rb"[\x1b-\x1d]..?|[\0\x02\x03]", re.DOTALL)
-_UNPRINTABLE = re.compile("[\x01-\x08\ufffd]")
 
 
 def diagnose(driver: str, sample: bytes, framed: bool) -> str:
@@ -27,8 +26,8 @@ def diagnose(driver: str, sample: bytes, framed: bool) -> str:
     if framed:
         return ""
     if own.upload == "printer":  # between records, panels send padding and ask for the printer's status
-        return "" if sample.isascii() or _is_text(sample) or _DOT_MATRIX.search(sample[:_RECORD_START]) else _NOISE
-    return "the bytes look like text; try 'driver: printer'" if _is_text(sample) else _NOISE
+        return "" if sample.isascii() or is_text(sample) or _DOT_MATRIX.search(sample[:_RECORD_START]) else _NOISE
+    return "the bytes look like text; try 'driver: printer'" if is_text(sample) else _NOISE
 
 
 def _drivers_that_read(sample: bytes) -> list[str]:
@@ -38,13 +37,6 @@ def _drivers_that_read(sample: bytes) -> list[str]:
         finding.events += [*finding.driver.feed(sample, 0), *finding.driver.finish(0)]
     findings.sort(key=lambda finding: finding.rank(len(sample)), reverse=True)
     return [finding.source.driver for finding in findings if finding.rank(len(sample))[0]]
-
-
-def _is_text(sample: bytes) -> bool:
-    """It is read as GB 2312, because noise is often valid GBK."""
-    ink = _PRINTER_CODES.sub(b"", sample)
-    odd = min(len(_UNPRINTABLE.findall(ink.decode(encoding, "replace"))) for encoding in ("gb2312", "utf-8"))
-    return odd * 20 < len(ink)
 
 
 if __name__ == "__main__":

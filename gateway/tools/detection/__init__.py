@@ -1,0 +1,11 @@
+"""Finds which driver and line settings make sense of what is on a port.
+
+The `detector` chooses each setting to try, and asks for a key press where the line needs one. A `hearing` opens the
+port at one setting and feeds every driver, whose reading of it is a `finding`. Bytes that none could read still hold
+`clues` to the right setting. When nothing is found, `advice` says what happened.
+"""
+
+from gateway.tools.detection.detector import Detector
+from gateway.tools.detection.finding import Finding, candidates
+
+__all__ = ["Detector", "Finding", "candidates"]
