@@ -19,6 +19,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 os.environ["LANGUAGE"] = "en"  # it outranks the developer's locale, here and in every command that a test starts
+os.environ["FIREGATE_CONFIG"] = str(ROOT / "tests/no-such-file")  # never the settings of a gateway installed here
 
 
 @pytest.fixture

@@ -14,11 +14,16 @@ from gateway.version import __version__
 
 MAX_FAILED_STARTS = 10
 DEFAULT_CONFIG = "gateway.yaml"
+INSTALLED_CONFIG = "/etc/firegate/gateway.yaml"
+_ALWAYS_HAVE_SETTINGS = (
+    ["run"], ["check"], ["status"], ["events"], ["at"], ["maintenance"], ["console"], ["points"], ["support"],
+    ["adopt"], ["ota", "install"],
+)  # fmt: skip
 _NEED_NO_ROOT = ("check", "status", "events", "at", "maintenance", "console")
 
 
 def main() -> int:
-    arguments = sys.argv[1:]
+    arguments = _with_settings_named(sys.argv[1:])
     running = arguments[:1] == ["run"]
     if running:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the gateway is ready to reload
@@ -31,11 +36,31 @@ def main() -> int:
     return run_command(arguments)
 
 
+def default_config() -> Path:
+    """The file in this folder, or else the installation's, even where this user may not look for it."""
+    installed = Path(os.environ.get("FIREGATE_CONFIG") or INSTALLED_CONFIG)
+    if os.path.lexists(DEFAULT_CONFIG):
+        return Path(DEFAULT_CONFIG)
+    try:
+        installed.lstat()
+    except OSError as error:
+        return installed if isinstance(error, PermissionError) else Path(DEFAULT_CONFIG)
+    return installed
+
+
+def _with_settings_named(arguments: list[str]) -> list[str]:
+    """The slot is chosen by the settings, and may hold a release that would not find them by itself."""
+    command = next((words for words in _ALWAYS_HAVE_SETTINGS if arguments[: len(words)] == words), None)
+    if not command or _config(arguments):
+        return arguments
+    return [*command, "-c", str(default_config()), *arguments[len(command) :]]
+
+
 def _config(arguments: list[str]) -> Path | None:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("-c", "--config", "--conf", nargs="?")  # see `signpost`
+    parser.add_argument("-c", "--config", "--confi", "--conf", "--con", "--co", nargs="?")  # see `signpost`
     named = parser.parse_known_args(arguments)[0].config
-    return Path(named or DEFAULT_CONFIG) if named or arguments[:1] == ["run"] else None
+    return Path(named) if named else None
 
 
 def data_dir_to_run(config: Path) -> Path:
