@@ -17,7 +17,9 @@ def code_for(table: Mapping[K, Meaning], stimulus: Stimulus) -> K:
     for code, meaning in table.items():
         if (meaning.kind, meaning.active) == (stimulus.kind, stimulus.active):
             return code
-    raise ValueError(f"this panel cannot report {'that' if stimulus.active else 'the end of a'} {stimulus.kind}")
+    if stimulus.active:
+        raise ValueError(f"this panel cannot report that {stimulus.kind}")
+    raise ValueError(f"this panel cannot report the end of a {stimulus.kind}")
 
 
 def check_numbers(stimulus: Stimulus, loops: int = 255, addresses: int = 255) -> None:

@@ -1,4 +1,5 @@
 import argparse
+from typing import Any
 
 from gateway.cli.common import add_config, add_json, print_json
 from gateway.config.last_good import data_dir_in_use
@@ -12,13 +13,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    return run_command(options, options.command)
+    return 0 if run_command(options, options.command)["ok"] else 1
 
 
-def run_command(options: argparse.Namespace, command: str) -> int:
-    reply = ask(data_dir_in_use(options.config), "at", timeout=30, command=command)
+def run_command(options: argparse.Namespace, command: str) -> dict[str, Any]:
+    """Prints the answer as a centre would get it, in any language."""
+    reply: dict[str, Any] = ask(data_dir_in_use(options.config), "at", timeout=30, command=command)
     if options.json:
         print_json(reply)
     else:
         print(reply["text"].strip().replace("\r\n", "\n"))
-    return 0 if reply["ok"] else 1
+    return reply

@@ -3,7 +3,7 @@ import ssl
 import sys
 from pathlib import Path
 
-from gateway.cli.common import UsageError, add_json, positive, print_json, warn
+from gateway.cli.common import UsageError, add_json, localised, positive, print_frame, print_json, progress, warn
 from gateway.cli.script import add_script, commands, is_scripted, run_until_stopped
 from gateway.config.values import endpoint_parser
 from gateway.ota.errors import UpgradeError
@@ -20,7 +20,6 @@ _BAR = 30
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = f"commands, from the keyboard or a script:\n{HELP}"
     parser.add_argument(
         "--listen",
@@ -53,7 +52,7 @@ async def _serve(options: argparse.Namespace) -> int:
         tls.load_cert_chain(options.cert)
     center = BenchCenter(default_clock(), lambda item: _show(item, options.json))
     await center.listen(endpoint, tls)
-    print(f"listening on {endpoint}", file=sys.stderr)
+    progress(f"listening on {endpoint}")
     try:
         return await _obey(BenchCommands(center, _show_progress), options)
     finally:
@@ -64,7 +63,7 @@ async def _obey(bench: BenchCommands, options: argparse.Namespace) -> int:
     refused = False
     async for line in commands(options):
         if line == "help":
-            print(HELP, file=sys.stderr)
+            print(localised(HELP), file=sys.stderr)
             continue
         try:
             accepted = await bench.run(line)
@@ -76,7 +75,7 @@ async def _obey(bench: BenchCommands, options: argparse.Namespace) -> int:
                 raise UsageError(f"{line}: {error}") from None
             warn(f"{line}: {error}")
             continue
-        print(f"{printable(line)}: {'accepted' if accepted else 'refused'}", file=sys.stderr)
+        progress(f"{line}: accepted" if accepted else f"{line}: refused")
         refused |= not accepted
     return int(refused and is_scripted(options))
 
@@ -88,10 +87,10 @@ def _show(item: Frame | Heartbeat | Corrupt, as_json: bool) -> None:
     elif form.get("type") == Type.REMOTE_ANSWER and form["objects"]:
         print("\n".join(map(printable, form["objects"][0]["text"].split("\r\n"))), end="", flush=True)
     elif form.get("command") != Command.ACK:
-        print("\n".join(lines_for(form)))
+        print_frame(lines_for(form))
 
 
 def _show_progress(done: int, total: int) -> None:
-    bar = f"[{'#' * (_BAR * done // total):<{_BAR}}] {100 * done // total:3}% of {total} bytes"
+    bar = localised(f"[{'#' * (_BAR * done // total):<{_BAR}}] {100 * done // total:3}% of {total} bytes")
     if sys.stderr.isatty() or done == total:
         print(f"\r{bar}", end="\n" if done == total else "", file=sys.stderr, flush=True)

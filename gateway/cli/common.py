@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gateway.boot.launcher import DEFAULT_CONFIG
-from gateway.language import language_of_environment, translate
+from gateway.boot.launcher import DEFAULT_CONFIG, default_config
+from gateway.language import MESSAGE, language_of_environment, translate
 from gateway.remote.summary import event_line
 from gateway.util.text import printable
 
@@ -25,8 +25,10 @@ class UsageError(CommandError):
 
 
 def add_config(parser: argparse.ArgumentParser, default: str | None = DEFAULT_CONFIG) -> None:
-    hint = f" (default: {default})" if default else ""
-    parser.add_argument("-c", "--config", type=Path, default=default, metavar="FILE", help=f"the configuration{hint}")
+    """With no default, the command means something else when it is given settings, and must not find any itself."""
+    path = default_config() if default == DEFAULT_CONFIG else default
+    summary = "the configuration (default: %(default)s)" if path else "the configuration"
+    parser.add_argument("-c", "--config", type=Path, default=path, metavar="FILE", help=summary)
 
 
 def add_json(parser: argparse._ActionsContainer) -> None:
@@ -59,19 +61,29 @@ def print_event(event: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(event)
     else:
-        print("\n".join((event_line(event), *map(printable, _explanation_lines(event)))))
+        print("\n".join((localised_event(event), *map(printable, _explanation_lines(event)))))
+
+
+def print_frame(lines: list[str]) -> None:
+    """The lines after the first hold the frame's own fields, named as in JSON."""
+    print("\n".join((localised(lines[0], "frame"), *lines[1:])))
 
 
 def _explanation_lines(event: dict[str, Any]) -> Iterator[str]:
     if "layout" in event:
-        yield f"    layout: {event['layout']}"
+        yield "    " + localised(f"layout: {event['layout']}")
         yield from (f"    | {line}" for line in event["lines"])
         yield from (f"    {name}: {' | '.join(part.splitlines())}" for name, part in event["fields"].items())
-        yield from (f"    doubtful cell, nearest to {near}: {dots}" for dots, near in event["doubts"].items())
+        for dots, near in event["doubts"].items():
+            yield "    " + localised(f"doubtful cell, nearest to {near}: {dots}")
 
 
-def localised(text: str) -> str:
-    return translate(text, language_of_environment())
+def localised(text: str, context: str = MESSAGE) -> str:
+    return translate(text, language_of_environment(), context)
+
+
+def localised_event(event: dict[str, Any]) -> str:
+    return event_line(event, localised)
 
 
 def tell(text: str) -> None:

@@ -3,7 +3,17 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from gateway.cli.common import UsageError, add_config, add_json, add_settings, print_event, print_json, warn
+from gateway.cli.common import (
+    UsageError,
+    add_config,
+    add_json,
+    add_settings,
+    print_event,
+    print_frame,
+    print_json,
+    progress,
+    warn,
+)
 from gateway.tools.adhoc import chosen_source
 from gateway.tools.explain import explain, lines_for
 from gateway.tools.hextext import HexError, read_hex
@@ -32,7 +42,7 @@ def execute(options: argparse.Namespace) -> None:
             print_event(event, options.json)
     for event in driver.finish(0):
         print_event(event, options.json)
-    print(f"{driver.frames} valid frames", file=sys.stderr)
+    progress(f"{driver.frames} valid frames")
     if driver.corrupt_bytes:
         warn(f"{driver.corrupt_bytes} corrupt bytes fit no frame")
 
@@ -57,4 +67,4 @@ def _decode_frames(lines: Iterable[bytes], as_json: bool) -> None:
         if as_json:
             print_json(explain(item))
         else:
-            print("\n".join(lines_for(explain(item))))
+            print_frame(lines_for(explain(item)))

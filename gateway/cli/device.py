@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from gateway.cli.common import CommandError, UsageError, add_json, add_settings, print_json
+from gateway.cli.common import CommandError, UsageError, add_json, add_settings, localised, print_json
 from gateway.cli.script import run_until_stopped
 from gateway.config.settings import Source
 from gateway.driver import Ask, DeviceError, Dialogue
@@ -68,7 +68,7 @@ class _Talk:
                     elif self._as_json:
                         print_json(step.fields)
                     else:
-                        print(step.text)
+                        print(localised(step.text, "finding"))
         finally:
             await port.close()
 

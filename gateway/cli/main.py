@@ -1,14 +1,16 @@
 """Finds the subcommand, imports only its module, and turns errors into messages and exit statuses."""
 
-import argparse
 import codecs
 import importlib
 import io
 import os
 import sys
+from pathlib import Path
 
 from gateway.cli.common import CommandError, progress
+from gateway.cli.parser import Parser
 from gateway.config.document import ConfigError
+from gateway.language import ENGLISH, language_of_environment
 from gateway.runtime.control import ControlError
 from gateway.version import __version__
 
@@ -41,13 +43,11 @@ def main(arguments: list[str]) -> int:
             # A service or a bare SSH login may have no locale, and its reader almost surely takes UTF-8.
             encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace", line_buffering=True)
-    parser = argparse.ArgumentParser(
-        prog="firegate", description="A gateway from fire alarm panels to monitoring centres."
-    )
+    parser = Parser(prog="firegate", description="A gateway from fire alarm panels to monitoring centres.")
     parser.add_argument("--version", action="version", version=f"firegate {__version__}")
     commands = parser.add_subparsers(dest="command_name", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        command = commands.add_parser(name, help=summary, description=_as_description(summary))
         if arguments[:1] == [name]:
             module = importlib.import_module(f"gateway.cli.{name}")
             module.configure(command)
@@ -62,4 +62,20 @@ def main(arguments: list[str]) -> int:
         return 0
     except (ConfigError, CommandError, ControlError, OSError) as error:
         progress(f"firegate: {error}")
+        if isinstance(error, ConfigError | ControlError) and _is_forbidden(config := getattr(options, "config", None)):
+            progress(f"firegate: this user may not read {config}; run the command with sudo")
         return 2 if isinstance(error, ConfigError) else getattr(error, "status", 1)
+
+
+def _as_description(summary: str) -> str:
+    """Only English needs the capital and the full stop, and with them the catalogue would not know it."""
+    return f"{summary[0].upper()}{summary[1:]}." if language_of_environment() == ENGLISH else summary
+
+
+def _is_forbidden(config: Path | None) -> bool:
+    try:
+        if config:
+            os.close(os.open(config, os.O_RDONLY | os.O_NONBLOCK))
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False

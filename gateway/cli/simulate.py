@@ -2,7 +2,7 @@ import argparse
 import asyncio
 from pathlib import Path
 
-from gateway.cli.common import CommandError, UsageError, add_settings, positive, warn
+from gateway.cli.common import CommandError, UsageError, add_settings, positive, tell, warn
 from gateway.cli.script import add_script, commands, is_scripted, run_until_stopped
 from gateway.ports import PortError
 from gateway.tools.adhoc import adhoc_source, default_clock
@@ -36,11 +36,11 @@ async def _simulate(options: argparse.Namespace) -> None:
             await simulation.start_on_port()
         except PortError as error:
             raise CommandError(f"{source.port}: {error}") from None
-        print(f"{options.driver} is on {source.port}")
+        tell(f"{options.driver} is on {source.port}")
     else:
         path = simulation.start_on_pty()
         _point(options.link, path)
-        print(f"{options.driver} is on {path}")
+        tell(f"{options.driver} is on {path}")
     try:
         await _obey(simulation, options)
         await asyncio.sleep(_LINGER)
@@ -54,7 +54,7 @@ async def _obey(simulation: Simulation, options: argparse.Namespace) -> None:
     async for line in commands(options):
         try:
             simulation.stimulate(parse_stimulus(line))
-            print(f"raised: {line}")
+            tell(f"raised: {line}")
         except ValueError as error:
             if is_scripted(options):
                 raise UsageError(f"{line}: {error}") from None

@@ -1,10 +1,9 @@
 import argparse
 
-from gateway.cli.common import add_config, add_json, print_json
+from gateway.cli.common import add_config, add_json, localised_event, print_json, tell
 from gateway.config.last_good import data_dir_in_use
-from gateway.remote.summary import event_line, status_lines
+from gateway.remote.summary import status_lines
 from gateway.runtime.control import ask
-from gateway.util.text import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,5 +16,7 @@ def execute(options: argparse.Namespace) -> None:
     if options.json:
         print_json(status)
         return
-    for line in (*status_lines(status), *(f"  {event_line(alarm)}" for alarm in status["alarms"])):
-        print(printable(line))
+    for line in status_lines(status):
+        tell(line)
+    for alarm in status["alarms"]:
+        print(f"  {localised_event(alarm)}")

@@ -206,7 +206,9 @@ def _number(kind: type, word: str) -> float:
         return int(word, 16)
     if kind is float and re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", word) and math.isfinite(float(word)):
         return float(word)
-    raise ValueError(f"'{word[:40]}' is not a {'whole ' * (kind is int)}number; write digits only, with no unit")
+    if kind is int:
+        raise ValueError(f"'{word[:40]}' is not a whole number; write digits only, with no unit")
+    raise ValueError(f"'{word[:40]}' is not a number; write digits only, with no unit")
 
 
 def _join(key: str, name: str) -> str:

@@ -6,6 +6,7 @@ person reads one, `translate` finds the templates that it was made from, and fil
 """
 
 from gateway.language.environment import CHINESE, ENGLISH, language_of_environment
+from gateway.language.templates import MESSAGE
 from gateway.language.translation import translate
 
-__all__ = ["CHINESE", "ENGLISH", "language_of_environment", "translate"]
+__all__ = ["CHINESE", "ENGLISH", "MESSAGE", "language_of_environment", "translate"]

@@ -18,23 +18,24 @@ MAX_DEPTH = 12
 _QUOTATION_OR_JOINT = re.compile(r"(?<!\w)'[^'\n]{0,200}'(?!\w)|([:;,] |\n)")
 _FULL_WIDTH = {": ": "：", "; ": "；", ", ": "，"}
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(?:e[-+]\d+)?")
-# Where nothing else decides, a colon or a semicolon ends a field, and a comma belongs to it.
-_JOINT_WORTH = {": ": 0.01, "; ": 0.01, "\n": 0.01, ", ": -0.01, "": 0}
+_CUTS_A_FIELD, _LINKS_A_CHAIN = -0.1, 0.0001
+"""What a joint adds to the characters explained: only enough to settle a tie."""
 
 
 class _Reading(NamedTuple):
     explained: float
     text: str
+    opens_translated: bool = False
 
 
 class _TooHardError(Exception):
     pass
 
 
-def translate_with(templates: Iterable[Template], text: str) -> str:
+def translate_with(templates: Iterable[Template], text: str, context: str) -> str:
     likely = [each for each in templates if each.landmark in text and all(part in text for part in each.literals)]
     try:
-        return _Search(likely).chain(text, MESSAGE, 0).text if likely else text
+        return _Search(likely).chain(text, context, 0).text if likely else text
     except _TooHardError:
         return text
 
@@ -80,7 +81,7 @@ class _Search:
                     fields = [self._field(*field, depth) for field in zip(values, template.holds, strict=True)]
                     explained = sum(map(len, template.literals)) + sum(field.explained for field in fields)
                     explained += template.context != MESSAGE  # a context's own word beats a general one
-                    yield _Reading(explained, template.fill([field.text for field in fields]))
+                    yield _Reading(explained, template.fill([field.text for field in fields]), True)
 
     def _field_values(self, text: str, start: int, template: Template, field: int) -> Iterator[tuple[str, ...]]:
         """Every way to share out the text from `start` among this field and those after it."""
@@ -109,6 +110,16 @@ class _Search:
 
 
 def _joined(head: _Reading, joint: str, tail: _Reading) -> _Reading:
-    """After a name or a path the joint stays as it is, since it may be part of one."""
-    explained = head.explained + _JOINT_WORTH[joint] + tail.explained
-    return _Reading(explained, head.text + (_FULL_WIDTH.get(joint, joint) if head.explained else joint) + tail.text)
+    """A joint stays as it is within text that is not ours, and so does the colon after a file's name or a key."""
+    is_ours = head.opens_translated or (tail.opens_translated and joint != ": ")
+    explained = head.explained + _worth_of_joint(head, joint, tail) + tail.explained
+    text = head.text + (_FULL_WIDTH.get(joint, joint) if is_ours else joint) + tail.text
+    return _Reading(explained, text, head.opens_translated)
+
+
+def _worth_of_joint(head: _Reading, joint: str, tail: _Reading) -> float:
+    """Where nothing else decides, a field takes in commas and unknown text after it, but no "file: key: " before it."""
+    if not joint:
+        return 0
+    is_inside_field = joint == ", " or (head.opens_translated and not tail.opens_translated)
+    return _CUTS_A_FIELD if is_inside_field else _LINKS_A_CHAIN

@@ -6,18 +6,21 @@ from pathlib import Path
 from gateway.language.environment import CHINESE
 from gateway.language.matching import translate_with
 from gateway.language.po import read_entries
-from gateway.language.templates import Template
+from gateway.language.templates import MESSAGE, Template
 
 MAX_LENGTH = 2000
 """No message of ours is longer."""
 _REMEMBERED = 1024
 
 
-def translate(text: str, language: str) -> str:
-    """What is not known passes unchanged, and so do the names, paths and values inside a message."""
+def translate(text: str, language: str, context: str = MESSAGE) -> str:
+    """What is not known passes unchanged, and so do the names, paths and values inside a message.
+
+    A bare word is translated only under its `context`, such as "state" or "kind".
+    """
     if language != CHINESE or not 0 < len(text) <= MAX_LENGTH:
         return text
-    return _translate(text, language)
+    return _translate(text, language, context)
 
 
 def catalogues(language: str) -> list[Path]:
@@ -25,8 +28,8 @@ def catalogues(language: str) -> list[Path]:
 
 
 @lru_cache(_REMEMBERED)
-def _translate(text: str, language: str) -> str:
-    return translate_with(_templates(language), text)
+def _translate(text: str, language: str, context: str) -> str:
+    return translate_with(_templates(language), text, context)
 
 
 @cache

@@ -1,50 +1,67 @@
 """Status and events as lines for people, in AT answers and on the command line."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from typing import Any
 
+from gateway.events import GATEWAY, Kind
 from gateway.util.text import printable
 
+_TITLED_REASON = re.compile("[一-鿿]+: ")
 
-def event_line(event: dict[str, Any]) -> str:
-    kind = event["kind"].upper() if event["active"] else f"{event['kind']} over"
-    reading = f"{event['quantity']} {event['value']} {event['unit']}" if "value" in event else ""
+
+def event_line(event: dict[str, Any], say: Callable[[str, str], str] = lambda text, context: text) -> str:
+    """`say` may translate. It is given only our own words, since a finished line does not show which those are."""
+    kind = say(event["kind"], "kind").upper() if event["active"] else say(f"{event['kind']} over", "kind")
+    reading = f"{say(event['quantity'], 'quantity')} {event['value']} {event['unit']}" if "value" in event else ""
     parts = (
         f"#{event['id']}" if "id" in event else "",
         event["time"][:19].replace("T", " "),
         event["source"],
-        kind + " (test)" * event.get("test", False),
-        *(event[key] for key in ("point", "device", "location", "text")),
+        say(f"{kind} (test)", "kind") if event.get("test") else kind,
+        *(event[key] for key in ("point", "device", "location")),
+        say(event["text"], "message") if has_own_text(event) else event["text"],
         reading.strip(),
     )
     return printable("  ".join(part for part in parts if part))
 
 
+def has_own_text(event: dict[str, Any]) -> bool:
+    """The gateway wrote it, and not a panel: one of its own events, or a fault such as "通信故障: no valid frame"."""
+    is_trouble = event["kind"] in (Kind.FAULT, Kind.UNKNOWN)
+    return event["source"] == GATEWAY or (is_trouble and bool(_TITLED_REASON.match(event["text"])))
+
+
 def status_lines(status: dict[str, Any]) -> Iterator[str]:
     time, journal, ota = status["time"], status["journal"], status["ota"]
     yield f"firegate {status['version']}, address {status['address']}, up {status['uptime']} s"
-    unsure = time["source"] == "system" and not time["system_synchronised"]
-    yield f"time {time['now']} from {time['source']}{' (not synchronised)' * unsure}"
+    if time["source"] == "system" and not time["system_synchronised"]:
+        yield f"time {time['now']} from system (not synchronised)"
+    else:
+        yield f"time {time['now']} from {time['source']}"
     if mistake := status.get("config", {}).get("detail"):  # release 1.0.0 does not say
         yield f"config: fallback on the last settings that worked ({mistake})"
     for key, problem in status.get("credentials", {}).items():
         yield f"credentials of {key}: {problem}"
     for source in status["sources"]:
-        yield f"source {source['name']} ({source['driver']}): " + ", ".join(_source_facts(source))
+        yield f"source {source['name']} ({source['driver']}): {', '.join(_source_facts(source))}"
     for uplink in status["uplinks"]:
         counts = f"backlog {uplink['backlog']}, set aside {uplink['set_aside']}, delivered {uplink['delivered']}"
         yield f"uplink {uplink['name']} ({uplink['url']}): {_state(uplink)}, {counts}"
     dropped = sum(count for name, count in journal.items() if name.startswith("dropped_"))
     yield f"journal: {_state(journal)}, last event {journal['last_id']}, dropped {dropped}"
-    yield "alarms: " + (", ".join(f"{n} {kind}" for kind, n in status["alarm_counts"].items() if n) or "none")
+    alarms = ", ".join(f"{n} {kind}" for kind, n in status["alarm_counts"].items() if n)
+    yield f"alarms: {alarms}" if alarms else "alarms: none"
     for check in status["duty_checks"]:
         yield f"duty check from {check['center']} is pending, {check['seconds_left']} s left; confirm with AT+DUTY"
     if status["maintenance_seconds_left"]:
         yield f"maintenance mode: {status['maintenance_seconds_left']} s left"
     for center in status["settings_on_trial"]:
         yield f"settings of {center} are on trial"
-    if ota["state"] != "idle" or ota["last"]:
-        yield f"upgrade: {ota['state']}" + (f"; last: {ota['last']}" if ota["last"] else "")
+    if ota["last"]:
+        yield f"upgrade: {ota['state']}; last: {ota['last']}"
+    elif ota["state"] != "idle":
+        yield f"upgrade: {ota['state']}"
 
 
 def _state(part: dict[str, Any]) -> str:

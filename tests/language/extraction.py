@@ -17,6 +17,7 @@ _WORD_BESIDE_A_SPACE = re.compile(r"(?<![\w./=%-])[A-Za-z][a-z]+[,:;.?)']* | [('
 _UNIT_OF_TIME = re.compile(r"\} s\b")
 _CHINESE_WITH_AN_ORIGIN = re.compile(r"^[一-鿿].* \(\{\d\}\)$")
 _SQL = re.compile(r"\b(SELECT|INSERT|REPLACE|UPDATE|DELETE|CREATE|DROP|ALTER|PRAGMA|WHERE|FROM|AND|NULL)\b|[=<>] \?")
+_MEMBER = re.compile(r"^    ([A-Z_]+) = ", re.MULTILINE)
 _LOGGERS = {"log", "_log", "logger", "logging", "re"}
 _CALLS_FOR_MACHINES = {"execute", "executemany", "executescript", "strftime", "strptime", "fromhex", "startswith"}
 _CALLS_FOR_MACHINES |= {"endswith", "removeprefix", "removesuffix", "partition", "rpartition", "AssertionError"}
@@ -33,8 +34,17 @@ class Message(NamedTuple):
 
 def strings_in_source() -> list[Message]:
     """Messages or not."""
-    paths = sorted(path for package in ("gateway", "drivers") for path in (ROOT / package).rglob("*.py"))
-    return [found for path in paths for found in strings_in(path.read_text(), str(path.relative_to(ROOT)))]
+    return [found for path, source in _sources() for found in strings_in(source, path)]
+
+
+def words_of_constants() -> set[str]:
+    """The code shows some enums' members by name: READ_ANALOG as "read analog"."""
+    return {name.lower().replace("_", " ") for _, source in _sources() for name in _MEMBER.findall(source)}
+
+
+def _sources() -> Iterator[tuple[str, str]]:
+    for path in sorted(path for package in ("gateway", "drivers") for path in (ROOT / package).rglob("*.py")):
+        yield str(path.relative_to(ROOT)), path.read_text(encoding="utf-8")
 
 
 def strings_in(source: str, path: str) -> Iterator[Message]:

@@ -1,5 +1,6 @@
 """No message lacks its translation. `gateway/language/templates.py` says how to write one."""
 
+import re
 import shutil
 import subprocess
 from collections import defaultdict
@@ -10,6 +11,7 @@ from gateway.language import CHINESE, translate
 from gateway.language.templates import COPIED, ENGLISH_FIELD, MESSAGE, NUMBER, TRANSLATED_FIELD, Template
 from tests.language import catalogues
 from tests.language.catalogues import AREAS, CATALOGUES, FOREIGN, entries, origins, source_strings
+from tests.language.extraction import words_of_constants
 
 each_catalogue = pytest.mark.parametrize("name", CATALOGUES)
 
@@ -23,7 +25,7 @@ def test_every_message_has_its_translation(name):
 
 @pytest.mark.parametrize("name", [name for name in CATALOGUES if name not in FOREIGN])
 def test_no_entry_is_stale(name):
-    present = {string.text.strip() for string in source_strings()}
+    present = {string.text.strip() for string in source_strings()} | words_of_constants()
     assert [text for entry in entries(name) for text in origins(entry) if text not in present] == []
 
 
@@ -44,7 +46,8 @@ def test_a_translation_has_the_fields_of_its_english(name):
 @each_catalogue
 def test_a_bare_word_has_a_context(name):
     """Or else a source, a key or a place of that name would be translated."""
-    assert [entry for entry in entries(name) if entry.english.isalpha() and not entry.context] == []
+    words = [entry.english for entry in entries(name) if not entry.context and re.fullmatch(r"\w+", entry.english)]
+    assert [word for word in words if not word.endswith("Error")] == []
 
 
 def test_no_message_is_translated_in_two_ways():

@@ -8,6 +8,9 @@ from gateway.config.settings import Center, Settings
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Record
 
+_FIRST_OF_A_LINE = 0xFFFF_FFFE
+"""A line's `data` and its `link` have the two highest component addresses."""
+
 
 def component_address(event: Event, packing: str) -> int:
     if event.component_address is not None:
@@ -34,6 +37,7 @@ class Addressing:
         """`present_names` are those of renamed sources, whose older events must keep their numbers."""
         self.center = center
         self.zone = center.timezone or settings.device.timezone
+        self._own_component = settings.device.component_id
         self._sources = {source.name: source for source in settings.sources}
         self._sources |= {old: self._sources[name] for old, name in present_names.items() if name in self._sources}
         self._styles = {name: self._style(load_driver(it.driver).upload) for name, it in self._sources.items()}
@@ -47,6 +51,10 @@ class Addressing:
 
     def channel(self, source: str) -> int:
         return self._sources[source].channel if source in self._sources else 0
+
+    def is_own_component(self, address: int) -> bool:
+        """Whether it stands for the gateway, or for one of its lines."""
+        return address == self._own_component or address >= _FIRST_OF_A_LINE
 
     def time(self, record: Record) -> datetime:
         time = record.time if self.center.time == "panel" else record.received

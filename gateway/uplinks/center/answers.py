@@ -15,7 +15,12 @@ _SHORT_UNIT = 256
 _CAUTION_LASTS = 600.0
 _ECHOED_COMMAND = 0x80 | Command.SEND
 _FAILURES = {Outcome.REFUSED: "refused", Outcome.UNANSWERED: "unanswered", Outcome.CUT_OFF: "hung_up_on"}
-_VERBS = {"confirmed": "confirms", "unanswered": "does not answer", "refused": "refuses", "hung_up_on": "hangs up on"}
+_FACTS = {
+    "confirmed": "confirms type {0}",
+    "unanswered": "does not answer type {0}",
+    "refused": "refuses type {0}",
+    "hung_up_on": "hangs up on type {0}",
+}
 
 
 class Answers:
@@ -73,16 +78,16 @@ class Answers:
             self._clues.add("any-serial")
 
     def describe(self) -> dict[str, Any]:
-        return {word: sorted(flag for flag, its in self._latest.items() if its == word) for word in _VERBS}
+        return {word: sorted(flag for flag, its in self._latest.items() if its == word) for word in _FACTS}
 
     def summary(self) -> str:
         """Empty while all is well."""
         types, advice = self.describe(), self.advice()
         if not self.confirms_nothing and not advice and not self.ignored:
             return ""
-        facts = [f"{_VERBS[word]} type {', '.join(map(str, flags))}" for word, flags in types.items() if flags]
-        hint = f"; try {advice}" if advice else ""
-        return f"the centre {'; '.join(facts if types['confirmed'] else ['confirms nothing', *facts])}{hint}"
+        facts = [_FACTS[word].format(", ".join(map(str, flags))) for word, flags in types.items() if flags]
+        summary = f"the centre {'; '.join(facts if types['confirmed'] else ['confirms nothing', *facts])}"
+        return f"{summary}; try {advice}" if advice else summary
 
     def advice(self) -> str:
         silent = {flag for flag in self._latest.keys() - self._ever_confirmed if self._latest[flag] != "refused"}

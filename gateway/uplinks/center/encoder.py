@@ -88,7 +88,9 @@ class Encoder:
         elif event.kind is Kind.READING:
             yield self._reading(record)
         elif record.source == GATEWAY and event.kind is Kind.OPERATION and (as_status or event.operation):
-            if event.condition in ("", self.center.name):  # a duty reply is for the centre that asked
+            if event.test and not self.takes(Type.TRANSMITTER_OPERATION):
+                yield speaker.event(record)  # a test is to prove the link, so it takes the type that carries fires
+            elif event.condition in ("", self.center.name):  # a duty reply is for the centre that asked
                 yield Upload(Type.TRANSMITTER_OPERATION, self.action(record, event.host))
         elif event.kind is Kind.RESET:
             yield from self._status_resets(record) if as_status else self._texts.resets(record)

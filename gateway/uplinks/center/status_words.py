@@ -13,6 +13,7 @@ from gateway.events import GATEWAY, Event, Kind, Record
 from gateway.events.states import KIND_BITS, Slot
 from gateway.uplinks.center import device_words
 from gateway.uplinks.center.addressing import Addressing, component_address
+from gateway.uplinks.center.own_texts import shorten_for_operator, text_for_center
 from gateway.uplinks.center.upload import Upload, normal_unless
 from gateway.uplinks.claims import Claim, ClaimsAt, bits_of
 from gateway.uplinks.told import ALL_BITS, Form, Label, Spot, Statement
@@ -108,7 +109,7 @@ class StatusWords:
     def restate(self, claim: Claim, now: datetime) -> Upload:
         """All that stands on the claim's place now."""
         record, present = claim.record, self._present(claim.spot)
-        label, bits = self._locate(record).label if record else _Label(*claim.label), bits_of(present)
+        label, bits = self._locate(record).label if record else self._stored(claim.label), bits_of(present)
         alarms = [it.record for it in present if it.record]
         word = self._word(claim.spot, label, bits, alarms, bool(record and record.event.test))
         return say(Claim(claim.spot, bits, None, label), self._addressing.time(record) if record else now, word)
@@ -143,6 +144,12 @@ class StatusWords:
         present = self._claims_at(self._locate(reading).spot.place)
         alarms = [claim.record for claim in present if claim.record]
         return self.present_state(reading, reading.status | bits_of(present), alarms).status
+
+    def _stored(self, stored: Label) -> _Label:
+        """An earlier release may have stored the whole text of one of the gateway's own faults."""
+        label = _Label(*stored)
+        is_own = label.description and self._addressing.is_own_component(label.address)
+        return label._replace(description=shorten_for_operator(label.description)) if is_own else label
 
     def _present(self, spot: Spot) -> list[Claim]:
         return [it for it in self._claims_at(spot.place) if spot.form != Form.PARTIAL_WORD or it.spot == spot]
@@ -208,4 +215,4 @@ def _is_of(claim: Claim, record: Record, slot: Slot | None = None) -> bool:
 
 def _description(event: Event) -> str:
     named = event.panel != GATEWAY and event.kind is not Kind.UNKNOWN and (event.location or event.device)
-    return named or f"{event.text} {event.location}".strip()
+    return named or f"{text_for_center(event)} {event.location}".strip()

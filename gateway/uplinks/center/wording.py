@@ -4,6 +4,7 @@ import re
 
 from gateway.config.settings import Center
 from gateway.events import Event, Kind
+from gateway.uplinks.center.own_texts import text_for_center
 
 RESET_WORD = "复位"
 _BREAK = "·"  # not a space, which such centres drop first
@@ -30,7 +31,7 @@ class Wording:
 
     def of_event(self, event: Event) -> str:
         """The panel's own words, with the centre's word for the kind where it has one."""
-        text = event.text
+        text = text_for_center(event)
         if event.kind is Kind.RESET:
             return text if RESET_WORD in text else f"{RESET_WORD} {text}".strip()
         if not event.active:

@@ -1,0 +1,56 @@
+"""argparse in the user's language. Words are translated only as they are shown, so `run` loads no catalogue."""
+
+import argparse
+import re
+import sys
+import textwrap
+import unicodedata
+from typing import Any, NoReturn
+
+from gateway.cli.common import localised
+
+_USAGE = "usage: "
+# A line may break before any Chinese character or ASCII word, but not before closing punctuation.
+_UNBREAKABLE = re.compile(r" *[（“\[]*(?:[!-~]+|\S)[，。；：、？）”\]]*")
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"formatter_class": _Formatter, **options})
+
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        self.exit(2, localised(f"{self.prog}: error: {message}") + "\n")
+
+
+class _Formatter(argparse.HelpFormatter):
+    def start_section(self, heading: str | None) -> None:
+        super().start_section(heading and localised(heading, "heading"))
+
+    def format_help(self) -> str:
+        """The translation is as wide as the English, so the lines below it stay aligned."""
+        text = super().format_help()
+        return text.replace(_USAGE, localised(_USAGE, "heading"), 1) if _USAGE in text else text
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        translated = localised(text)
+        return super()._split_lines(text, width) if translated == text else _wrap(translated, width)
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        """A text of several lines keeps its layout."""
+        lines = localised(text).split("\n") if "\n" in text else self._split_lines(text, width - len(indent))
+        return textwrap.indent("\n".join(lines), indent)
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    lines = [""]
+    for piece in _UNBREAKABLE.findall(text):
+        if lines[-1] and _columns(lines[-1] + piece) > width:
+            lines.append(piece.lstrip())
+        else:
+            lines[-1] += piece
+    return lines
+
+
+def _columns(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
