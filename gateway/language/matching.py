@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gateway.language.templates import COPIED, MESSAGE, NUMBER, Template
 
 MAX_STEPS = 20_000
-MAX_DEPTH = 12
+MAX_DEPTH = 40
 """Both are far beyond what a real message takes. A text that reaches either is left in English."""
 
 _QUOTATION_OR_JOINT = re.compile(r"(?<!\w)'[^'\n]{0,200}'(?!\w)|([:;,] |\n)")
@@ -20,6 +20,9 @@ _FULL_WIDTH = {": ": "：", "; ": "；", ", ": "，"}
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(?:e[-+]\d+)?")
 _CUTS_A_FIELD, _LINKS_A_CHAIN = -0.1, 0.0001
 """What a joint adds to the characters explained: only enough to settle a tie."""
+
+
+_Span = tuple[int, int]
 
 
 class _Reading(NamedTuple):
@@ -41,42 +44,53 @@ def translate_with(templates: Iterable[Template], text: str, context: str) -> st
 
 
 class _Search:
+    """The same stretch of text turns up in many readings, so each is read once."""
+
     def __init__(self, templates: list[Template]) -> None:
         self._templates = templates
         self._steps = 0
         self._chains: dict[tuple[str, str], _Reading] = {}
+        self._messages: dict[tuple[str, str], _Reading] = {}
 
     def chain(self, text: str, context: str, depth: int) -> _Reading:
+        """From the right, so that the best reading of all that follows a run of parts is known."""
         if depth > MAX_DEPTH:
             raise _TooHardError
-        if (text, context) not in self._chains:
-            self._chains[text, context] = self._read_chain(text, context, depth)
+        if (text, context) in self._chains:
+            return self._chains[text, context]
+        joints = [found.span() for found in _QUOTATION_OR_JOINT.finditer(text) if found[1]]
+        self._spend(1 + len(joints) // 8)
+        starts = [0, *(after for _, after in joints)]
+        for first, start in reversed(list(enumerate(starts))):
+            if (text[start:], context) not in self._chains:
+                readings = self._readings(text, start, joints[first:], context, depth)
+                self._chains[text[start:], context] = _best(readings)
         return self._chains[text, context]
 
-    def _read_chain(self, text: str, context: str, depth: int) -> _Reading:
-        """From the right, so that the best reading of all that follows a run of parts is known."""
-        joints = [found.span() for found in _QUOTATION_OR_JOINT.finditer(text) if found[1]]
-        starts = [0, *(end for _, end in joints)]
-        joints.append((len(text), len(text)))
-        usable = [template for template in self._templates if template.context in (MESSAGE, context)]
-        best_from = {len(starts): _Reading(0, "")}
-        for first, start in reversed(list(enumerate(starts))):
-            self._spend(1 + len(usable) // 8)
-            opening = [template for template in usable if text.startswith(template.literals[0], start)]
-            readings = []
-            for last in range(first, len(joints) if opening else first + 1):
-                end, after = joints[last]
-                run = text[start:end]
-                heads = [_Reading(0, run)] if last == first else []
-                heads += self._as_one_message(run, opening, depth)
-                readings += [_joined(head, text[end:after], best_from[last + 1]) for head in heads]
-            best_from[first] = max(readings, key=lambda reading: reading.explained)
-        return best_from[0]
+    def _readings(self, text: str, start: int, joints: list[_Span], context: str, depth: int) -> Iterator[_Reading]:
+        """Of the text from `start`: with its first part copied, or with any run of parts as one message."""
+        self._spend(1 + len(self._templates) // 8)
+        opening = [
+            template
+            for template in self._templates
+            if template.context in (MESSAGE, context) and text.startswith(template.literals[0], start)
+        ]
+        yield from self._as_one_message(text[start:], opening, depth)
+        if not joints:
+            yield _Reading(0, text[start:])
+        closing = [template for template in opening if not template.takes_the_rest]
+        for end, after in joints if closing else joints[:1]:
+            self._spend(1)
+            run, joint, tail = text[start:end], text[end:after], self._chains[text[after:], context]
+            if (run, context) not in self._messages:
+                self._messages[run, context] = _best([_Reading(0, run), *self._as_one_message(run, closing, depth)])
+            if (head := self._messages[run, context]).opens_translated or end == joints[0][0]:
+                yield _joined(head, joint, tail)
 
     def _as_one_message(self, text: str, templates: list[Template], depth: int) -> Iterator[_Reading]:
-        self._spend(len(templates))
+        self._spend(len(templates) // 4)
         for template in templates:
-            if text.startswith(template.literals[0]) and text.endswith(template.literals[-1]):
+            if text.endswith(template.literals[-1]) and text.startswith(template.literals[0]):
                 for values in self._field_values(text, len(template.literals[0]), template, 0):
                     fields = [self._field(*field, depth) for field in zip(values, template.holds, strict=True)]
                     explained = sum(map(len, template.literals)) + sum(field.explained for field in fields)
@@ -91,12 +105,15 @@ class _Search:
             return
         literal = template.literals[field + 1]
         is_last = field == len(template.fields) - 1
-        end = text.find(literal, max(start, len(text) - len(literal)) if is_last else start)
+        earliest = start + (template.holds[field] == NUMBER)
+        end = text.find(literal, max(earliest, len(text) - len(literal)) if is_last else earliest)
         while end >= 0:
             self._spend(1)
-            if template.holds[field] != NUMBER or _NUMBER.fullmatch(text, start, end):
-                for others in self._field_values(text, end + len(literal), template, field + 1):
-                    yield text[start:end], *others
+            value = text[start:end]
+            if not _can_hold(template, field, value):
+                return
+            for others in self._field_values(text, end + len(literal), template, field + 1):
+                yield value, *others
             end = text.find(literal, end + 1)
 
     def _field(self, value: str, holds: str, depth: int) -> _Reading:
@@ -107,6 +124,17 @@ class _Search:
         self._steps += steps
         if self._steps > MAX_STEPS:
             raise _TooHardError
+
+
+def _can_hold(template: Template, field: int, value: str) -> bool:
+    if template.holds[field] == NUMBER:
+        return bool(_NUMBER.fullmatch(value))
+    has_run_into_the_next = "; " in value and template.landmark in value
+    return template.holds[field] != COPIED or not has_run_into_the_next
+
+
+def _best(readings: Iterable[_Reading]) -> _Reading:
+    return max(readings, key=lambda reading: reading.explained)
 
 
 def _joined(head: _Reading, joint: str, tail: _Reading) -> _Reading:

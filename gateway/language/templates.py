@@ -40,6 +40,13 @@ class Template(NamedTuple):
         holds = tuple(marks.get(field, COPIED) for field in fields)
         return cls(entry.context or MESSAGE, literals, fields, holds, entry.translation, max(literals, key=len))
 
+    @property
+    def takes_the_rest(self) -> bool:
+        """It ends, in both languages, with a field for messages, which may as well hold all that follows."""
+        if self.literals[-1] or not self.fields or self.holds[-1] == NUMBER:
+            return False
+        return self.translation.endswith(f"{{{self.fields[-1]}:{self.holds[-1]}}}")
+
     def fill(self, values: Sequence[str]) -> str:
         by_field = dict(zip(self.fields, values, strict=True))
         return TRANSLATED_FIELD.sub(lambda field: by_field.get(field[1], field[0]), self.translation)

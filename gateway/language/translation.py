@@ -8,8 +8,8 @@ from gateway.language.matching import translate_with
 from gateway.language.po import read_entries
 from gateway.language.templates import MESSAGE, Template
 
-MAX_LENGTH = 2000
-"""No message of ours is longer."""
+MAX_LENGTH = 4000
+"""A longer text is left in English."""
 _REMEMBERED = 1024
 
 

@@ -71,6 +71,14 @@ def test_messages_within_messages(english, expected):
     assert translate(english, ENGLISH) == english
 
 
+def test_a_long_real_status_is_within_the_bounds():
+    doubt = "slave 1, register 4000{0}: registers count from 0 here; if this is a manual's number, write {0}"
+    refusal = "10.0.0.{0}: Connect call failed ('10.0.0.{0}', 7000)"
+
+    assert chinese(f"source a (modbus): ok ({'; '.join(map(doubt.format, range(20)))}), b").count("从站 1") == 20
+    assert chinese("; ".join(map(refusal.format, range(16)))).count("无法连接") == 16
+
+
 @pytest.mark.parametrize("own", ["down", "fire", "console", "no valid frame", "a, b", "a: b; c", "{0}", "50% \\1"])
 @pytest.mark.parametrize(
     ("english", "expected"),
@@ -127,7 +135,7 @@ def test_the_systems_own_errors():
 def test_hostile_text_takes_a_bounded_time(piece):
     chinese("warm up")
     started = time.process_time()
-    for length in (200, 1900, 1_000_000):
+    for length in (200, 3900, 1_000_000):
         chinese("source a (b): must start with " + piece * (length // len(piece)) + "; no valid frame")
     assert time.process_time() - started < 0.5
 
