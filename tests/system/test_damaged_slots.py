@@ -34,7 +34,7 @@ def file_of(gateway, name, slot="a"):
 def wait_rolled_back(gateway, center, version, name):
     gateway.wait_for(lambda status: status["version"] == version, 60)
     assert name in outcome(gateway)[1]
-    wait_until(lambda: any("rolled back" in info for info in center.infos()))
+    wait_until(lambda: any("升级已回退" in info for info in center.infos()))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,8 @@ def test_with_no_version_to_return_to_it_serves_on_with_a_fault(upgraded, line, 
     file_of(gateway, "drivers/printer/driver.py").write_bytes(b"")
     gateway.start()
 
-    wait_until(lambda: any("drivers/printer/driver.py" in info for info in center.infos()), 60)
+    wait_until(lambda: "程序文件故障: 请重新下发升级包" in center.infos(), 60)
+    assert "drivers/printer/driver.py" in gateway.cli("status").stdout
     assert gateway.status()["version"] == "2.1.0"
     assert_working(gateway, line, center, "新版故障")
 

@@ -119,7 +119,7 @@ def test_a_data_dir_in_ram_is_a_fault(site, gateway, center, in_ram):
     gateway.data_dir.symlink_to(in_ram)
     site()
 
-    wait_until(lambda: any("lies in RAM" in info for info in center.infos()))
+    wait_until(lambda: "数据目录在内存中，重启后将丢失" in center.infos())
     assert gateway.status()["journal"]["state"] == "fault"
 
 

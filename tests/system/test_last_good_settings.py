@@ -67,7 +67,8 @@ def test_a_refused_reload_names_each_mistake_and_a_good_one_ends_the_fault_and_i
     for key in ("first", "second"):
         gateway.config.write_text(f"{key}: 1\n{good}")
         gateway.reload()
-        wait_told(center, f"gateway.yaml:1: {key}: unknown key")
+        wait_until(lambda key=key: any(f"gateway.yaml:1: {key}: unknown key" in text for text in faults(gateway)))
+    wait_told(center, "配置文件故障: 请联系维保")
     assert restart(gateway, center)["config"]["state"] == "fallback"
     assert len(faults(gateway)) == 1
 

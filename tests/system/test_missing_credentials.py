@@ -33,7 +33,7 @@ def test_brokers_wait_for_their_password_file_while_fires_reach_the_centre(gatew
     line.write(tanda(1))
 
     wait_told(center, "火警")
-    wait_told(center, "凭据故障: mqtt", "secret")
+    wait_told(center, "凭据故障: MQTT")
     status = gateway.status()
     assert set(status["credentials"]) == {"mqtt", "sources.lora.broker"}
     assert (status["uplinks"][1]["connections"], status["sources"][1]["state"]) == (0, "fault")
@@ -58,7 +58,7 @@ def test_a_tls_centre_waits_for_its_files(gateway, line, center, make_center, tm
     gateway.configure(sources=[{"driver": "tanda", "port": line.path}], centers=centers).start()
     line.write(tanda(1))
 
-    wait_told(center, "凭据故障: centers.city2")
+    wait_told(center, "凭据故障: 中心证书")
     assert name in gateway.status()["credentials"]["centers.city2"]
     assert secure.connected_at == []
     (tmp_path / name).write_text(whole)
@@ -70,11 +70,12 @@ def test_a_variable_that_is_not_set_and_a_signing_key_that_goes_missing(site, ce
     firegate("ota", "keygen", "--out", tmp_path)
     mqtt = {"url": "mqtt://127.0.0.1:1", "username": "site", "password_env": "FIREGATE_UNSET"}
     gateway = site(mqtt=mqtt, ota={"public_keys": ["ota.pub"]})
-    wait_told(center, "FIREGATE_UNSET is not set")
+    wait_told(center, "凭据故障: MQTT")
+    assert "FIREGATE_UNSET is not set" in gateway.status()["credentials"]["mqtt"]
     assert list(gateway.status()["credentials"]) == ["mqtt"]
 
     (tmp_path / "ota.pub").write_text((tmp_path / "ota.pub").read_text()[:60])
-    wait_told(center, "凭据故障: ota.public_keys[0]")
+    wait_told(center, "凭据故障: 升级公钥")
     assert "ota.pub is not an Ed25519 public key" in gateway.cli("status").stdout
     gateway.configure(sources=[{"driver": "tanda", "port": "absent"}], centers=[{"url": center.url}]).reload()
     wait_recovered(gateway)
@@ -85,7 +86,7 @@ def test_the_console_is_shut_until_its_password_file_is_back(site, center, tmp_p
     console = background("console", "-c", gateway.config, "--port", 0)
     address = re.search(r"127\.0\.0\.1:\d+", console.stdout.readline())[0]
     login = {"Authorization": "Basic " + base64.b64encode(b"x:hunter2").decode()}
-    wait_told(center, "凭据故障: console")
+    wait_told(center, "凭据故障: 控制台密码")
     assert fetch(address, "/api/status")[0] == 503
 
     (tmp_path / "secret").write_text("")

@@ -77,7 +77,7 @@ def test_each_has_a_fault_for_silence(gateway, make_line, center):
     sources = [{"driver": driver, "port": make_line().path, "silence_timeout": 0.5} for driver in drivers]
     gateway.configure(sources=sources, centers=[{"url": center.url}]).start()
 
-    assert {(each.alarm, "no valid frame" in each.info) for each in center.wait_for(len(drivers))} == {(FAULT, True)}
+    assert {(each.alarm, "主机无数据" in each.info) for each in center.wait_for(len(drivers))} == {(FAULT, True)}
 
 
 @pytest.mark.parametrize("name", [name for name in PANELS if name != "simplex"])

@@ -192,7 +192,7 @@ def test_traffic_that_means_nothing_is_a_fault_that_says_what_it_looks_like(gate
         for line, (_, data, _) in cases:
             line.write(data)
         time.sleep(0.5)
-        return sum("no valid frame" in upload.info + upload.location for upload in center.uploads())
+        return sum("通信故障: " in upload.info + upload.location for upload in center.uploads())
 
     wait_until(lambda: faults() >= sum(bool(advice) for _, _, advice in TRAFFIC.values()), 60)
     faults()
@@ -204,7 +204,7 @@ def test_traffic_that_means_nothing_is_a_fault_that_says_what_it_looks_like(gate
 
 def test_a_silence_fault_says_what_the_traffic_looks_like(site, line, center):
     gateway = site(source={"silence_timeout": 1})
-    wait_until(lambda: line.write(INSPECTION) or any("driver: fuan" in info for info in center.infos()))
+    wait_until(lambda: line.write(INSPECTION) or "通信故障: 协议不符，请查设置" in center.infos())
 
     assert gateway.status()["sources"][0]["detail"].count("driver: fuan") == 1
     termios.tcflush(line.master, termios.TCOFLUSH)
