@@ -3,10 +3,10 @@ import sys
 
 import yaml
 
-from gateway.cli.common import CommandError, add_json, positive, print_json
+from gateway.cli.common import CommandError, add_json, localised, localised_event, positive, print_json, progress, tell
+from gateway.cli.running_gateway import running_settings, source_on
 from gateway.cli.script import run_until_stopped
 from gateway.ports import PortError
-from gateway.remote.summary import event_line
 from gateway.tools.detection import Detector
 
 
@@ -18,24 +18,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    settings = running_settings()
+    if source := settings and source_on(options.port, settings):
+        raise CommandError(
+            f"the running gateway holds {options.port} for its source {source.name}; "
+            "stop it first with 'sudo systemctl stop firegate', or record the line with 'firegate capture'"
+        )
     return run_until_stopped(_detect(options))
 
 
 async def _detect(options: argparse.Namespace) -> int:
-    detector = Detector(options.port, options.seconds, lambda step: print(step, file=sys.stderr))
+    detector = Detector(options.port, options.seconds, progress)
     try:
         finding = await detector.find(options.probe)
     except PortError as error:
         raise CommandError(f"{options.port}: {error}") from None
     if options.json:
         for event in finding.events if finding else ():  # a panel that was polled may never say them again
-            print(event_line(event), file=sys.stderr)
+            print(localised_event(event), file=sys.stderr)
         print_json(finding.source_keys() if finding else {"driver": None, "advice": detector.advice()})
     elif finding:
-        print(f"# Found {finding.source.driver} at {finding.source.line}: {finding.driver.frames} valid frames")
+        source, frames = finding.source, finding.driver.frames
+        print("#", localised(f"Found {source.driver} at {source.line}: {frames} valid frames"))
         for event in finding.events[:5]:
-            print(f"#   {event_line(event)}")
+            print(f"#   {localised_event(event)}")
         print(yaml.safe_dump({"sources": [{"name": "main", **finding.source_keys()}]}, sort_keys=False), end="")
     else:
-        print("\n".join(detector.advice()))
+        for sentence in detector.advice():
+            tell(sentence)
     return 0 if finding else 1

@@ -67,7 +67,7 @@ def test_the_rate_stays_for_a_whole_printout(line):
         """From the detector's own loop, so that a busy machine holds up both alike."""
         loop = asyncio.get_running_loop()
         rates.append(printer.receiver_rate)
-        printer.print(RESET[-16:-4])
+        printer.print(RESET)
         if loop.time() < asked_at.setdefault("first", loop.time()) + seconds:
             loop.call_later(0.01, print_for, seconds)
 

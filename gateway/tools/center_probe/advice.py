@@ -1,5 +1,6 @@
 """What a centre's trials mean for an installer."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from gateway.config.settings import Center
@@ -8,13 +9,13 @@ from gateway.tools.center_probe.trial import Trial
 
 
 def when_unreachable(trial: Trial, center: Center) -> Iterator[str]:
-    yield f"Cannot connect to {center.url}: {trial.error or 'no answer in time'}"
+    yield f"Cannot connect to {center.url}: {trial.error}"
     error = trial.error.lower()
     if "looked up" in error:
         yield "Check the spelling of the centre's name, and that this box has a network with DNS."
     elif "refused" in error or "connect call failed" in error:
         yield "Check the address and the port, and ask the centre whether its server is running."
-    elif center.url.scheme == "tls" and any(word in error for word in ("ssl", "certificate", "cannot be read")):
+    elif center.url.scheme == "tls" and re.search("ssl|certificate|cannot be read", error):
         yield "Check the certificate files and this box's clock, and ask the centre whether this port speaks TLS."
     else:
         yield "Check this box's network or SIM card, and ask the centre whether its firewall lets this box in."

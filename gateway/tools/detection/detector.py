@@ -98,7 +98,7 @@ class Detector:
             request = f"That was not understood. Press 自检 or 复位 on the panel again, to try {line}."
             if finding := await self._hear(line, patience, request, wants_press=True):
                 return finding
-            if not self._hearings[-1].heard:
+            if self._hearings[-1].line == line and not self._hearings[-1].heard:
                 self._unanswered_at = line
                 return None
         if readable := self._readable_at():
