@@ -79,6 +79,8 @@ def _is_for_no_reader(node: ast.AST) -> bool:
             return True
         case ast.Call(ast.Attribute(ast.Name(owner) | ast.Attribute(attr=owner))) if owner in _LOGGERS:
             return True
+        case ast.Call(ast.Attribute(ast.Call(ast.Attribute(attr="getLogger")))):
+            return True
         case ast.Call(ast.Name(name) | ast.Attribute(attr=name)):
             return name in _CALLS_FOR_MACHINES
     return False
