@@ -25,7 +25,7 @@ def table_as_csv(points: Iterable[Point]) -> bytes:
     """A plain table that reads back to the same lookups, also in release 1.0.0, to which a site may roll back."""
     # A reader takes a gap below a panel number, or anywhere in a loop column, for a merged cell, and refuses the row.
     ordered = sorted(points, key=lambda point: point.host is not None)
-    loop_column = not any(point.loop is None and point.address is not None and not point.code for point in ordered)
+    loop_column = not any(point.loop is None and point.address is not None for point in ordered)
     rows = [_cells(row, loop_column) for point in ordered for row in _with_rival(point)]
     filled = {name for row in rows for name, cell in row.items() if cell} | {"地址", "设备类型", "安装位置"}
     header = [name for name in _cells(Point("", ""), loop_column) if name in filled]

@@ -10,11 +10,13 @@ from typing import Generic, TypeVar
 
 from gateway.config.settings import Source
 from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind
+from gateway.util.text import describe_error
 from gateway.wire.codes import component_type_for
 
 LOAD_TIMEOUT = 120.0
 _LINE_LIMIT = 1 << 20
 _THREE_NUMBERS = re.compile(r"(\d{1,4})-(\d{1,4})-(\d{1,4})")
+_HOST_IN_KEY = re.compile(r"(\d*)[#/]")
 _Row = TypeVar("_Row")
 
 
@@ -50,10 +52,13 @@ class RowIndex(Generic[_Row]):
     def __init__(self, short_codes: bool) -> None:
         """With `short_codes`, an event's code may be just the last three or four digits of the table's."""
         self._rows: dict[str, _Row] = {}
+        self._hosts: set[int | None] = set()
         self._endings: dict[str, _Row | None] | None = {} if short_codes else None
 
     def add(self, keys: list[str], row: _Row) -> None:
         self._rows |= dict.fromkeys(keys, row)
+        if host := _HOST_IN_KEY.match(keys[0]):
+            self._hosts.add(int(host[1]) if host[1] else None)
         if self._endings is not None and "#" in keys[-1]:
             code = keys[-1].partition("#")[2].zfill(4)
             for ending in (code[-3:], code[-4:]):  # no place is better than the wrong one of two
@@ -63,7 +68,7 @@ class RowIndex(Generic[_Row]):
         of_a_point = event.kind in ALARM_KINDS or event.kind in (Kind.READING, Kind.UNKNOWN)
         if not self._rows or not of_a_point or event.panel == GATEWAY:
             return None
-        hosts = (None, 1, 0) if event.host is None else (event.host, None)  # a lone panel may not say its number
+        hosts = self._hosts_for(event)
         keys = [point_key(event.point), *(code_key(event.code, host) for host in hosts if event.code)]
         if numbers := _THREE_NUMBERS.fullmatch(event.code):  # a table reads them as a panel, a loop and an address
             keys.append(place_key(*map(int, numbers.groups())))
@@ -71,6 +76,12 @@ class RowIndex(Generic[_Row]):
             loops = (event.loop, None) if (event.loop or 0) <= 1 else (event.loop,)  # a table with none is of the first
             keys += [place_key(host, loop, event.address) for loop in loops for host in hosts]
         return next((self._rows[key] for key in keys if key in self._rows), (self._endings or {}).get(event.code))
+
+    def _hosts_for(self, event: Event) -> tuple[int | None, ...]:
+        if event.host is not None:
+            return event.host, None
+        # A lone panel may not say its number. It is then the table's only panel, or else its first.
+        return tuple(self._hosts) if len(self._hosts) == 1 else (None, 1, 0)
 
 
 class PointTable:
@@ -105,8 +116,12 @@ async def load_table(path: Path, short_codes: bool) -> PointTable:
     try:
         async with asyncio.timeout(LOAD_TIMEOUT):
             await _fill(table, path)
-    except (OSError, ValueError) as error:
-        table.problems.append(f"could not be loaded: {error!r}")
+    except TimeoutError:
+        table.problems.append(f"could not be loaded in {LOAD_TIMEOUT:.0f} s")
+    except OSError as error:
+        table.problems.append(f"could not be loaded: {describe_error(error)}")
+    except ValueError:
+        table.problems.append("could not be loaded: the parser failed")
     return table
 
 

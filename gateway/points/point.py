@@ -34,3 +34,7 @@ class Point(NamedTuple):
             return [point_key(self.exact)]
         places = [] if self.address is None else [place_key(self.host, self.loop, self.address)]
         return places + ([code_key(self.code, self.host)] if self.code else [])
+
+
+class RowError(ValueError):
+    """Why a row gives no point."""

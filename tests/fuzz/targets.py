@@ -14,7 +14,8 @@ from gateway.events import Event, Kind, Record
 from gateway.ota import transfer
 from gateway.ota.bundle import read_bundle
 from gateway.ota.errors import UpgradeError
-from gateway.points.table import read_table
+from gateway.points.export import table_as_csv
+from gateway.points.table import study_table
 from gateway.tools.adhoc import adhoc_source
 from gateway.tools.explain import explain, lines_for
 from gateway.tools.hextext import HexError, read_hex
@@ -25,6 +26,7 @@ from gateway.uplinks.mqtt.commands import CommandGate, RefusedError
 from gateway.util.files import UnreadableError, decode_saved_text
 from gateway.wire.frame import FrameReader
 from gateway.wire.units import LayoutError, decode_unit
+from tests.points import workbooks
 from tests.support import ROOT
 from tests.support.center import SEND, at_unit, frame
 from tests.support.frames import fuan_frame, orena, simplex
@@ -185,7 +187,25 @@ def _as_file(data):
 
 
 def point_table(data):
-    read_table(_as_file(data))
+    """Whatever is read must come back from its export, and must not depend on the roles being sent back."""
+    reading = study_table(path := _as_file(data))
+    assert study_table(path, {sheet.name: sheet.roles for sheet in reading.sheets}).points == reading.points
+    again = study_table(_as_file(table_as_csv(reading.points)))
+    assert sorted(point.keys for point in again.points) == sorted(point.keys for point in reading.points)
+
+
+def point_table_xls(data):
+    """Both as a whole file, and as the records inside a sound one."""
+    point_table(data if data.startswith(b"\xd0\xcf") else workbooks.compound_file(data[:60_000] or b"\0"))
+
+
+def point_table_xlsx(data):
+    """A sheet's XML inside a sound archive, whose checksums would otherwise stop every change."""
+    point_table(workbooks.zipped(_XLSX_PARTS | {"xl/worksheets/sheet1.xml": data}))
+
+
+def point_table_markup(data):
+    point_table(data)
 
 
 def capture(data):
@@ -214,11 +234,19 @@ _UNITS = [at_unit("AT+VER"), bytes.fromhex("0a 01 00 01 33 02 05 01 02 4142 02 7
 _UPGRADE = "8601 01020300 8301000000 04000000 5a07 feed 8801 07 8301000000 01000000 0200 4142 feed"
 _UPGRADE += "8701 01020300 8301000000 07"
 _MANIFEST = b'{"version": "1.2.3", "python": "", "requires": [], "unpacked_size": 0}'
+_POINTS = [["回路", "地址", "楼层", "位置"], [1, "2-8", 3, "走廊"], [2, 5.0, "B1", "车库"]]
+_XLSX_PARTS = workbooks.unzipped(workbooks.xlsx({"L1": _POINTS}, merged=["C2:C3"]))
 _SEEDS = {
     center_stream: [*_UNITS, frame(1, SEND, _UNITS[0])],
     upgrade_transfer: [bytes.fromhex(_UPGRADE)],
     configuration: [SITE.encode(), (ROOT / "gateway.yaml").read_bytes()],
-    point_table: ['点位表\n机器号,回路,地址,二次码,类型,位置\n1,01,５,001005,手报,"大厅"\n'.encode()],
+    point_table: [
+        '点位表\n机器号,回路,地址,二次码,类型,位置\n1,01,５,001005,手报,"大厅"\n'.encode(),
+        "1号机\n地址,安装位置,\n,楼层,房间\n第二回路\n2~4、9,3,甲\n2月8日,同上,乙\n合计,9\n制表：丙".encode(),
+    ],
+    point_table_xls: [workbooks.xls({"L1": _POINTS}), workbooks.biff({"L1": _POINTS})],
+    point_table_xlsx: [_XLSX_PARTS["xl/worksheets/sheet1.xml"].encode()],
+    point_table_markup: [workbooks.web_page(_POINTS).encode(), workbooks.xml_2003({"L1": _POINTS}).encode()],
     capture: [b'{"capture": "firegate", "format": 1}\n{"t": 0.5, "direction": "in", "hex": "f0"}\n'],
     hex_text: [b"[12:01:02.123] RX: 0xF0, 00 01H\n00000000: f000 01a2  ....\n"],
     mqtt_command: [b'{"id": "a", "command": "AT", "expires": "2026-01-05T12:00:00+08:00"}'],

@@ -1,8 +1,12 @@
+import subprocess
+import sys
+
 import openpyxl
 import pytest
 
 from gateway.events import Event, Kind
 from gateway.points import sheets
+from gateway.points.formats.grid import MAX_ROWS
 from gateway.points.lookup import PointTable
 from gateway.points.table import read_table
 from tests.support.driving import Rig
@@ -89,18 +93,17 @@ def test_a_character_cut_in_half_costs_only_itself(read, encoding):
         (b"", "no header row"),
         (b"a,b\n1,2", "no header row"),
         (b"PK\3\4junk", "not a readable"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged .xls"),
     ],
 )
 def test_a_file_that_is_no_table_says_why(read, content, problem):
     assert problem in read(content).problems[0]
 
 
-def test_limits(read, monkeypatch):
+def test_limits(read):
     assert "limit" in read(bytes(sheets.MAX_SIZE + 1)).problems[0]
     assert "more than 200 characters" in read(PLAIN + "3,1,烟感," + "长" * 201).problems[0]
-    monkeypatch.setattr(sheets, "MAX_ROWS", 1)
-    assert "more than 1 rows" in read(PLAIN).problems[0]
+    assert f"more than {MAX_ROWS} rows" in read(PLAIN + "1\n" * MAX_ROWS).problems[0]
 
 
 def test_lookup_by_code_without_its_zeros_and_by_panel(read):
@@ -160,7 +163,7 @@ def test_rows_in_conflict_do_not_replace_the_panels_own_place(read):
     ("content", "problem"),
     [
         ("回路,地址,位置,回路,地址,位置\n1,1,甲,2,1,乙", "row 1: the header has 回路 twice"),
-        ("序号,回路,地址,类型,房间\n1,1,1,烟感,甲", "row 1: no column is the place; if it is one of 房间,"),
+        ("序号,回路,地址,类型,哪里\n1,1,1,烟感,甲", "row 1: no column is the place; if it is one of 哪里,"),
         ('回路,地址,位置\n1,1,"甲\n1,2,乙\n', "row 2: a quote is never closed"),
     ],
 )
@@ -200,3 +203,20 @@ def test_simplex_addresses_are_found_as_the_panel_writes_them(read, column, writ
     (event,) = Rig("simplex").feed(simplex(b"0\x1e095741-7140516 %s F1* \r\n" % sent.encode()))
 
     assert (parsed.problems, table.enrich(event).location) == ([], "泵房")
+
+
+def test_notes_go_to_stderr_and_colours_go_nowhere(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "\x1b[1m序号,回路,地址,位置\x1b[0m\n1,1E+00,5,\x1b[31m大厅\x1b[0m\x07\n", encoding="utf-8"
+    )
+    printed = firegate("points", tmp_path / "t.csv")
+
+    assert (printed.returncode, printed.stdout.split()) == (0, ["1-5", "大厅"])
+    assert printed.stderr == "note: these columns are not used: 序号\n"
+
+
+def test_the_gateway_loads_no_reader():
+    script = "import sys, gateway.cli.run; print(*sorted(m for m in sys.modules if m.startswith('gateway.points.')))"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+
+    assert loaded.stdout.split() == ["gateway.points.lookup"]

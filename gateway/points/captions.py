@@ -1,0 +1,108 @@
+"""Text that is no point: a sheet's name, a title, a section's heading, a total or a signature."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from gateway.points.numbers import CHINESE_NUMERALS, from_numerals
+
+Numbers = dict[str, int | None]
+"""What a caption says of "host" and "loop". None if it speaks of one and does not settle which."""
+
+_N = rf"(?:(?<!\d)\d{{1,3}}(?!\d)|(?<![{CHINESE_NUMERALS}])[{CHINESE_NUMERALS}]{{1,5}}(?![{CHINESE_NUMERALS}]))"
+_NO_MODEL_OR_COUNT = r"(?<![a-km-z共计每同统唯])(?<![a-z]l)(?<![共计] )"
+_NO_OTHER_THING = r"(?![-./]\d|\s*[号#]?\s*(?:[楼层栋幢座期区次个台路条只年览]|单元|点(?![位表])|f\b))"
+_MARK = r"\s*[号#]?\s*"
+_LABEL_END = r"(?:编?号|\s?no\.?)?[\s:|_#(-]*"
+_LOOP = r"(?:回路|环路)(?![卡板数线总])"
+_AND = r"\s*(?:[-~—、,/&+和及与至到])\s*"
+
+_HOST = re.compile(
+    rf"{_NO_MODEL_OR_COUNT}第?({_N})\s*[号#]\s*(?:消防|火灾|报警)*(?:主机|控制器|机器?)(?![房组柜楼库位械])"
+    rf"|(?:主机|控制器|机器|机号|\bpanel|\bhost){_LABEL_END}(?!\d{{3}})({_N}){_NO_OTHER_THING}"
+    rf"(?!{_MARK}{_LOOP}(?!{_LABEL_END}{_N}))号?"
+)
+_SEVERAL_HOSTS = re.compile(rf"{_N}{_MARK}{_AND}{_N}\s*[号#]\s*(?:主机|控制器|机)")
+_ONE_LOOP = re.compile(
+    rf"{_NO_MODEL_OR_COUNT}[第l]?({_N}){_MARK}{_LOOP}|(?:回路|环路|(?<![a-z])loop){_LABEL_END}l?({_N}){_NO_OTHER_THING}[号#]?"
+)
+_SEVERAL_LOOPS = re.compile(
+    rf"(?<![a-z]){_N}{_AND}{_N}{_MARK}{_LOOP}|{_N}\s*[号#]\s*[~、,至]\s*{_N}{_MARK}{_LOOP}"
+    rf"|(?:回路|环路|loops?){_LABEL_END}{_N}{_AND}{_N}{_NO_OTHER_THING}"
+)
+_SHORT_LOOP = re.compile(r"\W*(?:lp?[ -]?(\d{1,3})|(\d{1,3}) ?#)\W*(?:点位表?|点表|编码表)?")
+_FILLER = re.compile(r"\W*")
+_FLOOR_PLAN = re.compile(r"[bf]\d{1,2}|\d{1,2}f", re.IGNORECASE)
+
+_SUM = r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点数|汇\s*总|(?:sub|grand\s)?total)"
+_BARE_TOTAL = re.compile(rf"{_SUM}\W*")
+_TOTAL = re.compile(rf".{{0,20}}?{_SUM}(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*")
+_REMARK = re.compile(r"(?:备\s*注|说\s*明|注意?|notes?)\s*\d?\s*(?::.*)?")
+_SIGNATURE = re.compile(
+    r"(?:\w{0,4}(?:制\s*表|填\s*表|编\s*制|审\s*核|审\s*批|校\s*对|复\s*核|批\s*准|签\s*字|签\s*名|盖\s*章|负责人|日\s*期)[人员]?"
+    r"|(?:施工|建设|监理|维保|调试|设计|使用|检测|记录)(?:单位|人员?|方)|(?:打印|导出)时间|[甲乙]方|date"
+    r"|(?:prepared|checked|approved)\sby)\s*(?:[:(].*)?"
+    r"|\W*第\s*\d+\s*页.*|page\s\d.*|\d{0,4}\s*年\s*\d*\s*月\s*\d*\s*日|\W*以下空白\W*"
+)
+_PLACE_HEADING = re.compile(r".{0,20}(?:[楼层栋幢座区]|单元|车库|地下室|\df)\W*")
+
+
+def numbers_in(caption: str) -> Numbers:
+    """1号机2回路, 第二回路, 回路号：2, or all by itself L2 or 2#."""
+    text = _plain(caption)
+    hosts = set() if _SEVERAL_HOSTS.search(text) else _found(_HOST, text)
+    numbers: Numbers = {"host": hosts.pop()} if len(hosts) == 1 else {}
+    rest = _HOST.sub("/", text).lstrip("/")
+    if _SEVERAL_LOOPS.search(rest):
+        return numbers | {"loop": None}
+    if loops := _found(_ONE_LOOP, rest) or (_found(_SHORT_LOOP, rest) if _SHORT_LOOP.fullmatch(rest) else set()):
+        numbers["loop"] = loops.pop() if len(loops) == 1 else None
+    return numbers
+
+
+def says_only_numbers(text: str) -> bool:
+    """2号回路 does, and 2号回路配电箱 does not."""
+    rest, found = _ONE_LOOP.subn("", _HOST.sub("/", plain := _plain(text)))
+    return bool(_FILLER.fullmatch(rest) and (found or _HOST.search(plain)))
+
+
+def is_short_loop(text: str) -> bool:
+    """L2 and 2# can as well be an address, a floor or a building."""
+    return bool(_SHORT_LOOP.fullmatch(_plain(text)))
+
+
+def hints_at_a_loop(text: str) -> bool:
+    return bool(re.search(r"回路|环路|loop|^l\d+\b(?!f)|^\d+ ?#(?![楼栋])", _plain(text)))
+
+
+def name_floors(sheet_names: Iterable[str]) -> bool:
+    """Beside B1 or 3F, L1 is a level."""
+    return any(_FLOOR_PLAN.fullmatch(name.strip()) for name in sheet_names)
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(_plain(text)))
+
+
+def is_bare_total(text: str) -> bool:
+    return bool(_BARE_TOTAL.fullmatch(_plain(text)))
+
+
+def is_remark(text: str) -> bool:
+    return bool(_REMARK.fullmatch(_plain(text)))
+
+
+def is_signature(text: str) -> bool:
+    return bool(_SIGNATURE.fullmatch(_plain(text)))
+
+
+def is_place_heading(text: str) -> bool:
+    return bool(_PLACE_HEADING.fullmatch(_plain(text)))
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text[:200]).lower().strip()
+
+
+def _found(pattern: re.Pattern[str], text: str) -> set[int]:
+    return {from_numerals(match[1] or match[2]) for match in pattern.finditer(text)}

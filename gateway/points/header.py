@@ -1,0 +1,108 @@
+"""Finds a header, which may stand below titles and take up to three rows."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gateway.points.captions import numbers_in
+from gateway.points.columns import IDENTITY, Column, find_columns, header_score, meaning_of
+
+HEADER_SEARCH = 30
+"""How many rows of titles and notes may stand above the header."""
+MAX_HEIGHT = 3
+
+_NUMERIC = re.compile(r"[LMP]?\d[\d\W至到]*")
+_NAME_ENDING = re.compile("编?[号码]|名称|类型|描述|范围|起始?|结束|终?止")
+
+
+class Header(NamedTuple):
+    start: int
+    end: int
+    """The first of the rows below it. A table with no header has `start` and `end` at 0."""
+    names: list[str]
+
+
+def find_header(rows: Sequence[list[str]]) -> Header:
+    """One whose names we know, or else the last row of words above the first row with a number."""
+    return _known_header(rows) or _unknown_header(rows[:HEADER_SEARCH])
+
+
+def _known_header(rows: Sequence[list[str]]) -> Header | None:
+    """A form above the table, with 名称 and 地址 among its labels, passes for a header until the real one comes."""
+    best = None
+    for start, cells in enumerate(rows[:HEADER_SEARCH]):
+        if best is None:
+            best = header_at(rows, start)
+        elif any(_NUMERIC.fullmatch(cells[at]) for at in _identity_columns(best.names)):
+            break
+        elif start >= best.end and (later := header_at(rows, start)) and later.names != best.names:
+            best = max(later, best, key=lambda header: header_score(header.names))
+    return best
+
+
+def _unknown_header(top: Sequence[list[str]]) -> Header:
+    first_data = next((at for at, cells in enumerate(top) if _has_a_number(cells) and not _is_caption(cells)), 0)
+    above = [at for at in range(first_data) if _filled(top[at]) > 1 and not _is_caption(top[at])]
+    if not above:
+        return Header(0, 0, [])
+    start = max(reversed(above), key=lambda at: _filled(top[at]))
+    return Header(start, start + 1, top[start])
+
+
+def header_at(rows: Sequence[list[str]], start: int) -> Header | None:
+    names, end = rows[start], start + 1
+    for lower in rows[end : start + MAX_HEIGHT]:
+        if not (stacked := _stacked(names, lower)):
+            break
+        names, end = stacked, end + 1
+    return Header(start, end, names) if header_score(names) else None
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str] | None:
+    """The names that two rows give together, if they are two rows of one header."""
+    if _filled(upper) < 2 or any(_has_a_number(cells) or _is_caption(cells) for cells in (upper, lower)):
+        return None
+    if not any(_is_a_name(below) and below != above for above, below in zip(upper, lower, strict=True)):
+        return None
+    if header_score(upper) and any(_could_identify(lower[column.at], column) for column in find_columns(upper)):
+        return None
+    names, group = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        group = above or (group if below else "")  # a name over several columns stands in the first of them
+        names.append(_joined_name(group, below) or above or below)
+    is_under_a_title = header_score(lower) and not header_score(upper) and header_score(names) <= header_score(lower)
+    return None if is_under_a_title else names
+
+
+def _joined_name(group: str, below: str) -> str:
+    """回路 over 编号 is 回路编号, and 设备地址 over 回路 is 回路. Empty if the lower cell does not help."""
+    if _NAME_ENDING.fullmatch(below) and meaning_of(group + below):
+        return group + below
+    return below if meaning_of(below) else ""
+
+
+def _could_identify(cell: str, column: Column) -> bool:
+    """Whether the cell may be the first point's, and not more of the header."""
+    if not cell or column.meaning not in IDENTITY or _is_a_name(cell):
+        return False
+    return column.meaning == "point" or any(map(str.isdecimal, cell))
+
+
+def _is_a_name(cell: str) -> bool:
+    return bool(meaning_of(cell) or _NAME_ENDING.fullmatch(cell) or cell.startswith(("(", "（")))
+
+
+def _identity_columns(names: list[str]) -> list[int]:
+    return [column.at for column in find_columns(names) if column.meaning in IDENTITY]
+
+
+def _filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _has_a_number(cells: list[str]) -> bool:
+    return any(map(_NUMERIC.fullmatch, cells))
+
+
+def _is_caption(cells: list[str]) -> bool:
+    return _filled(cells) <= 2 and bool(numbers_in("|".join(filter(None, cells))))

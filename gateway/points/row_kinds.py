@@ -1,0 +1,75 @@
+"""What one row below a header is: a point, a section's heading, a total, or other text."""
+
+import re
+
+from gateway.points import captions
+from gateway.points.columns import IDENTITY
+from gateway.points.layout import Layout
+
+_LIKE_AN_ADDRESS = re.compile(r"(?:[LMPlmp第+]|地址)?\d[\d\W至到和及号月日A-Za-z]*")
+_MAY_BE_A_TOTAL = re.compile("[计共总]|total", re.IGNORECASE)
+_LABEL = re.compile(r"(?:回路|主机|机器|控制器|loop|panel)(?:编?号)?\s*[:：]?", re.IGNORECASE)
+
+
+def filled_in(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell]
+
+
+class RowKinds:
+    def __init__(self, layout: Layout, rows: list[list[str]]) -> None:
+        """`rows` are the first below the header."""
+        self._names = layout.names
+        self._point = [column.at for column in layout.columns if column.meaning == "point"]
+        self._identity = [column.at for column in layout.columns if column.meaning in IDENTITY]
+        self._description = [column.at for column in layout.columns if column.role in ("device", "location")]
+        self._not_for_headings = {column.at for column in layout.columns} - set(self._identity)
+        written = [cells[at] for cells in rows if self.is_described(cells) for at in self._identity if cells[at]]
+        self._addresses_look_like_loops = 2 * sum(map(captions.is_short_loop, written)) > len(written)
+
+    def is_described(self, cells: list[str]) -> bool:
+        return any(cells[at] for at in self._description)
+
+    def is_only_described(self, cells: list[str]) -> bool:
+        return all(at in self._description for at, cell in enumerate(cells) if cell)
+
+    def is_named_point(self, cells: list[str]) -> bool:
+        """The gateway's own name for a point can be any text, so nothing else is read into it."""
+        return any(cells[at] not in ("", self._names[at]) for at in self._point) and self.is_described(cells)
+
+    def has_identity(self, cells: list[str]) -> bool:
+        """Whether it has something like an address or a code."""
+        written = [cells[at] for at in self._identity if _LIKE_AN_ADDRESS.fullmatch(cells[at])]
+        if not written or written[0].isdecimal() or self._addresses_look_like_loops:
+            return bool(written)
+        return all(cells[at] for at in self._description) or not captions.is_short_loop(written[0])
+
+    def is_total(self, cells: list[str]) -> bool:
+        """A remark such as 共3个 to the right of a point does not make it one."""
+        if not _MAY_BE_A_TOTAL.search("".join(cells)):
+            return False
+        if not self.has_identity(cells):
+            return any(map(captions.is_total, cells))
+        leading = (cell for at, cell in enumerate(cells[: max(self._identity) + 1]) if at not in self._description)
+        described = (cells[at] for at in self._description)
+        return any(map(captions.is_total, leading)) or any(map(captions.is_bare_total, described))
+
+    def is_footer(self, cells: list[str]) -> bool:
+        """A remark or a signature."""
+        first = filled_in(cells)[0]
+        if first.isdecimal() or (cells.index(first) in self._description and self.has_identity(cells)):
+            return False
+        return captions.is_remark(first) or captions.is_signature(first)
+
+    def heading_in(self, cells: list[str]) -> captions.Numbers:
+        """What the row says of the rows below it, if it heads a section."""
+        filled, has_identity, is_described = filled_in(cells), self.has_identity(cells), self.is_described(cells)
+        if _LABEL.fullmatch(filled[0]) and not (has_identity and cells.index(filled[0]) in self._description):
+            return captions.numbers_in("|".join(filled))  # 回路 in one cell, and its number in the next
+        if (has_identity and (is_described or len(filled) == 1)) or captions.is_remark(filled[0]):
+            return {}
+        if len(set(filled)) == 1 and (cells[0] or not is_described):
+            return captions.numbers_in(filled[0])
+        # A point that lacks its address heads nothing, though its place or its loop's cell may name a loop.
+        free = [cell for at, cell in enumerate(cells) if cell and at not in self._not_for_headings]
+        bare = [cells[at] for at in self._description if len(filled) <= 2 and captions.says_only_numbers(cells[at])]
+        return captions.numbers_in("|".join(free + bare))
