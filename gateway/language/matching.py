@@ -15,7 +15,10 @@ MAX_STEPS = 20_000
 MAX_DEPTH = 40
 """Both are far beyond what a real message takes. A text that reaches either is left in English."""
 
-_QUOTATION_OR_JOINT = re.compile(r"(?<!\w)'[^'\n]{0,200}'(?!\w)|([:;,] |\n)")
+# A quoted value, and the key in "file:7: key: problem", are the user's own, so no message can begin there.
+_QUOTATION = r"(?<!\w)'[^'\n]{0,200}'(?!\w)"
+_LINE_AND_KEY = r":\d{1,9}: \w{1,64}(?=: )"
+_JOINT = re.compile(rf"{_QUOTATION}|{_LINE_AND_KEY}|([:;,] |\n)")
 _FULL_WIDTH = {": ": "：", "; ": "；", ", ": "，"}
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(?:e[-+]\d+)?")
 _CUTS_A_FIELD, _LINKS_A_CHAIN = -0.1, 0.0001
@@ -58,7 +61,7 @@ class _Search:
             raise _TooHardError
         if (text, context) in self._chains:
             return self._chains[text, context]
-        joints = [found.span() for found in _QUOTATION_OR_JOINT.finditer(text) if found[1]]
+        joints = [found.span() for found in _JOINT.finditer(text) if found[1]]
         self._spend(1 + len(joints) // 8)
         starts = [0, *(after for _, after in joints)]
         for first, start in reversed(list(enumerate(starts))):

@@ -51,6 +51,7 @@ def test_the_language_follows_gettexts_order(variables, language, monkeypatch):
         ),
         ("通信故障: /dev/ttyUSB0: the adapter was unplugged", "通信故障: /dev/ttyUSB0: 转换器被拔出"),
         ("a.yaml: b: ca.pem is missing; put it beside this file", "a.yaml: b: 缺少 ca.pem；请把它放在本文件旁边"),
+        ("warning: a.yaml:3: warning: is required; add it", "警告：a.yaml:3: warning: 此项必填，请补上"),
         ("维保模式结束 (timeout)", "维保模式结束（到时自动）"),
         ("设置变更 mqtt.topic=a (b) (center console)", "设置变更 mqtt.topic=a (b)（中心 console）"),
         (
