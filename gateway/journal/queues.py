@@ -1,14 +1,16 @@
 """What the journal keeps for each uplink: its position, the events set aside, and what it has been told."""
 
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from typing import Any
 
 from gateway.events import Record
 from gateway.journal.changes import Changes, Position, Receipt, ToldKey
-from gateway.journal.reader import Reader
+from gateway.journal.reader import RECONNECTIONS, Reader
 from gateway.util.renames import predecessors
 
 _URLS = "uplinks/urls"  # the owner of these notes; no source can have this name
+_RECONNECTIONS_KEPT = 200
 
 
 class Queues:
@@ -23,11 +25,13 @@ class Queues:
         self._positions: dict[str, Position] = {}
         self._urls: dict[str, str] = {}
         self._told: dict[str, dict[ToldKey, Any]] = {}
+        self._reconnections: list[str] = []
 
     def load(self, reader: Reader) -> None:
         self._positions = reader.positions()
         self._urls = reader.memory(_URLS)
         self._told = reader.told()
+        self._reconnections = list(reader.memory(RECONNECTIONS))
         self.names = list(reader.positions(in_use=True))
         self.unrecorded = set(self.names) - self._urls.keys()
 
@@ -74,6 +78,14 @@ class Queues:
 
     def mark_set_aside(self, uplink: str, record: Record, aside: bool) -> None:
         self._pending().set_aside[uplink, record.id] = aside
+        self._changed()
+
+    def note_reconnection(self, uplink: str, at: datetime) -> None:
+        """A link came up for which events were waiting. A report can then tell an outage from slowness."""
+        self._reconnections.append(key := f"{at.isoformat(timespec='milliseconds')} {uplink}")
+        self._pending().memory[RECONNECTIONS, key] = uplink
+        if len(self._reconnections) > _RECONNECTIONS_KEPT:
+            self._pending().memory[RECONNECTIONS, self._reconnections.pop(0)] = None
         self._changed()
 
     def lacking(self, record: Record) -> int:

@@ -1,7 +1,9 @@
 """Queries on the journal. Any process may run them, with the gateway running or stopped. They block."""
 
 import json
+import re
 import sqlite3
+import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +13,12 @@ from gateway.events import Kind, Lane, Record
 from gateway.journal.changes import Position, ToldKey
 from gateway.journal.schema import COLUMNS, from_row
 
+RECONNECTIONS = "uplinks/reconnections"
+"""The owner of these notes; no source can have this name."""
 _PAGE = 500
+_TEXTS = "point || ' ' || device || ' ' || location || ' ' || text"
+_BY_URGENCY = "kind != 'fire', kind != 'prealarm', kind != 'fault', id"
+_LOOP_AND_ADDRESS = re.compile(r"\[?(\d{1,6})\s*(?:-|—|回路)\s*(\d{1,6})号?\]?")
 
 
 class Filter(NamedTuple):
@@ -31,13 +38,25 @@ class Filter(NamedTuple):
             "id < ?": self.before,
             "source = ?": self.source,
             "point = ?": self.point,
-            "instr(point || ' ' || device || ' ' || location || ' ' || text, ?)": self.contains,
             "julianday(received) >= julianday(?)": self.since and self.since.isoformat(),
             "julianday(received) <= julianday(?)": self.until and self.until.isoformat(),
         }
         used = {test: value for test, value in tests.items() if value is not None}
-        kinds = [f"kind IN ({', '.join('?' * len(self.kinds))})"] if self.kinds else []
-        return " AND ".join([*used, *kinds]), [*used.values(), *(kind.value for kind in self.kinds)]
+        clauses = [(test, [value]) for test, value in used.items()]
+        if self.kinds:
+            clauses.append((f"kind IN ({', '.join('?' * len(self.kinds))})", [kind.value for kind in self.kinds]))
+        if self.contains is not None:
+            clauses.append(_search_test(self.contains))
+        return " AND ".join(test for test, _ in clauses), [value for _, values in clauses for value in values]
+
+
+def _search_test(text: str) -> tuple[str, list[Any]]:
+    """A loop and an address are found however either side pads them: 1-005 is 1-5."""
+    if numbers := _LOOP_AND_ADDRESS.fullmatch(unicodedata.normalize("NFKC", text).strip()):
+        loop, address = map(int, numbers.groups())
+        test = f"(instr({_TEXTS}, ?) OR (loop = ? AND address = ?) OR '/' || point || '/' GLOB ?)"
+        return test, [text, loop, address, f"*[^0-9]{loop}-{address}[^0-9]*"]
+    return f"instr({_TEXTS}, ?)", [text]
 
 
 def lane_test(lane: Lane) -> str:
@@ -122,12 +141,18 @@ class Reader:
         """Fires first, then pre-alarms, faults and the rest, each oldest first."""
         tests = {"source = ?": source, "point = ?": point, "kind != ?": None if modes else Kind.OPERATION.value}
         used = {test: value for test, value in tests.items() if value is not None}
-        order = "kind != 'fire', kind != 'prealarm', kind != 'fault', id"
         return self._records(
-            f"states WHERE {' AND '.join(['standing', *used])} ORDER BY {order} LIMIT ?",
+            f"states WHERE {' AND '.join(['standing', *used])} ORDER BY {_BY_URGENCY} LIMIT ?",
             *used.values(),
             limit,
         )
+
+    def standing_page(self, where: Filter, skip: int, limit: int) -> tuple[list[Record], int]:
+        """Some of the standing alarms that pass the filter, in the same order, and how many pass it."""
+        test, values = where.sql()
+        chosen = f"states WHERE standing AND kind != 'operation' AND {test}"
+        (total,) = self._db.execute(f"SELECT count(*) FROM {chosen}", values).fetchone()
+        return self._records(f"{chosen} ORDER BY {_BY_URGENCY} LIMIT ? OFFSET ?", *values, limit, skip), total
 
     def readings(self, limit: int) -> list[Record]:
         """Newest first."""
@@ -163,6 +188,11 @@ class Reader:
             (uplink, record.event.lane, record.id),
         ).fetchone()
         return datetime.fromisoformat(row[0]) if row[0] else None
+
+    def reconnections(self, uplink: str) -> list[datetime]:
+        """When its link last came up with events waiting, oldest first."""
+        notes = self.memory(RECONNECTIONS)
+        return [datetime.fromisoformat(key.partition(" ")[0]) for key, its in notes.items() if its == uplink]
 
     def positions(self, in_use: bool | None = None) -> dict[str, Position]:
         query = "SELECT uplink, fire, ordinary, bulk FROM positions WHERE ?1 IS NULL OR in_use = ?1"

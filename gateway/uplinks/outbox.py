@@ -7,6 +7,7 @@ and goes on being resent ahead of everything else.
 
 import math
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import partial
 from itertools import count, islice
 from typing import Any
@@ -46,6 +47,8 @@ class Outbox:
         self._wake = wake
         self._committed_only = committed_only
         self._under_way: set[int] = set()
+        self._opened_at: datetime | None = None
+        """Until the link has delivered something."""
         save = partial(journal.queues.note_told, name)
         self.reconciler = Reconciler(journal.standing_records, journal.queues.told(name), save, address, self._is_taken)
         self._lanes = Lanes(journal, name, wake, self._is_taken)
@@ -77,7 +80,7 @@ class Outbox:
             self._lanes.rewind(rewind_to)
             self._rounds = dict.fromkeys(Lane, (0, 0))
         self._lanes.open(Lane.ORDINARY, Lane.BULK)
-        now = self._clock.monotonic()
+        now, self._opened_at = self._clock.monotonic(), self._clock.now()
         self.pauses.new_link(now)
         self._sweep.new_link()
         for schedule in self._schedules:
@@ -201,6 +204,9 @@ class Outbox:
     def _delivered(self, batch: Batch, late: bool) -> None:
         lane, at = batch.lane, self._clock.now()
         own = [record for record in batch.records if lane is None or record.event.lane is lane]
+        if self._opened_at and any(record.received < self._opened_at for record in batch.records):
+            self._journal.queues.note_reconnection(self.name, self._opened_at)
+        self._opened_at = None
         position = math.inf if lane is None else self._lanes.position(lane)
         self.delivered_count += sum(batch.swept or it.id > position or self._retries.holds(it) for it in own)
         for record in batch.records if lane is None or late else ():
