@@ -2,33 +2,52 @@ import argparse
 import asyncio
 import logging
 import sys
+import time
+from pathlib import Path
 
-from gateway.boot import handover
+from gateway.boot import handover, systemd
 from gateway.boot.signpost import arguments_to_start_again
 from gateway.cli.common import CommandError, add_config
+from gateway.config.blank import blank_site
 from gateway.config.site import Site, site_to_run
 from gateway.ota.slot_watch import WATCH
 from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
 
+log = logging.getLogger(__name__)
+
 # How long a journal thread may keep the interpreter after each system call of the loop's. The default is 5 ms.
 _SWITCH_INTERVAL = 0.0002
+_SET_UP_POLL = 0.5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
+    parser.add_argument(
+        "--wait", action="store_true", help="if there are no settings yet, wait for the console's set-up"
+    )
 
 
 def execute(options: argparse.Namespace) -> None:
-    site = site_to_run(options.config)
     start_logging()
+    if (blank := blank_site(options.config)) and (options.wait or blank.awaits_set_up):
+        _wait_for_set_up(options.config)
+    site = site_to_run(options.config)
     try:
         lock_data_dir(site.settings.data_dir)
     except AlreadyRunningError as error:
         raise CommandError(str(error)) from None
     sys.setswitchinterval(_SWITCH_INTERVAL)
     asyncio.run(_run(site))
+
+
+def _wait_for_set_up(config: Path) -> None:
+    log.info("%s has no settings yet; waiting for the set-up in the console", config)
+    systemd.notify("READY=1")
+    while blank_site(config):
+        systemd.notify("WATCHDOG=1")
+        time.sleep(_SET_UP_POLL)
 
 
 async def _run(site: Site) -> None:

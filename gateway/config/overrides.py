@@ -10,7 +10,7 @@ from gateway.util.files import UnreadableError, read_limited, write_atomically
 
 FORMAT = 1
 ORIGIN = "remote settings"
-_COPIES = ("remote-settings.json", "remote-settings.copy.json")
+COPIES = ("remote-settings.json", "remote-settings.copy.json")
 _MAX_SIZE = 256 * 1024
 
 
@@ -24,7 +24,7 @@ class Overrides:
 
 def read_overrides(data_dir: Path) -> Overrides:
     """Raises ConfigError if there were remote settings and neither copy is whole."""
-    present = [path for name in _COPIES if _exists(path := data_dir / name)]
+    present = [path for name in COPIES if _exists(path := data_dir / name)]
     for path in present:
         try:
             stored = json.loads(read_limited(path, _MAX_SIZE))
@@ -47,7 +47,7 @@ def _exists(path: Path) -> bool:
 def write_overrides(data_dir: Path, overrides: Overrides) -> None:
     """Twice, because SD cards can spoil a file in a power cut even after fsync."""
     stored = {"format": FORMAT, "values": overrides.values, "fallbacks": overrides.fallbacks}
-    for name in _COPIES:
+    for name in COPIES:
         write_atomically(data_dir / name, json.dumps(stored, ensure_ascii=False, indent=1).encode())
 
 

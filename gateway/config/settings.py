@@ -15,6 +15,8 @@ from gateway.wire.frame import MAX_UNIT
 
 MAX_BUNDLE = 256 * 2**20
 MAX_IGNORED = 8
+LAN = "lan"
+"""As the console's host: every address of the box, but only for neighbours on its own Ethernet or Wi-Fi."""
 
 Name = Annotated[str, Parsed(values.parse_name)]
 Seconds = Annotated[float, Range(0.01, 86_400)]
@@ -29,6 +31,7 @@ CenterUrl = Annotated[Endpoint, Parsed(values.endpoint_parser("tcp", "udp", "tls
 @dataclass(frozen=True, kw_only=True)
 class Device:
     address: Address
+    name: Annotated[str, Parsed(values.parse_site_name)] = ""
     timezone: Zone = field(default_factory=lambda: ZoneInfo("Asia/Shanghai"))
 
     @property
@@ -58,6 +61,10 @@ class Password:
     password: Secret | None = None
     password_file: Path | None = None
     password_env: str | None = None
+
+    @property
+    def names_password(self) -> bool:
+        return bool(self.password or self.password_file or self.password_env)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -236,6 +243,10 @@ class Settings:
     readings: Readings = Readings()
     remote: Remote = Remote()
     console: Console = Console()
+
+    @property
+    def source_ports(self) -> dict[str, str]:
+        return {source.name: str(source.port) for source in self.sources}
 
     @property
     def uplink_urls(self) -> dict[str, str]:

@@ -60,6 +60,11 @@ def load_site(path: Path, read_secrets: bool = True) -> Site:
     return site
 
 
+def site_of_text(path: Path, text: str, overrides: Overrides) -> Site:
+    """What the file would mean if it held this text. Raises ConfigError."""
+    return _build(path, {path.absolute(): text}, read_secrets=True).with_overrides(overrides, read_secrets=True)
+
+
 def reload_site(path: Path, data_dir: Path) -> Site:
     """For a gateway that is running on `data_dir`. Raises ConfigError."""
     site = load_site(path, read_secrets=False)

@@ -12,6 +12,7 @@ from gateway.util.text import suggestion
 
 DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 PORT_SCHEMES = ("tcp", "rfc2217", "tcp-listen", "udp-listen", "mqtt", "mqtts", "can")
+PARITIES = ("none", "even", "odd", "mark", "space")
 SHORTEST_SAFE_TEXT = 4
 """Of those that a source ignores. A shorter one may well be the panel's own."""
 _LONGEST_IGNORED_TEXT = 256
@@ -87,6 +88,12 @@ def parse_name(text: str) -> str:
     return text
 
 
+def parse_site_name(text: str) -> str:
+    if len(text) > 64 or not text.replace("\u3000", " ").isprintable():
+        raise ValueError("use up to 64 printable characters")
+    return text
+
+
 def parse_word(text: str) -> str:
     if not 0 < len(text) <= 16 or not text.isprintable():
         raise ValueError("use 1 to 16 printable characters")
@@ -94,7 +101,7 @@ def parse_word(text: str) -> str:
 
 
 def parse_parity(text: str) -> str:
-    for parity in ("none", "even", "odd", "mark", "space"):
+    for parity in PARITIES:
         if text.lower() in (parity, parity[0]):
             return parity
     raise ValueError(f"'{text[:40]}' is not allowed; use none, even, odd, mark or space")

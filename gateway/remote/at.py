@@ -7,13 +7,13 @@ from datetime import datetime
 from typing import NamedTuple
 
 from gateway.config.document import ConfigError
+from gateway.config.paths import flatten
 from gateway.core import Core
 from gateway.core.maintenance import MAX_MINUTES
 from gateway.events import ALARM_KINDS
 from gateway.journal.reader import Filter
 from gateway.ota.errors import UpgradeError
 from gateway.ota.upgrader import Upgrader
-from gateway.remote.paths import flatten
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.status import Status
 from gateway.remote.summary import event_line, status_lines

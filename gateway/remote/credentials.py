@@ -4,7 +4,6 @@ The part that needs one reads it at each use, and fails alone. This only tells t
 """
 
 import asyncio
-import contextlib
 import re
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from gateway.config.settings import Login, Password, Settings, Tls
 from gateway.config.values import Endpoint
 from gateway.core import Core
 from gateway.core.faults import report_faults
-from gateway.util.files import UnreadableError, decode_saved_text, read_limited
+from gateway.util.files import UnreadableError, decode_saved_text, read_limited, stamps_of
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
 
@@ -39,23 +38,13 @@ class CredentialWatch:
     async def _watch(self, settings: Settings) -> None:
         files, seen = credential_files(settings), None
         while True:
-            if (stamps := await in_thread(_stamps, files)) != seen:
+            if (stamps := await in_thread(stamps_of, files)) != seen:  # a bundle of certificates is slow to parse
                 self.problems, seen = await in_thread(_problems, settings), stamps
                 reasons = {key: f"{key}: {problem}" for key, problem in self.problems.items()}
                 report_faults(self._core, "credentials", "凭据故障", reasons)
             if not files:
                 return
             await asyncio.sleep(_INTERVAL)
-
-
-def _stamps(files: list[Path]) -> dict[Path, tuple[int, int, int]]:
-    """They tell when to look again, since parsing a bundle of certificates is slow."""
-    stamps = {}
-    for path in files:
-        with contextlib.suppress(OSError):
-            found = path.stat()
-            stamps[path] = found.st_ino, found.st_size, found.st_ctime_ns
-    return stamps
 
 
 def _problems(settings: Settings) -> dict[str, str]:

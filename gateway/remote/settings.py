@@ -7,6 +7,7 @@ from dataclasses import replace
 from gateway.config.center_profiles import shipped_profiles
 from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides, write_overrides
+from gateway.config.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.config.settings import Settings
 from gateway.config.site import Site, reload_site
 from gateway.core import Core
@@ -15,7 +16,6 @@ from gateway.core.faults import report_faults
 from gateway.events import GATEWAY
 from gateway.remote.credentials import CredentialWatch
 from gateway.remote.keeper import LastGoodKeeper
-from gateway.remote.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.runtime.links import Links
 from gateway.util.tasks import Tasks
 from gateway.util.text import describe_error, suggestion

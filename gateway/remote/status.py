@@ -5,6 +5,7 @@ from typing import Any
 from gateway.core import Core
 from gateway.events import ALARM_KINDS, Kind
 from gateway.ota.upgrader import Upgrader
+from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
 from gateway.runtime.links import Links
 from gateway.util.threads import in_thread
@@ -12,7 +13,10 @@ from gateway.version import __version__
 
 
 class Status:
-    def __init__(self, core: Core, links: Links, settings: RemoteSettings, upgrader: Upgrader) -> None:
+    def __init__(
+        self, core: Core, links: Links, settings: RemoteSettings, changes: LocalChanges, upgrader: Upgrader
+    ) -> None:
+        self._changes = changes
         self._core = core
         self._links = links
         self._settings = settings
@@ -27,6 +31,7 @@ class Status:
         return {
             "version": __version__,
             "address": core.settings.device.address,
+            "name": core.settings.device.name,
             "uptime": round(core.clock.monotonic() - self._started),
             "time": core.clock.describe(),
             "sources": [source.describe() for source in self._links.sources.values()],
@@ -45,5 +50,6 @@ class Status:
             "config": {"state": "fallback" if mistake else "ok", "detail": mistake},
             "credentials": self._settings.credentials.problems,
             "settings_on_trial": self._settings.on_trial,
+            "change_on_trial": self._changes.describe(),
             "ota": self._upgrader.describe(),
         }

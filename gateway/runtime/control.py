@@ -10,6 +10,8 @@ from typing import Any
 
 SOCKET_NAME = "control.sock"
 MAX_REQUEST = 16 * 1024
+PORT_LOAN = 3.0
+"""The seconds for which `lend_port` holds. A borrower that dies stops asking, and the gateway listens again."""
 
 
 class ControlError(Exception):

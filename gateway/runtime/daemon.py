@@ -10,20 +10,23 @@ from typing import Any
 
 from gateway.boot import handover, systemd
 from gateway.boot.handover import Handed
+from gateway.config.paths import flatten
 from gateway.config.site import Site
 from gateway.core import Core
 from gateway.journal.disk import Mishap
 from gateway.journal.journal import VOLATILE
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import AtCommands, Origin
+from gateway.remote.changes import LocalChanges
 from gateway.remote.downlinks import Downlinks
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.status import Status
-from gateway.runtime.control import ControlError
+from gateway.runtime.control import PORT_LOAN, ControlError
 from gateway.runtime.control_server import ControlServer
 from gateway.runtime.gaps import Gaps
 from gateway.runtime.links import Handlers, Links
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
+from gateway.sources.runner import SourceRunner
 from gateway.util.mounts import lies_in_ram
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
@@ -41,8 +44,9 @@ class Daemon:
         self._core = core = Core(site.settings)
         self._links = links = Links(core)
         self._settings = RemoteSettings(core, links, site)
+        self._changes = LocalChanges(core, links, self._settings)
         self._upgrader = Upgrader(core, links, site.path, self._end)
-        self._status = Status(core, links, self._settings, self._upgrader)
+        self._status = Status(core, links, self._settings, self._changes, self._upgrader)
         self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
         self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
         self._gaps = Gaps(core.journal, core.clock, core.note)
@@ -52,6 +56,9 @@ class Daemon:
                 "at": self._local_command,
                 "traffic": self._traffic,
                 "reload_points": self._reload_points,
+                "reload": self._changes.follow,
+                "lend_port": self._lend_port,
+                "settings": self._settings_in_force,
                 "install": self._upgrader.install,
             }
         )
@@ -64,15 +71,16 @@ class Daemon:
         await self._core.open()
         await self._gaps.start(ports_stayed_open=any(each.port for each in handed.values()))
         self._links.start(
-            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._settings.center_reached),
+            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._center_reached),
             handed,
         )
         await self._settings.start()
+        await self._changes.start()
         await self._upgrader.start()
         await self._control.start(self._core.settings.data_dir)
         self._core.journal.on_mishap.append(self._journal_mishap)
         self._tasks.start(self._check_data_dir_lasts())
-        loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._settings.reload()))
+        loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._changes.follow()))
         self._tasks.start(self._feed_watchdogs())
         gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
         systemd.notify("READY=1")
@@ -85,6 +93,7 @@ class Daemon:
         await self._control.stop()
         await self._tasks.stop()
         await self._upgrader.stop()
+        await self._changes.stop()
         await self._settings.stop()
         handed = await self._links.stop(hand_over=reason is not None)
         await self._gaps.stop()
@@ -94,6 +103,13 @@ class Daemon:
     def _end(self, reason: str | None) -> None:
         if not self._ending.done():
             self._ending.set_result(reason)
+
+    def _center_reached(self, center: str, by_new_settings: bool) -> None:
+        self._settings.center_reached(center, by_new_settings)
+        self._changes.center_reached(center)
+
+    async def _settings_in_force(self) -> dict[str, str]:
+        return await in_thread(flatten, self._core.settings)
 
     async def _check_data_dir_lasts(self) -> None:
         data_dir = self._core.settings.data_dir
@@ -134,12 +150,16 @@ class Daemon:
             self._tasks.start(reply.follow_up())
 
     async def _traffic(self, source: str, after: int = 0) -> dict[str, Any]:
-        if source not in self._links.sources:
-            raise ControlError(f"there is no source '{source}'; choose from: {', '.join(self._links.sources)}")
-        return {
-            "now": self._core.clock.monotonic(),
-            "chunks": self._links.sources[source].traffic.since(after),
-        }
+        return {"now": self._core.clock.monotonic(), "chunks": self._source(source).traffic.since(after)}
+
+    async def _lend_port(self, source: str) -> None:
+        if not self._source(source).lend_port(PORT_LOAN):
+            raise ControlError("the gateway already hears a panel on this port, so there is nothing to detect")
+
+    def _source(self, name: str) -> SourceRunner:
+        if name not in self._links.sources:
+            raise ControlError(f"there is no source '{name}'; choose from: {', '.join(self._links.sources)}")
+        return self._links.sources[name]
 
     async def _reload_points(self) -> None:
         for source in list(self._links.sources.values()):

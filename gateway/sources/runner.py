@@ -46,6 +46,7 @@ REOPEN_DELAY = 0.5
 _CLOSING_TIME = 0.05  # for systemd to close its copy, without which a wedged adapter is not reset
 _CRASH_PAUSE = 1.0
 # A change to any of these needs the port, or the driver, to start afresh.
+_LENT = "the console is detecting the panel on it"
 _LINE_KEYS = ("driver", "port", "line", "rs485", "ignore", "allow", "max_connections", "broker", "options")
 
 
@@ -69,6 +70,7 @@ class SourceRunner:
         self._timer = Timer(self._tick)
         self._tasks = Tasks()
         self._reopening = False
+        self._lent_until = 0.0
         self._answering_since: float | None = None
         self._crashed_at = -_CRASH_PAUSE
         self._turns = Turns(self._carry_out, self._replace_driver, self._caught_up)
@@ -127,6 +129,15 @@ class SourceRunner:
         if self._port:
             self._reopening = True
             self._port.fail("reopening")
+
+    def lend_port(self, seconds: float) -> bool:
+        """Let go of it for a while, so that the panel on it can be detected. A line that works is never lent."""
+        if self.health.state == "ok" and self.traffic.understood:
+            return False
+        self._lent_until = self._now() + seconds
+        if self._port:
+            self._port.fail(_LENT)
+        return True
 
     def request_replay(self) -> bool:
         asked = bool(self._driver and self._driver.request_replay(self._now()))
@@ -198,6 +209,8 @@ class SourceRunner:
             await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), _CLOSING_TIME))
 
     async def _serve(self, handed: Handed | None) -> None:
+        if self._now() < self._lent_until:
+            raise PortError(_LENT)
         self._driver = self._driver or await in_thread(self._new_driver)
         early: list[tuple[str, bytes]] = [("", handed.pending)] if handed and handed.pending else []
         port = await open_port(

@@ -49,7 +49,7 @@ class Uplink(ABC):
         self.tasks = Tasks()
         self.hurry = False
         """The next attempt follows at once, since the last one has done the waiting, or there is another address."""
-        self._fire_arrived = asyncio.Event()
+        self._retry_now = asyncio.Event()
         self._main: asyncio.Task[None] | None = None
         self._woken = False
         self._rewind_to: int | None = None
@@ -129,7 +129,7 @@ class Uplink(ABC):
 
     def _note_fire(self, record: Record) -> None:
         if record.event.lane is Lane.FIRE:
-            self._fire_arrived.set()
+            self._retry_now.set()
 
     def _awake(self) -> None:
         self._woken = False
@@ -142,7 +142,7 @@ class Uplink(ABC):
         retrying = AsyncRetrying(retry=retry_if_result(lambda worked: not worked), wait=BACK_OFF, sleep=self._wait)
         while True:
             await retrying(self._attempt)
-            self._fire_arrived.clear()
+            self._retry_now.clear()
             await self._wait(back_off(1))
 
     async def _attempt(self) -> bool:
@@ -163,8 +163,8 @@ class Uplink(ABC):
         return steady or self.outbox.delivered_count > delivered
 
     async def _wait(self, seconds: float) -> None:
-        """A new fire cuts the wait short."""
+        """A new fire or a new address cuts the wait short."""
         await asyncio.sleep(_SHORTEST_WAIT)
         seconds = 0 if self.hurry else seconds / (_FIRE_HASTE if self.outbox.fire_waiting else 1)
-        await wait_for_event(self._fire_arrived, seconds - _SHORTEST_WAIT)
-        self._fire_arrived.clear()
+        await wait_for_event(self._retry_now, seconds - _SHORTEST_WAIT)
+        self._retry_now.clear()

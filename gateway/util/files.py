@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 DAMAGED = "\ufffd"
@@ -75,7 +76,8 @@ def _is_gbk_posing_as_utf8(data: bytes) -> bool:
 def write_atomically(path: Path, data: bytes, mode: int = 0o640) -> None:
     """After a crash at any point, the file holds either its old or its new content."""
     temporary = path.with_name(f".{path.name}.new")
-    with open(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "wb") as file:
+    temporary.unlink(missing_ok=True)  # root writes in the gateway's folders too, and must follow no link left there
+    with open(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
@@ -89,6 +91,21 @@ def write_if_changed(path: Path, data: bytes, mode: int = 0o640) -> None:
         if path.read_bytes() == data:
             return
     write_atomically(path, data, mode)
+
+
+def stamps_of(files: Iterable[Path]) -> dict[Path, tuple[int, int, int]]:
+    """They tell when files need reading again."""
+    stamps = {}
+    for path in files:
+        with contextlib.suppress(OSError):
+            found = path.stat()
+            stamps[path] = found.st_ino, found.st_size, found.st_ctime_ns
+    return stamps
+
+
+def link_target(path: Path) -> Path:
+    """Where to write a file that may be a link. One step only, since the next may be another user's to make."""
+    return Path(os.path.normpath(path.parent / path.readlink())) if path.is_symlink() else path
 
 
 def sync_path(path: Path) -> None:

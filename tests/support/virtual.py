@@ -9,13 +9,17 @@ import math
 import selectors
 import socket
 from datetime import datetime
+from types import SimpleNamespace
 
 import yaml
 
 from gateway.config.site import load_site
 from gateway.core import Core
 from gateway.core.clock import Clock
+from gateway.editing.editor import Editor
+from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.events import Event, Kind
+from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
 from gateway.runtime import links
 from gateway.util.threads import Worker
@@ -169,16 +173,17 @@ class Link(asyncio.Transport):
 
 
 class _NoLine:
-    """Events are recorded by the test itself."""
+    """Events are recorded by the test itself. Its panel speaks at 9600 baud."""
 
     def __init__(self, core, source, relayed):
         self.source = source
+        self.health = SimpleNamespace(is_heard=source.baud == 9600)
 
     def start(self, handed):
         pass
 
     def can_adopt(self, source):
-        return True
+        return source.baud == self.source.baud
 
     async def adopt(self, source):
         pass
@@ -211,7 +216,7 @@ class World:
             "sources": [{"name": "main", "driver": "fuan", "port": "/dev/a"}],
             "centers": [],
         }
-        self.core = self.links = self.remote = None
+        self.core = self.links = self.remote = self.changes = None
         self._path = folder / "gateway.yaml"
         self._loop = _Loop(self)
         self._loop.set_exception_handler(lambda loop, context: self.errors.append(context))
@@ -246,6 +251,17 @@ class World:
     def change_remotely(self, path, text):
         self.run(self.remote.change(path, text, "test"))
         self.run(self.remote.apply())
+
+    def change_in_console(self, **sections):
+        settings = self.remote.site.settings
+        editor = Editor(self._path, settings.data_dir, settings, vet=lambda settings: None)
+        editor.change("edit", lambda site: site._replace(text=rewrite(site.text, tree_of(site.text) | sections)))
+        self.run(self.changes.follow())
+
+    def restart(self, crash=False):
+        """On the file as it is now."""
+        self.stop(crash)
+        self.run(self._start())
 
     def wait(self, seconds):
         self.run(asyncio.sleep(seconds))
@@ -283,14 +299,21 @@ class World:
         async def refuse(uplink, frame):
             uplink.reply(frame, Command.NAK)
 
-        self.links.start(links.Handlers(refuse, None, None, self.remote.center_reached), {})
+        def reached(center, by_new_settings):
+            self.remote.center_reached(center, by_new_settings)
+            self.changes.center_reached(center)
+
+        self.changes = LocalChanges(self.core, self.links, self.remote)
+        self.links.start(links.Handlers(refuse, None, None, reached), {})
         await self.remote.start()
+        await self.changes.start()
 
     async def _stop(self, crash):
         journal, self.core.maintenance._until = self.core.journal, None
         if crash:  # events are on disk within a turn of the loop; what may wait to share a commit is lost
             await asyncio.sleep(0.001)
             await journal._tasks.stop()
+        await self.changes.stop()
         await self.remote.stop()
         await self.links.stop(hand_over=False)
         await (journal._disk.close() if crash else journal.close())

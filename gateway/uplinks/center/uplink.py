@@ -77,6 +77,7 @@ class CenterUplink(Uplink):
         if moved:
             self._first_choice = 0
             self.reconnect("its settings changed")
+            self._retry_now.set()
         self._use(routes_of(center)[0] if moved else Route(self._route.endpoint, center))
         if self._link and not moved:
             self._link[1].center = center

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from gateway.config.loader import default_name
 from gateway.config.settings import Settings
 
 CONNECTION_KEYS = (
@@ -37,10 +38,17 @@ def is_writable(path: str) -> bool:
 
 def flatten(settings: Settings) -> dict[str, str]:
     """Every setting as text, with secrets hidden."""
-    form = settings.to_json()
-    for section in _NAMED_SECTIONS:
-        form[section] = {entry["name"]: entry for entry in form[section]}
-    return dict(_leaves("", form))
+    return by_path(settings.to_json())
+
+
+def by_path(form: dict[str, Any]) -> dict[str, str]:
+    """The values of valid settings, which are in the file's own structure."""
+    named = {
+        section: {entry.get("name") or default_name(section, n): entry for n, entry in enumerate(form[section] or ())}
+        for section in _NAMED_SECTIONS
+        if section in form
+    }
+    return dict(_leaves("", form | named))
 
 
 def _leaves(path: str, value: Any) -> Iterator[tuple[str, str]]:

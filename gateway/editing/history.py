@@ -1,0 +1,72 @@
+"""The latest changes made in the console, each with the site as it was before. The console and the gateway share it."""
+
+import contextlib
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from gateway.util.files import write_if_changed
+
+FORMAT = 1
+KEPT = 20
+
+Action = Literal["set-up", "edit", "table", "import", "undo"]
+State = Literal["new", "trial", "kept", "undone"]
+"""The gateway has not seen a new change yet. It has undone one that failed its trial."""
+
+
+@dataclass
+class Change:
+    id: int
+    time: str
+    action: Action
+    paths: list[str]
+    """The settings that differ. Their values stay out, since some are secret."""
+    revision: str
+    """Of the site after it."""
+    state: State = "new"
+    reason: str = ""
+    """Why it was undone."""
+    terms: dict[str, Any] = field(default_factory=dict)
+    """On trial: the `sources` and `uplinks` that must work again, and the change whose beginning to go `back_to`."""
+
+
+class History:
+    def __init__(self, data_dir: Path) -> None:
+        self._folder = data_dir / "changes"
+        self._index = self._folder / "index.json"
+
+    def read(self) -> list[Change]:
+        """Oldest first. A damaged history is an empty one, since the settings do not depend on it."""
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(self._index.read_bytes())
+            if stored["format"] == FORMAT:
+                return [Change(**entry) for entry in stored["changes"]]
+        return []
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[list[Change]]:
+        """Whoever changes the site does so in here. The list is saved afterwards. Raises OSError."""
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder = os.open(self._folder, os.O_RDONLY)
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX)
+            yield (changes := self.read())
+            self.save(changes)
+        finally:
+            os.close(folder)
+
+    def save(self, changes: list[Change]) -> None:
+        stored = {"format": FORMAT, "changes": [asdict(change) for change in changes[-KEPT:]]}
+        write_if_changed(self._index, json.dumps(stored, ensure_ascii=False, indent=1).encode(), 0o600)
+        needed = {number for change in changes[-KEPT:] for number in (change.id, change.terms.get("back_to", 0))}
+        for path in set(self._folder.glob("*.zip")) - set(map(self.before, needed)):
+            path.unlink()
+
+    def before(self, number: int) -> Path:
+        """The packed snapshot that this change replaced."""
+        return self._folder / f"{number}.zip"

@@ -1,0 +1,69 @@
+"""Files that come and go: a site exported for a replacement box, and the keys and tables that its settings name."""
+
+import dataclasses
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from gateway.config.blank import BOX_SECTIONS
+from gateway.config.document import ConfigError
+from gateway.config.site import Site
+from gateway.editing.snapshot import MAX_UNPACKED, Snapshot, take_snapshot
+from gateway.editing.yaml_text import rewrite, tree_of
+from gateway.util.files import link_target, read_limited, write_if_changed
+
+
+def export_site(site: Site) -> Snapshot:
+    """With its passwords and keys, without which another box could not take over. Raises UnreadableError."""
+    text, folder = site.texts[site.path], site.path.parent
+    named = {*_paths_in(dataclasses.replace(site.settings, console=type(site.settings.console)())), *site.texts}
+    files: dict[str, bytes] = {}
+
+    def collect(scalar: str) -> str:
+        if folder / scalar in named - {site.path} and os.path.isfile(folder / scalar):
+            files[scalar] = read_limited(folder / scalar, MAX_UNPACKED)
+        return scalar
+
+    _with_scalars(tree_of(text), collect)
+    return take_snapshot(site.path, site.settings.data_dir)._replace(text=text, files=files)
+
+
+def import_site(exported: Snapshot, config: Path, present_text: str) -> Snapshot:
+    """This box keeps its own console and data folder. Raises ConfigError or OSError."""
+    names = {name: store_file(config, name, content) for name, content in exported.files.items()}
+    tree = _with_scalars(tree_of(exported.text), lambda scalar: names.get(scalar, scalar))
+    own = {key: value for key, value in tree_of(present_text).items() if key in BOX_SECTIONS}
+    wanted = {key: value for key, value in tree.items() if key not in BOX_SECTIONS} | own
+    return Snapshot(rewrite(exported.text, wanted), exported.remote, exported.tables)
+
+
+def store_file(config: Path, name: str, content: bytes) -> str:
+    """Returns its name for the settings. Its folder is named after its content, so an undo finds the old one."""
+    folder, base = config.absolute().parent, Path(name.replace("\\", "/")).name
+    if base in ("", "..") or not base.isprintable() or len(base.encode()) > 200:
+        raise ConfigError("not the name of a file")
+    path = link_target(config.absolute()).parent / "files" / hashlib.sha256(content).hexdigest()[:12] / base
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_if_changed(path, content, 0o600)
+    return os.path.relpath(path, folder)
+
+
+def _paths_in(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _paths_in(getattr(value, field.name, None))
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _paths_in(item)
+
+
+def _with_scalars(tree: Any, replacement: Callable[[str], str]) -> Any:
+    if isinstance(tree, dict):
+        return {key: _with_scalars(value, replacement) for key, value in tree.items()}
+    if isinstance(tree, list):
+        return [_with_scalars(item, replacement) for item in tree]
+    return replacement(tree) if isinstance(tree, str) else tree
