@@ -76,6 +76,16 @@ install_program() {
     ln -sfn ../../../opt/firegate/bin/firegate "$root/usr/local/bin/firegate"
 }
 
+# The console may write only in `site`. Beside it lies `environment`, which root obeys.
+install_settings() {
+    local file=$root/etc/firegate/gateway.yaml real=$root/etc/firegate/site/gateway.yaml
+    [[ ! -L $file ]] || return 0
+    mkdir -p "$root/etc/firegate/site"
+    if [[ -e $file ]]; then install -m 640 "$file" "$real"; else install -m 640 "$kit/blank.yaml" "$real"; fi
+    sync "$real"
+    ln -sfn site/gateway.yaml "$file"
+}
+
 install_system_files() {
     local service
     install -D -m 644 -t "$units" "$kit"/systemd/*.service
@@ -86,7 +96,7 @@ install_system_files() {
     for service in "${services[@]}"; do
         ln -sfn "../$service" "$units/multi-user.target.wants/$service"
     done
-    [[ -e $root/etc/firegate/gateway.yaml ]] || install -m 640 "$kit/gateway.yaml" "$root/etc/firegate/"
+    install_settings
     # So that the default data_dir, beside the settings, is the one folder that the service may write.
     [[ -e $root/etc/firegate/data ]] || ln -sfn ../../var/lib/firegate "$root/etc/firegate/data"
     if [[ $EUID -eq 0 ]] && command -v systemd-sysusers >/dev/null; then
@@ -112,7 +122,7 @@ do_install() {
         systemctl daemon-reload
         systemctl restart "${services[@]}"
     fi
-    echo "Installed. The settings are in $root/etc/firegate/gateway.yaml"
+    echo "Installed. Open http://ADDRESS-OF-THIS-BOX:8080/ to set a new site up. The settings are in $root/etc/firegate/gateway.yaml"
 }
 
 do_uninstall() {

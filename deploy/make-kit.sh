@@ -21,7 +21,7 @@ for target in "${targets[@]}"; do
     (cd "$work/$target" && printf '%s\n' *.whl) >"$out/wheels/$target.txt"
     cp "$work/$target"/*.whl "$out/wheels/"
 done
-cp -r "$deploy"/{install.sh,systemd,firegate.*,70-firegate.rules} "$deploy/../gateway.yaml" "$out/"
+cp -r "$deploy"/{install.sh,blank.yaml,systemd,firegate.*,70-firegate.rules} "$deploy/../gateway.yaml" "$out/"
 
 # The fonts that read text printed as bitmaps, with the notice that their licence asks for.
 copy_fonts() {

@@ -2,18 +2,25 @@ import argparse
 import contextlib
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from gateway.cli.common import add_config, warn
+from gateway.cli.common import add_config, tell, warn
 from gateway.config.document import MAX_FILE_SIZE, ConfigError, Node, data_dir_of, read_document
-from gateway.config.loader import absent_files, build_settings, read_password
+from gateway.config.last_good import data_dir_in_use
+from gateway.config.loader import absent_files, build_settings, require_password
 from gateway.config.site import site_data_dir
-from gateway.console.access import is_loopback
+from gateway.console import claim
+from gateway.console.protection import require_protection
+from gateway.language import CHINESE, translate
 from gateway.points.sheets import MAX_SIZE
-from gateway.util.files import UnreadableError, read_limited, write_atomically
+from gateway.util.files import UnreadableError, link_target, read_limited, write_atomically
 from gateway.util.mounts import lies_in_ram
+
+RESET_FILE = "firegate-reset"
+_REFUSED = "This file was refused, and the old settings stay."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +29,41 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    dropped = next((path for path in options.dropped if path.is_file()), None)
-    if dropped is None:
-        return
+    if reset := _as_saved([path.with_name(RESET_FILE) for path in options.dropped]):
+        _forget_claim(reset, options.config)
+    if dropped := _as_saved(options.dropped):
+        _adopt_or_refuse(dropped, options.config.absolute())
+
+
+def _as_saved(paths: list[Path]) -> Path | None:
+    """Notepad adds .txt, and Windows hides that it has."""
+    for path in paths:
+        name = re.compile(re.escape(path.name).replace("yaml", "ya?ml") + r"(\.txt)*", re.IGNORECASE)
+        with contextlib.suppress(OSError):
+            found = [each for each in path.parent.iterdir() if name.fullmatch(each.name) and each.is_file()]
+            if found:
+                return path if path in found else min(found)
+    return None
+
+
+def _forget_claim(reset: Path, config: Path) -> None:
+    """The file goes first: one that stayed would open the box to its neighbours at every boot."""
+    try:
+        stored = data_dir_in_use(config) / claim.FILE_NAME
+        reset.unlink()
+        stored.unlink(missing_ok=True)
+        tell("the console's password is forgotten, and the box can be claimed again")
+    except (ConfigError, OSError) as error:
+        warn(f"the console's password was not reset: {error}")
+
+
+def _adopt_or_refuse(dropped: Path, target: Path) -> None:
     verdict = dropped.with_name("gateway.yaml.error.txt")
-    target = options.config.absolute()
     copy_lasts = not lies_in_ram(target.parent)
     try:
         _adopt(dropped, target, stays=not (copy_lasts and os.access(dropped.parent, os.W_OK)))
     except (ConfigError, UnreadableError) as error:
-        reason = f"配置未被采用，原配置保持不变。\nThis file was refused, and the old settings stay.\n\n{error}\n"
+        reason = f"{translate(_REFUSED, CHINESE)}\n{translate(str(error), CHINESE)}\n\n{_REFUSED}\n{error}\n"
         with contextlib.suppress(OSError):
             verdict.write_text(reason, encoding="utf-8-sig", newline="\r\n")  # for Notepad
         raise ConfigError(str(error)) from None
@@ -51,10 +83,10 @@ def _adopt(dropped: Path, target: Path, stays: bool) -> None:
     _require_same_data_dir(document, target)
     brought = _named_files(document, dropped.parent)
     _rehearse(document, _named_files(document, target.parent) | brought)
-    if target.exists():
-        brought[Path(f"{target.name}.previous")] = target.read_bytes()
-    _write_all(target.parent, brought | {Path(target.name): data, Path(stamp.name): digest})
-    print(f"adopted {dropped}")
+    if (file := link_target(target)).is_file() and not file.is_symlink():
+        brought[Path(f"{target.name}.previous")] = file.read_bytes()
+    _write_all(target.parent, brought | {file: data, stamp: digest})
+    tell(f"adopted {dropped}")
 
 
 def _require_same_data_dir(document: Node, target: Path) -> None:
@@ -74,8 +106,8 @@ def _rehearse(document: Node, files: dict[Path, bytes]) -> None:
             settings = build_settings(document, Path(scratch))
             if absent := absent_files(settings):
                 raise ConfigError(f"{absent[0]} is missing; put it beside this file", document.file)
-            if not read_password(settings.console) and not is_loopback(settings.console.host):
-                raise ConfigError("needs a password", document.file, key="console.host")
+            require_protection(settings.console, settings.console.host, document.file)
+            require_password(settings.console)
         except (ConfigError, UnreadableError) as error:
             raise ConfigError(str(error).replace(f"{scratch}/", "")) from None
 

@@ -3,10 +3,12 @@ from pathlib import Path
 
 import yaml
 
-from gateway.cli.common import add_config, add_json, print_json, warn
+from gateway.cli.common import add_config, add_json, print_json, tell, warn
+from gateway.config.document import commented_passwords
 from gateway.config.loader import warnings_about
 from gateway.config.settings import Source
 from gateway.config.site import load_site
+from gateway.console.protection import require_protection
 from gateway.points.lookup import table_path
 from gateway.points.table import read_table
 
@@ -19,8 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     site = load_site(options.config)
     settings, remote = site.settings, site.overrides.values
-    for warning in (*site.problems, *warnings_about(settings)):
+    for warning in (*site.problems, *commented_passwords(site.texts[site.path]), *warnings_about(settings)):
         warn(warning)
+    require_protection(settings.console, settings.console.host, options.config)
     for source in settings.sources:
         _check_table(source, settings.data_dir)
     if options.json:
@@ -28,7 +31,7 @@ def execute(options: argparse.Namespace) -> None:
         return
     print(yaml.safe_dump(settings.to_json(), allow_unicode=True, sort_keys=False), end="")
     for path, text in remote.items():
-        print(f"# changed remotely: {path} = {text!r}")
+        tell(f"# changed remotely: {path} = {text!r}")
 
 
 def _check_table(source: Source, data_dir: Path) -> None:

@@ -1,15 +1,17 @@
 import argparse
+import os
 import signal
+import subprocess
+import sys
 
-from cheroot.wsgi import Server
-
-from gateway.cli.common import UsageError, add_config
+from gateway.boot import handover
+from gateway.boot.slots import read_slots
+from gateway.cli.common import UsageError, add_config, progress, tell
+from gateway.config.blank import Blank
 from gateway.config.loader import require_password
-from gateway.config.settings import Password
-from gateway.config.site import site_in_use
-from gateway.console.access import is_loopback
-from gateway.console.app import Console
-from gateway.points.sheets import MAX_SIZE
+from gateway.console.protection import require_protection
+from gateway.console.served import ServedSite
+from gateway.console.server import Address, ConsoleServer
 from gateway.util.files import UnreadableError
 from gateway.util.priority import give_way
 
@@ -21,28 +23,48 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    settings = site_in_use(options.config).settings
-    host = options.host or settings.console.host
-    if not settings.console.password_file:  # a file may yet appear, and until then every request is refused
-        _require_protection(settings.console, host)
-    give_way()
-    port = settings.console.port if options.port is None else options.port
-    server = Server((host, port), Console(settings).app, numthreads=8, server_name="firegate")
-    server.max_request_body_size = 2 * MAX_SIZE
-    server.max_request_header_size = 16 * 1024
-    server.prepare()
+    served = ServedSite(options.config)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    print(f"The console is at http://{f'[{host}]' if ':' in host else host}:{server.bind_addr[1]}/")
+    companion = _start_gateway_if_nothing_else_will(served)
+    give_way()
+    slot = read_slots(served.data_dir).active
+
+    def is_current() -> bool:
+        """After an upgrade the console starts again, unless the gateway would end with it."""
+        return companion is not None or read_slots(served.data_dir).active == slot
+
     try:
-        server.serve()
+        while is_current():
+            address = _address(served, options)
+            _require_protection(served, address.host)
+            server = ConsoleServer(served, address)
+            tell(f"The console is at {server.url}")
+            server.serve_while(lambda: is_current() and _address(served, options) == address)  # noqa: B023
     finally:
-        server.stop()
+        if companion:
+            companion.terminate()
+            companion.wait()
+    os.execve(sys.executable, handover.python_module("gateway.boot", *sys.argv[1:]), handover.environment_for(None))
 
 
-def _require_protection(holder: Password, host: str) -> None:
-    try:
-        password = require_password(holder)
-    except UnreadableError as error:
-        raise UsageError(f"console: {error}") from None
-    if not password and not is_loopback(host):
-        raise UsageError(f"the console listens on {host} only with a password; set console.password")
+def _address(served: ServedSite, options: argparse.Namespace) -> Address:
+    return Address(options.host or served.console.host, served.console.port if options.port is None else options.port)
+
+
+def _require_protection(served: ServedSite, host: str) -> None:
+    require_protection(served.console, host, served.config)
+    if not served.console.password_file:  # a file may yet appear, and until then every request is refused
+        try:
+            require_password(served.console)
+        except UnreadableError as error:
+            raise UsageError(f"console: {error}") from None
+
+
+def _start_gateway_if_nothing_else_will(served: ServedSite) -> "subprocess.Popen[bytes] | None":
+    """With no file at all, `firegate run` cannot be waiting, and the guide would end at a shell."""
+    known = served.known
+    if not isinstance(known, Blank) or known.awaits_set_up or "STATE_DIRECTORY" in os.environ:
+        return None
+    progress("There are no settings yet. The gateway starts when the guide has made them, and stops with this command.")
+    command = handover.python_module("gateway.boot", "run", "--wait", "-c", str(served.config))
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, preexec_fn=handover.parent_death_hook())

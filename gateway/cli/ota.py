@@ -6,16 +6,16 @@ from pathlib import Path
 
 from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import ota_dir, slot_dir
-from gateway.cli.common import CommandError, UsageError, add_config
+from gateway.cli.common import CommandError, UsageError, add_config, tell
 from gateway.config.last_good import data_dir_in_use
 from gateway.config.settings import MAX_BUNDLE
 from gateway.config.site import Site, site_in_use
 from gateway.ota.build import build_bundle
 from gateway.ota.bundle import new_key_pair
 from gateway.ota.errors import UpgradeError
+from gateway.ota.handoff import INCOMING, INSTALL_TIMEOUT, WAITING, leave_bundle
 from gateway.ota.job import Job
 from gateway.ota.transfer import PACKET_SIZE
-from gateway.ota.upgrader import INCOMING, WAITING
 from gateway.runtime.control import NotRunningError, ask
 from gateway.util.files import UnreadableError, read_limited, write_atomically
 
@@ -46,7 +46,7 @@ def _keygen(options: argparse.Namespace) -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     for path, pem, mode in zip((private, public), new_key_pair(), (0o600, 0o644), strict=True):
         write_atomically(path, pem, mode)
-    print(f"Keep {private} off the sites. List {public} in each site's ota.public_keys.")
+    tell(f"Keep {private} off the sites. List {public} in each site's ota.public_keys.")
 
 
 def _build(options: argparse.Namespace) -> None:
@@ -55,7 +55,7 @@ def _build(options: argparse.Namespace) -> None:
     except UpgradeError as error:
         raise UsageError(str(error)) from None
     write_atomically(options.out, data, 0o644)
-    print(f"{options.out}: version {options.version}, {len(data)} bytes, {-(-len(data) // PACKET_SIZE)} packets")
+    tell(f"{options.out}: version {options.version}, {len(data)} bytes, {-(-len(data) // PACKET_SIZE)} packets")
 
 
 def _install(options: argparse.Namespace) -> None:
@@ -66,19 +66,18 @@ def _install(options: argparse.Namespace) -> None:
         raise UsageError(f"{options.file} {error}") from None
     data_dir.mkdir(parents=True, exist_ok=True)
     become_owner_of(data_dir)  # only now, since it may take root to read a USB stick
-    ota_dir(data_dir).mkdir(exist_ok=True)
-    write_atomically(ota_dir(data_dir) / INCOMING, data)
+    leave_bundle(data_dir, data)
     if _hand_to_gateway(data_dir):
         return
     version = _rehearse(site_in_use(options.config))
     if not _hand_to_gateway(data_dir):  # it may have started meanwhile
         (ota_dir(data_dir) / INCOMING).replace(ota_dir(data_dir) / WAITING)
-        print(f"{version} passed its self-test; the gateway will switch after its next start")
+        tell(f"{version} passed its self-test; the gateway will switch after its next start")
 
 
 def _hand_to_gateway(data_dir: Path) -> bool:
     try:
-        print(f"{ask(data_dir, 'install', timeout=900)} passed its self-test; AT+OTA shows the switch")
+        tell(f"{ask(data_dir, 'install', INSTALL_TIMEOUT)} passed its self-test; AT+OTA shows the switch")
     except NotRunningError:
         return False
     return True

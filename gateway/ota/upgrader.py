@@ -17,6 +17,7 @@ from gateway.core import Core
 from gateway.core.faults import report_faults
 from gateway.events import Kind
 from gateway.ota.errors import UpgradeError
+from gateway.ota.handoff import INCOMING, WAITING
 from gateway.ota.slot_watch import WATCH, Finding
 from gateway.ota.trial import SETTLING_TIME, stand_trial, terms_of_trial
 from gateway.ota.versions import version_object, version_text
@@ -34,10 +35,6 @@ if TYPE_CHECKING:
     from gateway.ota.job import Job
     from gateway.ota.receiver import Receiver
 
-INCOMING = "incoming.bundle"
-"""Where `firegate ota install` puts its file, since the gateway's user may not be able to read a USB stick."""
-WAITING = "waiting.bundle"
-"""One that it left while the gateway was stopped."""
 _ANNOUNCE_TRIES = 20
 _ANSWER_TIME = 0.3
 

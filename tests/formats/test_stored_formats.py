@@ -1,4 +1,4 @@
-"""What sites hold keeps opening. The files in `v1` and `v2` are frozen: a new format gets a folder of its own."""
+"""What sites hold keeps opening. The files in the folders here are frozen: a new format gets a folder of its own."""
 
 import contextlib
 import shutil
@@ -7,6 +7,9 @@ from pathlib import Path
 
 from gateway.boot.slots import Slots, read_slots
 from gateway.config.site import site_to_run
+from gateway.console.claim import read_claim
+from gateway.editing.history import History
+from gateway.editing.snapshot import Snapshot
 from gateway.ota.bundle import load_public_keys, read_bundle
 from gateway.ota.download import Download
 from gateway.ota.manifest import damaged_files
@@ -16,6 +19,7 @@ from tests.support.gateway import firegate, json_lines
 
 V1 = Path(__file__).with_name("v1")
 V2 = V1.with_name("v2")
+CONSOLE_V1 = V1.with_name("console-v1")
 
 
 def restore_journal(folder, gateway):
@@ -66,6 +70,16 @@ def test_a_bundle():
     bundle = read_bundle((V1 / "bundle").read_bytes(), load_public_keys([V1 / "ota.pub"]))
 
     assert [(str(name), data) for name, data in bundle.files()] == [("gateway/version.py", b'__version__ = "1.1.0"\n')]
+
+
+def test_an_exported_site_a_history_of_changes_and_a_claim():
+    site = Snapshot.unpack((CONSOLE_V1 / "site.zip").read_bytes())
+    assert (site.remote, list(site.tables), site.files) == ({"readings.period": "60"}, ["main"], {"ota.pub": b"key"})
+    assert "阳光花园" in site.text
+    assert [(change.id, change.state, change.terms["uplinks"]) for change in History(CONSOLE_V1).read()] == [
+        (1, "trial", ["city"])
+    ]
+    assert [read_claim(CONSOLE_V1).admits(word) for word in ("correct horse", "wrong horse")] == [True, False]
 
 
 def test_a_capture():

@@ -12,6 +12,8 @@ from importlib.metadata import distribution
 import pytest
 
 from drivers.dotmatrix import fonts
+from gateway.config.blank import blank_site
+from gateway.console.claim import read_claim, write_claim
 from tests.support import ROOT, dots
 from tests.support.gateway import firegate
 
@@ -66,6 +68,24 @@ def test_install_twice_run_and_uninstall(kit, root):
     assert (config.read_text(), (root / "var/lib/firegate/journal.db").read_text()) == (GOOD, "events")
     assert run_installer(kit, root, "--uninstall", "--purge").returncode == 0
     assert not list(root.rglob("*firegate*"))
+
+
+def test_a_new_box_awaits_its_set_up_and_an_old_one_keeps_its_settings(kit, root):
+    config = root / "etc/firegate/gateway.yaml"
+    assert run_installer(kit, root, "--target", TARGET).returncode == 0
+    blank = blank_site(config)
+    assert (blank.awaits_set_up, blank.console.host, blank.data_dir.resolve()) == (
+        True,
+        "lan",
+        root / "var/lib/firegate",
+    )
+
+    config.unlink()
+    config.write_text(GOOD)
+    assert run_installer(kit, root, "--target", TARGET).returncode == 0
+    assert (config.read_text(), config.resolve().parent.name) == (GOOD, "site")
+    for unit in ("firegate", "firegate-console"):
+        assert "ReadWritePaths=-/etc/firegate/site\n" in (root / f"etc/systemd/system/{unit}.service").read_text()
 
 
 def test_a_kit_brings_the_fonts_and_their_notice_and_one_without_leaves_them(kit, root, tmp_path):
@@ -137,6 +157,7 @@ def test_a_file_on_the_boot_partition_is_adopted_or_refused_with_its_reason(tmp_
         ("mqtt: {url: 'mqtt://127.0.0.1', password_env: FIREGATE_UNSET}", "FIREGATE_UNSET is not set"),
         ("ota: {public_keys: [keys/absent.pub]}", "keys/absent.pub is missing"),
         ("console: {host: 192.0.2.1}", "console.host: needs a password"),
+        ("console:\n  host: 192.0.2.1\n  password: #Abc123", "in quotes if it has a '#'"),
         ("data_dir: elsewhere", "data_dir: must stay"),
     ],
 )
@@ -148,6 +169,40 @@ def test_a_file_that_would_cripple_the_site_is_refused(tmp_path, addition, reaso
     assert firegate("adopt", dropped, cwd=tmp_path).returncode == 2
     assert reason in dropped.with_name("gateway.yaml.error.txt").read_text()
     assert (tmp_path / "gateway.yaml").read_text() == GOOD
+
+
+@pytest.mark.parametrize("name", ["gateway.yaml.txt", "Gateway.YAML.TXT", "gateway.yml", "gateway.yaml.txt.txt"])
+def test_a_file_is_adopted_under_the_name_that_notepad_gave_it_and_through_a_link(tmp_path, name):
+    (boot := tmp_path / "boot").mkdir()
+    (boot / name).write_text(GOOD)
+    (boot / "gateway.yaml.error.txt").write_text("an earlier refusal")
+    (tmp_path / "site").mkdir()
+    (tmp_path / "gateway.yaml").symlink_to("site/gateway.yaml")
+
+    assert firegate("adopt", boot / "gateway.yaml", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "site/gateway.yaml").read_text() == GOOD
+    assert [path.name for path in boot.iterdir()] == ["gateway.yaml.adopted"]
+
+
+def test_a_file_on_the_boot_partition_resets_the_claim_once(tmp_path):
+    (boot := tmp_path / "boot").mkdir()
+    (tmp_path / "gateway.yaml").write_text(GOOD)
+    (boot / "firegate-reset.txt").touch()
+
+    for survives in (False, True):
+        write_claim(tmp_path / "data", "a password")
+        assert firegate("adopt", boot / "gateway.yaml", cwd=tmp_path).returncode == 0
+        assert bool(read_claim(tmp_path / "data")) == survives
+    assert (tmp_path / "gateway.yaml").read_text() == GOOD
+
+
+@pytest.mark.parametrize(("host", "status"), [("0.0.0.0", 2), ("127.0.0.1", 0)])
+def test_check_tells_of_a_password_that_is_a_comment(tmp_path, host, status):
+    (tmp_path / "gateway.yaml").write_text(f"{GOOD}console:\n  host: {host}\n  password: #Abc123\n")
+    checked = firegate("check", cwd=tmp_path)
+
+    assert (checked.returncode, "line 6: '#' starts a comment" in checked.stderr) == (status, True)
+    assert "Abc123" not in checked.stdout + checked.stderr
 
 
 def test_the_files_that_an_adopted_file_names_come_with_it(tmp_path):

@@ -1,79 +1,99 @@
-// Chooses the tab, polls the gateway, and says plainly when the data is no longer live.
-import { setUpActions } from "./actions.js";
-import { drawHistory, drawReport, setUpHistory } from "./history.js";
-import { drawReadings, drawTraffic } from "./live.js";
-import { drawAttention, drawOverview } from "./overview.js";
-import { $, call } from "./parts.js";
-import { language, say, switchLanguage } from "./words.js";
+// Lets the user in, shows the page that the address names, and keeps it live.
+//
+// A page, or a part of one, is a function that returns { node, enter, refresh }. `enter` runs when it is shown, and
+// `refresh` once a second with the gateway's status. `lib` holds the building blocks, and `words` all that is said.
+import { call, whenLoggedOut } from "./lib/api.js";
+import { $, element } from "./lib/dom.js";
+import { language, say, switchLanguage } from "./lib/say.js";
+import { actionsPage } from "./pages/actions.js";
+import { claimPage, loginPage } from "./pages/entrance.js";
+import { guidePage } from "./pages/guide.js";
+import { historyPage } from "./pages/history.js";
+import { overviewPage } from "./pages/overview.js";
+import { readingsPage } from "./pages/readings.js";
+import { reportPage } from "./pages/report.js";
+import { settingsPage } from "./pages/settings.js";
+import { trafficPage } from "./pages/traffic.js";
+import { attention } from "./parts/attention.js";
 
 const POLL_MS = 1000;
 const STALE_MS = 5000;
-const LIVE_TABS = { history: drawHistory, traffic: drawTraffic, readings: drawReadings };
+const TABS = {
+  overview: overviewPage, history: historyPage, traffic: trafficPage, readings: readingsPage,
+  report: reportPage, actions: actionsPage, settings: settingsPage,
+};
+const PAGES = { ...TABS, guide: guidePage, claim: claimPage, login: loginPage };
 
-let status = null;
-let heardAt = performance.now();
-let trouble = "";
+const banners = attention();
+const made = {};
+const live = { status: null, heardAt: performance.now(), trouble: "" };
+let session = null;
+let shown = "";
 
-const tab = () => ($(`view-${location.hash.slice(1)}`) ? location.hash.slice(1) : "overview");
-
-function showTab() {
-  document.querySelectorAll(".view").forEach((view) => { view.hidden = view.id !== `view-${tab()}`; });
-  document.querySelectorAll("nav a").forEach((link) => link.classList.toggle("current", link.hash === `#${tab()}`));
-  if (status) drawStatus();
-  (tab() === "report" ? drawReport() : refreshTab()).catch(() => {});
+function pageName() {
+  const wanted = location.hash.slice(1).split("/")[0];
+  const forOwner = session.blank || wanted === "settings" || wanted === "guide";
+  if (session.standing === "nothing" || (forOwner && session.standing !== "owner")) return session.password ? "login" : "claim";
+  if (session.blank || wanted === "guide") return "guide";
+  return Object.hasOwn(TABS, wanted) ? wanted : "overview";
 }
 
-async function refreshTab() {
-  await LIVE_TABS[tab()]?.(status);
+const isWatching = () => Boolean(session) && session.standing !== "nothing" && !session.blank;
+
+async function showPage() {
+  session = await call("api/session").catch((error) => {
+    if (!session) $("page").replaceChildren(element("p.banner", error.message));
+    return session;
+  });
+  if (!session) return void setTimeout(showPage, STALE_MS);
+  shown = pageName();
+  made[shown] ??= PAGES[shown]({ showPage, session: () => session });
+  $("page").replaceChildren(Object.assign(made[shown].node, { id: `view-${shown}` }));
+  document.querySelector("nav").hidden = !isWatching() || shown === "guide";
+  document.querySelectorAll("nav a").forEach((link) => link.classList.toggle("current", link.hash === `#${shown}`));
+  $("attention").hidden = $("pulse").hidden = $("sound").hidden = !isWatching();
+  scrollTo(0, 0);
+  await Promise.all([refreshStatus(), made[shown].enter?.()]);
+  await refreshPage();
+}
+
+async function refreshPage() {
+  if (isWatching()) await made[shown].refresh?.(live.status).catch(() => {}); // the verdict speaks for a failed request
 }
 
 async function refreshStatus() {
+  if (!isWatching()) return;
   try {
-    status = await call("api/status", { patience: 4000 });
-    [heardAt, trouble] = [performance.now(), ""];
-    drawStatus();
+    Object.assign(live, { status: await call("api/status", { patience: 4000 }), heardAt: performance.now(), trouble: "" });
+    $("identity").textContent = live.status.name || live.status.address;
   } catch (error) {
-    trouble = error.answered ? "gatewayDown" : "consoleDown";
+    live.trouble = error.answered ? "gatewayDown" : "consoleDown";
   }
-  drawFreshness();
-}
-
-function drawStatus() {
-  $("identity").textContent = status.address;
-  drawAttention(status, tab() === "overview");
-  drawOverview(status);
-  for (const select of document.querySelectorAll("[data-sources]")) {
-    const names = [...(select.dataset.sources ? ["", "gateway"] : []), ...status.sources.map((source) => source.name)];
-    if (names.join() !== [...select.options].map((option) => option.value).join()) {
-      select.replaceChildren(...names.map((name) => new Option(name || say("any"), name)));
-    }
-  }
+  drawAttention();
 }
 
 // It also runs by the clock, since a request that hangs reports nothing.
-function drawFreshness() {
-  const age = performance.now() - heardAt;
-  const stale = Boolean(trouble) || age > STALE_MS;
-  document.body.classList.toggle("stale", stale);
-  $("stale").hidden = !stale;
-  $("stale").textContent = `${say(trouble || "consoleDown")} ${status ? say("staleFor", Math.round(age / 1000)) : ""}`;
-  $("pulse").textContent = say(stale ? "notLive" : "live");
-  $("pulse").className = `chip ${stale ? "bad" : "ok"}`;
+function drawAttention() {
+  if (!isWatching()) return void (live.heardAt = performance.now());
+  const age = performance.now() - live.heardAt;
+  const trouble = live.trouble || (age > STALE_MS ? "consoleDown" : "");
+  document.body.classList.toggle("stale", Boolean(trouble));
+  Object.assign($("pulse"), { textContent: say(trouble ? "notLive" : "live"), className: `chip ${trouble ? "bad" : ""}` });
+  banners.draw(live.status, { trouble, age, inFull: shown === "overview" });
 }
 
 async function repeat(step) {
-  await step().catch(() => {}); // the freshness banner speaks for a failed request
-  setTimeout(repeat, POLL_MS, step);
+  await step().finally(() => setTimeout(repeat, POLL_MS, step));
 }
 
 document.documentElement.lang = language;
-document.querySelectorAll("[data-text]").forEach((node) => { node.textContent = say(node.dataset.text); });
-document.querySelectorAll("form").forEach((form) => { form.onsubmit = () => false; });
+document.title = $("identity").textContent = say("product");
+document.querySelector("nav").append(...Object.keys(TABS).map((name) => element("a", { href: `#${name}` }, say(name))));
 Object.assign($("language"), { textContent: say("otherLanguage"), onclick: switchLanguage });
-setUpHistory();
-setUpActions();
-addEventListener("hashchange", showTab);
-showTab();
+$("attention").append(...banners.nodes);
+whenLoggedOut(() => shown === "login" || showPage());
+addEventListener("hashchange", showPage);
+await showPage();
 repeat(refreshStatus);
-repeat(refreshTab);
-setInterval(drawFreshness, POLL_MS);
+repeat(refreshPage);
+setInterval(drawAttention, POLL_MS);
