@@ -3,15 +3,17 @@
 import asyncio
 import threading
 from collections import defaultdict
+from functools import partial
 
 import pytest
 
 from gateway.config.document import ConfigError
-from gateway.tools.center_probe import probe_center
+from gateway.core.clock import Clock
+from gateway.tools.center_probe import probe_center, trial
 from tests.support import real_centers, wait_until
 from tests.support.center import CONTROL, SEND, at_unit, frame
 from tests.support.real_centers import PROFILES, Reaction, Standard
-from tests.support.virtual import alarm
+from tests.support.virtual import EPOCH, alarm
 
 DEVICE = {"address": "FF1600000001"}
 FOUND = {
@@ -25,7 +27,10 @@ FOUND = {
 
 
 @pytest.fixture
-def probe(world, tmp_path):
+def probe(world, tmp_path, monkeypatch):
+    # Whether a frame holds 2323, which one model cuts at, depends on the time of day.
+    monkeypatch.setattr(trial, "Clock", partial(Clock, wall=lambda: EPOCH + world.now))
+
     def run(server, **keys):
         started = world.now
         verdict = world.run(probe_center(DEVICE, {"url": server.url, **keys}, tmp_path, lambda text: None))
@@ -104,6 +109,14 @@ def test_a_slow_centre_is_not_given_a_profile(world, probe):
     verdict = probe(server, dialect="standard")
 
     assert (verdict[:3], 4 < verdict.seconds < 10) == ((True, True, {}), True)
+
+
+def test_an_outage_during_the_first_trial_is_not_put_down_to_the_profile(world, probe):
+    server = world.server()
+    server.mute = True
+    world.call(lambda: asyncio.get_running_loop().call_later(9, setattr, server, "mute", False))
+
+    assert probe(server)[:3] == (True, True, {})
 
 
 def test_the_keys_overrule_a_dialect_that_was_given(world, probe):

@@ -12,6 +12,7 @@ from gateway.tools.center_probe.trial import Trial, try_center
 TIME_LIMIT = 60.0
 _TIMEOUTS_PER_TRIAL = 2
 """Of the centre's `ack_timeout`, so that a frame which was lost is sent once more."""
+_LEAST_WAIT = 3.0
 
 
 class Verdict(NamedTuple):
@@ -42,6 +43,13 @@ async def probe_center(
         if trial.complete or _cannot_connect(trial):
             break
         choice = choices.after(trial.advice)
+    last_choice, last = tried[-1]
+    if last_choice.keys and last.seconds is not None and last_choice.center.ack != "none" and now() < deadline:
+        # Had the network merely come back, the profile would get the credit. The centre's pace is known by now.
+        progress("Checking that the settings as given really do not work.")
+        again = await try_center(choices.as_given.settings, min(patience, _LEAST_WAIT + 2 * last.seconds), deadline)
+        if again.complete:
+            tried = [(choices.as_given, again)]
     return _verdict(tried)
 
 
