@@ -34,7 +34,8 @@ def file_of(gateway, name, slot="a"):
 def wait_rolled_back(gateway, center, version, name):
     gateway.wait_for(lambda status: status["version"] == version, 60)
     assert name in outcome(gateway)[1]
-    wait_until(lambda: any("升级已回退" in info for info in center.infos()))
+    in_its_words = ("升级已回退", "rolled back")  # the first release's are English
+    wait_until(lambda: any(words in info for words in in_its_words for info in center.infos()))
 
 
 @pytest.mark.parametrize(

@@ -348,7 +348,7 @@ def test_silence_raises_a_fault_and_reopens_the_port(site, line, center):
     line.write(TANDA_HEARTBEAT)
 
     assert [upload.info for upload in center.wait_for(2)[:2]] == [
-        f"通信故障: {line.path}: no valid frame for 0.3 s",
+        "通信故障: 主机无数据，请查接线",
         "通信故障恢复",
     ]
 

@@ -130,7 +130,7 @@ def test_a_bad_build_ends_with_the_old_one_at_work(old, keys, line, center, tmp_
     version, last = outcome(gateway)
     chatter.stop()
     assert (version, reason in last) == ("1.0.0", True), last
-    wait_until(lambda: any(reason in upload.info for upload in center.uploads()))
+    wait_until(lambda: any(info.startswith(("升级失败", "升级已回退")) for info in center.infos()))
     wait_until(lambda: [upload.data for upload in center.uploads(25)][-1:] == [b"\1\0"])
     assert_working(gateway, line, center, "故障")
 
