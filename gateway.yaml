@@ -4,6 +4,7 @@
 
 device:
   address: FF1600000001        # 12 hex digits, as on the label (设备地址)
+  # name: 阳光花园 3 号楼        # for the console and the report; none by default
   # timezone: Asia/Shanghai    # of the panels and of time tags, whatever the system's zone
 
 # data_dir: data               # the journal, remote settings and upgrades
@@ -19,7 +20,7 @@ sources:                       # one for each line; `firegate detect PORT` print
     # silence_timeout: 30      # a line that is quiet for this long is a fault; 0 turns that off
     # prove_interval: 600      # fuan: how often a resend must prove that the panel hears us
     # passthrough: false       # also upload the raw bytes, as type 141
-    # points: points.csv       # 点位表, in CSV or xlsx
+    # points: points.csv       # 点位表, as the site has it
 
 centers:                       # each gets every event, independently of the others
   - name: city
@@ -40,5 +41,5 @@ centers:                       # each gets every event, independently of the oth
 #   public_keys: [ota.pub]     # with none, upgrades are refused
 
 # console:
-#   host: 127.0.0.1            # any other address needs a password
+#   host: 127.0.0.1            # or lan, for the box's neighbours; any other address needs a password
 #   port: 8080
