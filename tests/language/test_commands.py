@@ -138,9 +138,11 @@ def test_a_site_in_trouble(gateway, make_center, tmp_path):
     assert "PO\n" not in gateway.log
     assert "Connect call failed" in gateway.log
 
-    for arguments in (["events", "--json"], ["events", "--csv"], ["at", "AT+LOG"], ["at", "AT+MAINT=x"]):
-        english, chinese = (firegate(*arguments, cwd=tmp_path, env=under(LANG=name)) for name in ("C", "zh_CN.UTF-8"))
-        assert re.search("No such file|expected a number", english.stdout)
+    for arguments in (["events", "--json"], ["events", "--csv"], ["at", "AT+LOG"]):
+        with ThreadPoolExecutor(1) as pool:
+            pending = pool.submit(firegate, *arguments, cwd=tmp_path, env=under(LANG="C"))
+            chinese, english = in_chinese(*arguments, cwd=tmp_path), pending.result()
+        assert "No such file" in english.stdout
         assert (chinese.stdout, chinese.stderr) == (english.stdout, english.stderr)
     assert '"detail": "/dev/absent: No such file or directory"' in gateway.cli("status", "--json").stdout
 

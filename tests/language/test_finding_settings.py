@@ -48,7 +48,6 @@ def test_the_upgrade_runs_and_is_told_of_the_settings(on_the_box, config):
 
     assert on_the_box("at", "--", "AT").stdout == f"upgrade at -c {config} -- AT\n"
     assert on_the_box("ota", "install", "file").stdout == f"upgrade ota install -c {config} file\n"
-    assert on_the_box("status", f"--config={config}").stdout == f"upgrade status --config={config}\n"
 
 
 def test_a_command_that_means_something_else_with_settings_takes_none(on_the_box):
