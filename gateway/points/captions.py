@@ -10,10 +10,12 @@ Numbers = dict[str, int | None]
 """What a caption says of "host" and "loop". None if it speaks of one and does not settle which."""
 
 _N = rf"(?:(?<!\d)\d{{1,3}}(?!\d)|(?<![{CHINESE_NUMERALS}])[{CHINESE_NUMERALS}]{{1,5}}(?![{CHINESE_NUMERALS}]))"
+"""A number, in Arabic or Chinese numerals."""
+# What stands before or after a number may show that it is no loop's: GST200回路, 共2回路, 回路3号楼.
 _NO_MODEL_OR_COUNT = r"(?<![a-km-z共计每同统唯])(?<![a-z]l)(?<![共计] )"
 _NO_OTHER_THING = r"(?![-./]\d|\s*[号#]?\s*(?:[楼层栋幢座期区次个台路条只年览]|单元|点(?![位表])|f\b))"
 _MARK = r"\s*[号#]?\s*"
-_LABEL_END = r"(?:编?号|\s?no\.?)?[\s:|_#(-]*"
+_LABEL_END = r"(?:编?号|名称|\s?no\.?)?[\s:|_#(-]*"
 _LOOP = r"(?:回路|环路)(?![卡板数线总])"
 _AND = r"\s*(?:[-~—、,/&+和及与至到])\s*"
 
@@ -30,12 +32,17 @@ _SEVERAL_LOOPS = re.compile(
     rf"(?<![a-z]){_N}{_AND}{_N}{_MARK}{_LOOP}|{_N}\s*[号#]\s*[~、,至]\s*{_N}{_MARK}{_LOOP}"
     rf"|(?:回路|环路|loops?){_LABEL_END}{_N}{_AND}{_N}{_NO_OTHER_THING}"
 )
-_SHORT_LOOP = re.compile(r"\W*(?:lp?[ -]?(\d{1,3})|(\d{1,3}) ?#)\W*(?:点位表?|点表|编码表)?")
+_SHORT_LOOP = re.compile(
+    r"\W*(?:lp?[ -]?(\d{1,3})|(\d{1,3}) ?(?:#|回|路|号总线)|总线 ?(\d{1,3}))\W*(?:点位表?|点表|编码表)?"
+)
+_LEVEL = re.compile(r"(?<![a-z\d-])l0?(\d{1,2})(?![\da-z层楼])")
+_NAMED_LOOP = re.compile(r"回路(?:编?号|名称)?\s*:[\s|]*(?!全部|所有)[^\W_]++(?!:)")
+_OUTLINE_NUMBER = re.compile(rf"^(?:[{CHINESE_NUMERALS}]+、\s*(?=[\d第])|({_N})、\s*(?=\1{_MARK}{_LOOP}))")
 _FILLER = re.compile(r"\W*")
 _FLOOR_PLAN = re.compile(r"[bf]\d{1,2}|\d{1,2}f", re.IGNORECASE)
 
 _SUM = r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点数|汇\s*总|(?:sub|grand\s)?total)"
-_BARE_TOTAL = re.compile(rf"{_SUM}\W*")
+_BARE_TOTAL = re.compile(rf"(?:{_SUM}|.{{1,12}}[合小总]计)(?:\W+\d+\s*[个点只]*)?\W*")
 _TOTAL = re.compile(rf".{{0,20}}?{_SUM}(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*")
 _REMARK = re.compile(r"(?:备\s*注|说\s*明|注意?|notes?)\s*\d?\s*(?::.*)?")
 _SIGNATURE = re.compile(
@@ -49,7 +56,7 @@ _PLACE_HEADING = re.compile(r".{0,20}(?:[楼层栋幢座区]|单元|车库|地�
 
 def numbers_in(caption: str) -> Numbers:
     """1号机2回路, 第二回路, 回路号：2, or all by itself L2 or 2#."""
-    text = _plain(caption)
+    text = _OUTLINE_NUMBER.sub("", _plain(caption))
     hosts = set() if _SEVERAL_HOSTS.search(text) else _found(_HOST, text)
     numbers: Numbers = {"host": hosts.pop()} if len(hosts) == 1 else {}
     rest = _HOST.sub("/", text).lstrip("/")
@@ -57,6 +64,8 @@ def numbers_in(caption: str) -> Numbers:
         return numbers | {"loop": None}
     if loops := _found(_ONE_LOOP, rest) or (_found(_SHORT_LOOP, rest) if _SHORT_LOOP.fullmatch(rest) else set()):
         numbers["loop"] = loops.pop() if len(loops) == 1 else None
+    elif _NAMED_LOOP.search(rest) or _found(_LEVEL, rest) - {1}:  # 回路：东区, or L2 among other words
+        numbers["loop"] = None
     return numbers
 
 
@@ -72,7 +81,12 @@ def is_short_loop(text: str) -> bool:
 
 
 def hints_at_a_loop(text: str) -> bool:
-    return bool(re.search(r"回路|环路|loop|^l\d+\b(?!f)|^\d+ ?#(?![楼栋])", _plain(text)))
+    return bool(re.search(r"回路|环路|loop|^l\d+\b|^\d+ ?#(?![楼栋])", _plain(text)))
+
+
+def is_level(text: str) -> bool:
+    """Whether all that it says of a loop could be said of a floor."""
+    return bool(_LEVEL.search(plain := _plain(text)) and not _ONE_LOOP.search(plain))
 
 
 def name_floors(sheet_names: Iterable[str]) -> bool:
@@ -105,4 +119,4 @@ def _plain(text: str) -> str:
 
 
 def _found(pattern: re.Pattern[str], text: str) -> set[int]:
-    return {from_numerals(match[1] or match[2]) for match in pattern.finditer(text)}
+    return {from_numerals(match[match.lastindex or 0]) for match in pattern.finditer(text)}

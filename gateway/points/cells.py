@@ -7,7 +7,7 @@ from gateway.points.sheets import without_terminal_codes
 
 MAX_CELL = 200
 
-_INVISIBLE = re.compile("[\0\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile("[\0\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _CONTROLS = re.compile("[\x01-\x1f\x7f-\x9f]")
 # Both are ways of keeping Excel from reading text as a number or a formula.
 _GUARDED = re.compile(r"""="(.*)"|'(?=[\d=+@＝＋＠－-])(.*)""")

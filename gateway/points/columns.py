@@ -49,10 +49,11 @@ _PATTERNS = {
     "addresses": re.compile(r"\w{0,4}(?:地址[号码]?(?:范围|段|区间|起止)|起止地址)|addresses|addressrange"),
     "last_address": re.compile("(?:结束|终止|截止|末)地址号?|地址(?:止|结束|终止)|endaddress|lastaddress"),
     "zone": re.compile("(?:设备|部件)?区号"),
+    "device_number": re.compile(r"\w{0,6}(?:探测器|部件|器件|模块|设备)编[号码]"),
     "building": re.compile(f"{_OF}(?:楼栋|楼幢|楼宇|楼座|栋|幢|楼(?=号)|建筑物?|building|block){_NAME}"),
     "unit": re.compile(f"{_OF}单元{_NAME}"),
     "floor": re.compile(f"{_OF}(?:楼层|层数?|floor|storey){_NAME}"),
-    "area": re.compile(f"{_OF}(?:区域|(?:防火)?分区|area){_NAME}"),
+    "area": re.compile(f"{_OF}(?:(?:保护|探测|报警)?区域|(?:防火)?分区|area){_NAME}"),
     "room": re.compile(f"{_OF}(?:房间|房(?=号)|室(?=号)|门牌|room){_NAME}"),
 }
 _LONGER_NAMES = {
@@ -63,7 +64,7 @@ _LONGER_NAMES = {
     "host": re.compile(rf"\w{{0,10}}(?:主机|控制器|机器|panel|controller)(?:机号|序号|{_NUMBER})?"),
     "code": re.compile(r"\w{0,8}(?:二次编?码|用户编?码)\w{0,2}"),
     "address": re.compile(rf"\w{{0,10}}(?:地址|一次码|点位号|点号|位号|address){_NUMBER}?"),
-    "device": re.compile(r"\w{0,8}(?:设备|部件|器件|探测器|设施|点位|产品)(?:类型|类别|种类|名称)\w{0,4}"),
+    "device": re.compile(r"\w{0,8}(?:设备|部件|器件|探测器|模块|设施|点位|产品)(?:类型|类别|种类|名称)\w{0,4}"),
 }
 _OF_SOMETHING_ELSE = re.compile(
     r"(?:ip|mac(?!hine)|网络|项目|单位|公司|建筑|联系|联动|关联|受控|[原旧]|寄存器|车|工)\w*(?:地址|位号|回路|address)"
@@ -85,18 +86,24 @@ def find_columns(cells: Sequence[str]) -> list[Column]:
     """The columns that this row names, with the parts of a place in their order."""
     named = sorted((found[1], at, found[0]) for at, cell in enumerate(cells) if (found := meaning_of(cell)))
     best = {meaning: (at, rank) for rank, at, meaning in reversed(named)}
-    zone = best.pop("zone", None)
+    _settle_by_company(best, cells)
+    columns = [Column(at, meaning, rank >= _LONGER_RANK) for meaning, (at, rank) in best.items()]
+    return sorted(columns, key=lambda each: (*PLACE_PARTS, each.meaning).index(each.meaning))
+
+
+def _settle_by_company(best: dict[str, tuple[int, int]], cells: Sequence[str]) -> None:
+    """Some names mean something only beside others. `best` has each meaning's column and rank."""
+    zone, device_number = best.pop("zone", None), best.pop("device_number", None)
     if zone and "loop" not in best and "address" in best and "位号" in cells[best["address"][0]]:
-        best["loop"] = zone[0], _LONGER_RANK + 1  # GB/T 26875.3 splits an address into 区号 and 位号
-    if "address" in best and (best["address"][1] <= _LONGER_RANK or "addresses" not in best):
-        best.pop("addresses", None)
-    else:
+        best["loop"] = zone[0], _LONGER_RANK  # GB/T 26875.3 splits an address into 区号 and 位号
+    if device_number and best.keys().isdisjoint(IDENTITY):  # beside an address it is a serial number
+        best["code"] = device_number[0], _LONGER_RANK
+    if "addresses" in best and "address" in best:
+        del best["addresses" if best["address"][1] < _LONGER_RANK else "address"]
+    if "address" not in best:
         best.pop("last_address", None)
-        best.pop("address", None)
     if best.keys() & {"room", "area"} and best.get("location", (0, 0))[1] >= _REMARK_RANK:
         del best["location"]
-    columns = [Column(at, meaning, rank > _LONGER_RANK) for meaning, (at, rank) in best.items()]
-    return sorted(columns, key=lambda each: PLACE_PARTS.index(each.meaning) if each.meaning in PLACE_PARTS else 99)
 
 
 def make_a_header(columns: Sequence[Column]) -> bool:

@@ -36,7 +36,7 @@ class Walk:
         """`scope` is what the sheet's name gives."""
         self._page, self._scope, self._findings = page, scope, findings
         self._searches_left = _MAX_HEADER_SEARCHES
-        self._cells_above: dict[int, str] = {}
+        self._last_read: tuple[int, dict[Column, str]] = (-1, {})
         self._has_met_a_point = False
         self._use(layout, page.header)
 
@@ -123,7 +123,8 @@ class Walk:
     def _doubt_another_loop_in(self, cells: list[str]) -> None:
         """A row such as 回路2 合计35点 may as well head the rows below it."""
         filled = filled_in(cells)
-        if captions.numbers_in("|".join(filled)).get("loop") not in (None, self._scope.loop.number):
+        numbers = captions.numbers_in("|".join(filled))
+        if "loop" in numbers and numbers["loop"] != self._scope.loop.number:
             self._scope = self._scope.under_heading(" ".join(filled), {"loop": None})
 
     def _cells_of(self, at: int) -> dict[str, str]:
@@ -131,6 +132,7 @@ class Walk:
         if self._page.sheet.delimited and any(self._page.rows[at][self._width :]):
             raise RowError("it has more cells than the header; put quotes around text with a comma")
         texts = {column: self._text_of(at, column) for column in self._layout.columns}
+        self._last_read = at, texts
         parts = [Part(text, c.meaning, self._layout.names[c.at]) for c, text in texts.items() if c.role == "location"]
         if len(place := join_place(parts)) > MAX_CELL:
             raise RowError(f"its place has more than {MAX_CELL} characters")
@@ -139,15 +141,14 @@ class Walk:
     def _text_of(self, at: int, column: Column) -> str:
         row, written = self._page.sheet.rows[at]
         if text := self._page.rows[at][column.at]:
-            above = self._cells_above.pop(column.at, "")
             check_usable(written[column.at], text)
-            if text in _DITTO and column.meaning not in IDENTITY:
-                if not above:
-                    raise RowError(f"it says {text}, and the cell above has nothing to repeat")
-                self._findings.note_once(f"{text} is read as the cell above it", row)
-                text = above
+        if text in _DITTO and column.meaning not in IDENTITY:
+            last, texts = self._last_read
+            if last != at - 1 or not texts.get(column):
+                raise RowError(f"it says {text}, and the cell above has nothing to repeat")
+            self._findings.note_once(f"{text} is read as the cell above it", row)
+            return texts[column]
         if date := _MONTH_AND_DAY.fullmatch(text):
             text = f"{date[1]}-{date[2]}"
             self._findings.problem(f"Excel has made the date {date[0]} of a cell; it is read as {text}", row)
-        self._cells_above[column.at] = text
         return text

@@ -42,6 +42,8 @@ class Gathering:
                     rows = [(row, point) for row, point in rows if not _is_of_the_first_loop_by_default(point)]
                 else:
                     findings.note("addresses with no loop are taken to be on the first loop")
+            if not rows and not findings.problems:
+                findings.note("there is no point below the header")
             for row, point in rows:
                 self._add(point, row, findings)
             if unplaced := [row for row, point in rows if not point.location]:

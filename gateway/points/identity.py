@@ -20,6 +20,7 @@ _SIMPLEX_OWN = re.compile(r"(?:\d+:)?(?:P\d+|M\d+-\d+-[1-9]\d*)|\d+:\d+-\d+-\d+"
 _NOTHING = re.compile(r"[-—/\\无]*|0{4,}")
 _SHORT_NUMBERS = re.compile(r"(?:\d{1,3}[-~～—至、])+\d{1,3}")
 _NUMERALS = re.compile(f"第?([{CHINESE_NUMERALS}]{{1,5}})号?")
+_SLASHED = re.compile(r"^(\d+)/(\d+)$")
 _DIGITS_OF_A_CODE = 6
 
 
@@ -38,8 +39,9 @@ def identify(entries: list[Entry], findings: Findings) -> Iterator[tuple[int, Po
 class _Identifier:
     def __init__(self, entries: list[Entry], findings: Findings) -> None:
         self._findings = findings
-        self._has_hosts = False
-        self._has_loops = any(entry.cells.get("loop") for entry in entries)
+        self._has_met_a_host = False
+        self._names_hosts = any(entry.cells.get("host") for entry in entries)
+        self._names_loops = any(entry.cells.get("loop") for entry in entries)
         self._contradicted: set[tuple[str, Given]] = set()
         self._ranges = _meaning_of_dashes(entries, findings)
 
@@ -58,13 +60,15 @@ class _Identifier:
             code = address.number
         host = self._number(entry, "host", address.host if address else None)
         point = point._replace(host=host, code="" if code is None else str(code))
-        self._has_hosts |= host is not None
+        self._has_met_a_host |= host is not None
         if address is None:
             return point._replace(loop=_known(entry, "loop"))
-        if host is None and self._has_hosts and "host" in entry.cells:
+        if host is None and self._has_met_a_host and "host" in entry.cells:
             raise RowError("it has no panel number; fill in merged or empty cells")
+        if host is None and self._names_hosts:
+            self._findings.note_once("a row with no panel number counts for every panel", entry.row)
         lacks_its_loop = address.loop is None and _known(entry, "loop") is None
-        if lacks_its_loop and point.code and (self._has_loops or entry.scope.loop.doubt):
+        if lacks_its_loop and point.code and (self._names_loops or entry.scope.loop.doubt):
             self._findings.note_once("a row whose loop is not known is found by its code alone", entry.row)
             return point
         loop = self._number(entry, "loop", address.loop)
@@ -126,7 +130,8 @@ def _addresses_and_codes(entry: Entry, ranges: bool | None) -> tuple[list[Addres
 
 
 def _named(cells: dict[str, str]) -> str:
-    return unicodedata.normalize("NFKC", cells.get("point") or cells.get("loop_address", ""))
+    loop_and_address = _SLASHED.sub(r"\1-\2", cells.get("loop_address", ""))
+    return unicodedata.normalize("NFKC", cells.get("point") or loop_and_address)
 
 
 def _exact_name(cells: dict[str, str]) -> str:

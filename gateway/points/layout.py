@@ -62,13 +62,11 @@ def guess_layout(names: list[str], body: Sequence[list[str]]) -> Layout:
     return Layout(names, columns if make_a_header(columns) else [])
 
 
-def assign_layout(guessed: Layout, roles: Sequence[str]) -> Layout:
+def assign_layout(guessed: Layout, roles: list[str]) -> Layout:
     """A column that keeps its role keeps its finer meaning. Raises AssignmentError."""
-    width, shown = len(guessed.names), guessed.roles
     if unknown := [role for role in roles if role and role not in ROLES]:
         raise AssignmentError(f"'{unknown[0]}' is not a role that a column can have")
-    roles = [*roles, *[""] * width][:width]
-    if roles == shown:
+    if roles == guessed.roles:
         return guessed
     kept = {column.at: column for column in guessed.columns if roles[column.at] == column.role}
     columns = [kept.get(at) or _assigned(at, role, guessed.names[at]) for at, role in enumerate(roles) if role]

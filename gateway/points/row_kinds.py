@@ -22,8 +22,9 @@ class RowKinds:
         self._point = [column.at for column in layout.columns if column.meaning == "point"]
         self._identity = [column.at for column in layout.columns if column.meaning in IDENTITY]
         self._description = [column.at for column in layout.columns if column.role in ("device", "location")]
-        self._not_for_headings = {column.at for column in layout.columns} - set(self._identity)
-        written = [cells[at] for cells in rows if self.is_described(cells) for at in self._identity if cells[at]]
+        self._used = {column.at for column in layout.columns}
+        addresses = [column.at for column in layout.columns if column.role == "address"]
+        written = [cells[at] for cells in rows if self.is_described(cells) for at in addresses if cells[at]]
         self._addresses_look_like_loops = 2 * sum(map(captions.is_short_loop, written)) > len(written)
 
     def is_described(self, cells: list[str]) -> bool:
@@ -39,7 +40,7 @@ class RowKinds:
     def has_identity(self, cells: list[str]) -> bool:
         """Whether it has something like an address or a code."""
         written = [cells[at] for at in self._identity if _LIKE_AN_ADDRESS.fullmatch(cells[at])]
-        if not written or written[0].isdecimal() or self._addresses_look_like_loops:
+        if len(written) != 1 or written[0].isdecimal() or self._addresses_look_like_loops:
             return bool(written)
         return all(cells[at] for at in self._description) or not captions.is_short_loop(written[0])
 
@@ -56,20 +57,24 @@ class RowKinds:
     def is_footer(self, cells: list[str]) -> bool:
         """A remark or a signature."""
         first = filled_in(cells)[0]
-        if first.isdecimal() or (cells.index(first) in self._description and self.has_identity(cells)):
-            return False
+        if self.has_identity(cells) and self.is_described(cells):  # a point, unless that is a date beside a name
+            is_labelled = cells.index(first) not in self._description and re.search("[:：]", first)
+            return bool(is_labelled) and captions.is_signature(first)
         return captions.is_remark(first) or captions.is_signature(first)
 
     def heading_in(self, cells: list[str]) -> captions.Numbers:
         """What the row says of the rows below it, if it heads a section."""
         filled, has_identity, is_described = filled_in(cells), self.has_identity(cells), self.is_described(cells)
-        if _LABEL.fullmatch(filled[0]) and not (has_identity and cells.index(filled[0]) in self._description):
+        is_a_point = has_identity and is_described
+        if _LABEL.fullmatch(filled[0]) and not (is_a_point and self._names[cells.index(filled[0])] != "序号"):
             return captions.numbers_in("|".join(filled))  # 回路 in one cell, and its number in the next
-        if (has_identity and (is_described or len(filled) == 1)) or captions.is_remark(filled[0]):
+        if is_a_point or (has_identity and len(filled) == 1) or captions.is_remark(filled[0]):
             return {}
         if len(set(filled)) == 1 and (cells[0] or not is_described):
             return captions.numbers_in(filled[0])
-        # A point that lacks its address heads nothing, though its place or its loop's cell may name a loop.
-        free = [cell for at, cell in enumerate(cells) if cell and at not in self._not_for_headings]
+        # A point that lacks its address heads nothing, though its place, a remark or its loop's cell may name a loop.
+        leading = cells[: max(self._identity) + 1] if is_described else cells
+        taken = self._used if has_identity else self._used - set(self._identity)
+        free = [cell for at, cell in enumerate(leading) if cell and at not in taken]
         bare = [cells[at] for at in self._description if len(filled) <= 2 and captions.says_only_numbers(cells[at])]
         return captions.numbers_in("|".join(free + bare))

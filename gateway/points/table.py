@@ -64,7 +64,7 @@ def study_table(path: Path, assignment: Assignment | None = None) -> Reading:
 def _study(sheets: list[Sheet], assignment: Assignment) -> Reading:
     pages = [Page(sheet) for sheet in sheets if sheet.rows and not sheet.hidden]
     names = [page.sheet.name for page in pages]
-    to_read = [page for page in pages if any(assignment.get(page.sheet.name, page.guessed.roles))]
+    to_read = [page for page in pages if any(_roles_of(page, assignment))]
     of_file, of_sheets, gathering = Findings(), list[Findings](), Gathering()
     for sheet in sheets:
         if sheet.hidden:
@@ -74,7 +74,7 @@ def _study(sheets: list[Sheet], assignment: Assignment) -> Reading:
     for page in pages:
         if page in to_read:
             of_sheets.append(findings := Findings(page.sheet.name if len(to_read) > 1 else ""))
-            _read_page(page, assignment.get(page.sheet.name), _scope_of(page.sheet.name, names), findings, gathering)
+            _read_page(page, _roles_of(page, assignment), _scope_of(page.sheet.name, names), findings, gathering)
         elif to_read and page.guessed.columns:
             of_file.note(f"the sheet '{page.sheet.name}' has no column in use, and is not read")
         elif to_read:
@@ -84,13 +84,19 @@ def _study(sheets: list[Sheet], assignment: Assignment) -> Reading:
     points = gathering.finish()
     problems = [problem for findings in (of_file, *of_sheets) for problem in findings.problems]
     notes = [note for findings in (of_file, *of_sheets) for note in findings.notes]
-    views = [_view(page, assignment.get(page.sheet.name, page.guessed.roles)) for page in pages]
+    views = [_view(page, _roles_of(page, assignment)) for page in pages]
     return Reading(points, problems[:MAX_FINDINGS], notes[:MAX_FINDINGS], views)
 
 
-def _read_page(page: Page, roles: list[str] | None, scope: Scope, findings: Findings, gathering: Gathering) -> None:
+def _roles_of(page: Page, assignment: Assignment) -> list[str]:
+    """Exactly one for each column."""
+    guessed = page.guessed.roles
+    return [*assignment.get(page.sheet.name, guessed), *[""] * len(guessed)][: len(guessed)]
+
+
+def _read_page(page: Page, roles: list[str], scope: Scope, findings: Findings, gathering: Gathering) -> None:
     try:
-        layout = page.guessed if roles is None else assign_layout(page.guessed, roles)
+        layout = assign_layout(page.guessed, roles)
     except AssignmentError as error:
         findings.problem(str(error))
         return
@@ -101,7 +107,7 @@ def _read_page(page: Page, roles: list[str] | None, scope: Scope, findings: Find
 
 
 def _scope_of(name: str, all_names: list[str]) -> Scope:
-    if captions.is_short_loop(name) and captions.name_floors(all_names):
+    if captions.is_level(name) and captions.name_floors(all_names):
         return Scope()
     return Scope().under_title(name, captions.numbers_in(name))
 
@@ -115,6 +121,6 @@ def _why_nothing_is_read(pages: list[Page], sheets: list[Sheet]) -> str:
 
 
 def _view(page: Page, roles: list[str]) -> SheetView:
-    header, body = page.guessed.names, page.below(page.header)
+    body = page.below(page.header)
     data = [cells for cells in body if len(cells) - cells.count("") > 1] or body
-    return SheetView(page.sheet.name, header, [*roles, *[""] * len(header)][: len(header)], data[:SAMPLE_ROWS])
+    return SheetView(page.sheet.name, page.guessed.names, roles, data[:SAMPLE_ROWS])

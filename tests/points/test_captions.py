@@ -22,6 +22,7 @@ def sheet(*rows):
         "loop no. 2", "2环路", "3号楼2回路", "3#楼回路2", "5层 2回路点位表", "回路2点位表", "回路2（地下车库）",
         "回路2 共35点", "2024年某厦2号回路", "GST5000 第2回路", "消防主机2号回路", "2回路3层", "第二回路一览表",
         "1、2号机 2回路",
+        "一、2回路", "2、2号回路", "二、第二回路", "回路名称：2号", "2路", "总线2",
     ],
 )  # fmt: skip
 def test_captions_that_name_loop_2(caption):
@@ -48,8 +49,10 @@ def test_captions_that_name_a_panel_too(caption):
     assert numbers_in(caption) == {"host": 1, "loop": 12}
 
 
-@pytest.mark.parametrize("caption", ["1-3回路", "1、2号回路", "回路1~4", "一至三回路", "1回路和2回路", "1#、2#回路"])
-def test_captions_that_name_several_loops(caption):
+@pytest.mark.parametrize(
+    "caption", ["1-3回路", "1、2号回路", "回路1~4", "一、二回路", "1回路和2回路", "1#、2#回路", "回路：东区", "L2-车库"]
+)
+def test_captions_that_leave_the_loop_open(caption):
     assert numbers_in(caption) == {"loop": None}
 
 
@@ -127,15 +130,17 @@ def test_rows_below_a_doubtful_heading_are_refused(study, between, cause):
     assert cause in reading.problems[-1]
 
 
-def test_a_place_that_mentions_a_loop_heads_nothing(study):
-    reading = study(f"{HEADER}回路1\n,模块,2回路配电箱\n5,模块,3回路配电箱\n6,烟感,甲")
+@pytest.mark.parametrize("row", [",模块,2回路配电箱,", ",模块,走廊,已改到2回路"])
+def test_a_point_with_no_address_that_mentions_a_loop_heads_nothing(study, row):
+    reading = study(f"地址,类型,位置,备注\n回路1\n{row}\n5,模块,3回路配电箱\n6,烟感,甲")
 
-    assert "2-6" not in places(reading)
-    assert places(reading)["1-5"] == "3回路配电箱"
+    assert places(reading) == {"1-5": "3回路配电箱", "1-6": "甲"}
+    assert reading.problems == ["row 3: it has no address or code"]
 
 
 def test_addresses_written_with_a_hash_are_no_headings(study):
     assert list(places(study(f"{HEADER}1#,烟感,甲\n2#\n3#,烟感,丙"))) == ["1", "2", "3"]
+    assert list(places(study("回路,地址,位置\n1#,2#,\n1#,3#,丙"))) == ["1-2", "1-3"]
 
 
 def test_a_sheet_and_a_title_that_disagree_settle_nothing(study):
@@ -183,6 +188,7 @@ def test_a_panel_that_says_no_number_is_the_only_one_of_its_table(study):
         "共35个点", "本回路共 35 点", ",1,,,共计：35", "Total,,35", "制表人：张三,,审核：李四", "施工单位（盖章）",
         "审核：,李四,2024", "注：2回路未装", "备注：以现场为准", "第1页 共3页", "2024年1月5日", "以下空白", "三层",
         "2号楼",
+        ",1,35,,1回路合计",
     ],
 )  # fmt: skip
 def test_totals_and_footers_are_left_out_with_a_note(study, row):
@@ -197,6 +203,11 @@ def test_totals_and_footers_are_left_out_with_a_note(study, row):
 )
 def test_points_that_only_sound_like_totals_stay(study, row):
     assert list(places(study(f"地址,类型,位置,备注\n{row}"))) == ["5"]
+
+
+@pytest.mark.parametrize("remark", ["说明", "日期", "注：已更换", "主机", "回路"])
+def test_a_remark_to_the_left_of_a_point_does_not_cost_the_point(study, remark):
+    assert places(study(f"备注,地址,位置\n{remark},5,甲")) == {"5": "甲"}
 
 
 def test_the_gateways_name_for_a_point_is_never_a_caption(study):

@@ -89,6 +89,21 @@ def test_a_ditto_repeats_the_cell_above_and_a_gap_does_not(study):
     assert reading.notes[-1] == "row 4: this row has no place; 1 of 3 points have none"
 
 
+def test_a_ditto_does_not_reach_past_a_refused_row(study):
+    assert places(study("回路,地址,位置\n1,1,甲\n1,#REF!,乙\n1,3,同上")) == {"1-1": "甲"}
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("主机,回路,地址,位置\n,1,1,甲\n2,1,2,乙", "row 2: a row with no panel number counts for every panel"),
+        ("回路,地址,位置", "there is no point below the header"),
+    ],
+)
+def test_a_gap_that_is_no_fault_is_still_noted(study, content, note):
+    assert study(content)[1:3] == ([], [note])
+
+
 def test_a_sheet_is_shown_as_it_was_understood(study):
     reading = study("点位表\n序号,回路-地址,楼层,位置\n" + "".join(f"{n},1-{n},3,甲\n" for n in range(1, 9)))
     sample = [[str(n), f"1-{n}", "3", "甲"] for n in range(1, 6)]
@@ -133,6 +148,7 @@ def test_an_assignment_replaces_the_guess_for_its_sheet_alone(study):
         ({"": ["address", "address", "location"]}, "only one column can be the address"),
         ({"": ["loop", "", "location"]}, "one column must be the address, the code or the point"),
         ({"": ["loop", "address"]}, "one column must be the place or the device"),
+        ({"": ["", "", "", "address"]}, "no column is in use; say which is the address, and which is the place"),
         ({"": ["floor"]}, "'floor' is not a role that a column can have"),
         ({"": ["", "", ""]}, "no column is in use; say which is the address, and which is the place"),
         ({"旧": ["address"]}, "columns were assigned for the sheet '旧', which this file does not show"),

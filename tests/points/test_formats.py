@@ -223,6 +223,9 @@ REFUSED = {
     "cut HTML": (FILES["HTML"].partition("7")[0], "ends in the middle"),
     "cut XML": (FILES["Excel 2003 XML"][:-30], "ends in the middle"),
     "a frame set": ("<html><frameset><frame src=a.files/sheet001.htm></frameset></html>", "no table in it"),
+    "one endless line": ("x" * 200_000, "too long for a table"),
+    "endless empty lines": ("\n" * 2**21, "more than 100000 rows"),
+    "endless tags": ("<table>" + "<td>" * 2**21, "more than 1000000 cells"),
     "a web archive": ("MIME-Version: 1.0\n", "web archive"),
     "a PDF": (b"%PDF-1.7", "a PDF or a picture"),
     "only hidden sheets": (make.xls({"S": ROWS}, hidden=["S"]), "unhide"),
@@ -242,6 +245,12 @@ def test_a_workbook_is_bounded(study, monkeypatch, limit, word):
     monkeypatch.setattr(grid, limit, 1)
 
     assert study(make.xls({"A": ROWS, "B": ROWS})).problems == [f"the file has more than 1 {word}"]
+
+
+def test_sheets_of_one_name_can_be_told_apart(study):
+    twins = make.xml_2003({"A": ROWS, "B": ROWS}).replace('"B"', '"A"')
+
+    assert [sheet.name for sheet in study(twins).sheets] == ["A", "A+"]
 
 
 def test_a_cell_that_claims_a_huge_span_costs_nothing(study):

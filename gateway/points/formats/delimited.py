@@ -14,6 +14,8 @@ HeaderScore = Callable[[list[str]], int]
 
 _DELIMITERS = ",;\t|，"
 _ROWS_TRIED = 30
+_MAX_LINES = 2**20
+"""Excel may save every row of its grid, though they are empty."""
 
 
 class UnclosedQuoteError(UnreadableError):
@@ -21,6 +23,8 @@ class UnclosedQuoteError(UnreadableError):
 
 
 def read_delimited(text: str, header_score: HeaderScore) -> list[Sheet]:
+    if text.count("\n") > _MAX_LINES:
+        raise too_many_rows()
     delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:65536], candidate, header_score))
     rows = list(islice(_filled_rows(text, delimiter), MAX_ROWS + 2))
     if len(rows) > MAX_ROWS + 1:
@@ -43,4 +47,6 @@ def _filled_rows(text: str, delimiter: str) -> Iterator[Row]:
             if "".join(cells[:MAX_COLUMNS]).strip():
                 yield number, [cell[:MAX_TEXT] for cell in cells[:MAX_COLUMNS]]
     except csv.Error:
+        if '"' not in text:
+            raise UnreadableError("has a line that is too long for a table") from None
         raise UnclosedQuoteError(f"row {number + 1}: a quote is never closed") from None

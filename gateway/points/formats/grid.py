@@ -41,7 +41,10 @@ class Book:
         self._end_sheet()
         if len(self._sheets) >= MAX_SHEETS:
             raise UnreadableError(f"has more than {MAX_SHEETS} sheets")
-        self._sheets.append(Sheet(name[:MAX_TEXT], []))
+        name, taken = name[:MAX_TEXT], {sheet.name for sheet in self._sheets}
+        while name in taken:  # columns are assigned by the sheet's name
+            name += "+"
+        self._sheets.append(Sheet(name, []))
 
     def hide(self) -> None:
         self._sheets[-1:] = [sheet._replace(hidden=True) for sheet in self._sheets[-1:]]

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
+from gateway.util.files import UnreadableError
+
 MAX_DEPTH = 64
+_MAX_TAGS = 2_000_000
 _CHUNK = 1 << 18
 _TOKEN = re.compile(
     r"<!--.*?(?:-->|\Z)|<!\[CDATA\[(?P<verbatim>.*?)(?:\]\]>|\Z)"
@@ -70,6 +73,8 @@ def strict_tags(stream: IO[bytes]) -> Iterator[Tag]:
 
 def lenient_tags(document: str) -> Iterator[Tag]:
     """For what exporters write by hand, which is seldom well formed. Names come in lower case."""
+    if document.count("<") > _MAX_TAGS:
+        raise UnreadableError(f"has more than {_MAX_TAGS // 2} cells")
     text: list[str] = []
     end = 0
     for token in _TOKEN.finditer(document):
