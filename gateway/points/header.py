@@ -12,6 +12,7 @@ HEADER_SEARCH = 30
 MAX_HEIGHT = 3
 
 _NUMERIC = re.compile(r"[LMP]?\d[\d\W至到]*")
+_STARTS_WITH_A_NUMBER = re.compile(r"[A-Za-z]{0,2}\d")
 _NAME_ENDING = re.compile("编?[号码]|名称|类型|描述|范围|起始?|结束|终?止")
 
 
@@ -33,9 +34,11 @@ def _known_header(rows: Sequence[list[str]]) -> Header | None:
     for start, cells in enumerate(rows[:HEADER_SEARCH]):
         if best is None:
             best = header_at(rows, start)
-        elif any(_NUMERIC.fullmatch(cells[at]) for at in _identity_columns(best.names)):
+        elif start < best.end:
+            continue
+        elif any(_is_an_identity(cells[column.at], column) for column in find_columns(best.names)):
             break
-        elif start >= best.end and (later := header_at(rows, start)) and later.names != best.names:
+        elif (later := header_at(rows, start)) and later.names != best.names:
             best = max(later, best, key=lambda header: header_score(header.names))
     return best
 
@@ -64,7 +67,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str] | None:
         return None
     if not any(_is_a_name(below) and below != above for above, below in zip(upper, lower, strict=True)):
         return None
-    if header_score(upper) and any(_could_identify(lower[column.at], column) for column in find_columns(upper)):
+    if header_score(upper) and any(_is_an_identity(lower[column.at], column) for column in find_columns(upper)):
         return None
     names, group = [], ""
     for above, below in zip(upper, lower, strict=True):
@@ -81,19 +84,15 @@ def _joined_name(group: str, below: str) -> str:
     return below if meaning_of(below) else ""
 
 
-def _could_identify(cell: str, column: Column) -> bool:
+def _is_an_identity(cell: str, column: Column) -> bool:
     """Whether the cell may be the first point's, and not more of the header."""
-    if not cell or column.meaning not in IDENTITY or _is_a_name(cell):
-        return False
-    return column.meaning == "point" or any(map(str.isdecimal, cell))
+    if column.meaning == "point":
+        return cell.lower() not in ("", "point", "点位标识")
+    return column.meaning in IDENTITY and not _is_a_name(cell) and bool(_STARTS_WITH_A_NUMBER.match(cell))
 
 
 def _is_a_name(cell: str) -> bool:
     return bool(meaning_of(cell) or _NAME_ENDING.fullmatch(cell) or cell.startswith(("(", "（")))
-
-
-def _identity_columns(names: list[str]) -> list[int]:
-    return [column.at for column in find_columns(names) if column.meaning in IDENTITY]
 
 
 def _filled(cells: list[str]) -> int:

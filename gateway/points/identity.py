@@ -56,8 +56,6 @@ class _Identifier:
         return [self._numbered(described, entry, *pair) for pair in zip_longest(addresses, codes)]
 
     def _numbered(self, point: Point, entry: Entry, address: Address | None, code: int | None) -> Point:
-        if address and code is None and _is_a_code(address, entry):
-            code = address.number
         host = self._number(entry, "host", address.host if address else None)
         point = point._replace(host=host, code="" if code is None else str(code))
         self._has_met_a_host |= host is not None
@@ -67,6 +65,8 @@ class _Identifier:
             raise RowError("it has no panel number; fill in merged or empty cells")
         if host is None and self._names_hosts:
             self._findings.note_once("a row with no panel number counts for every panel", entry.row)
+        if code is None and _is_a_code(address, entry):
+            return point._replace(address=address.number, code=str(address.number))
         lacks_its_loop = address.loop is None and _known(entry, "loop") is None
         if lacks_its_loop and point.code and (self._names_loops or entry.scope.loop.doubt):
             self._findings.note_once("a row whose loop is not known is found by its code alone", entry.row)

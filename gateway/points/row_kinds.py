@@ -35,7 +35,8 @@ class RowKinds:
 
     def is_named_point(self, cells: list[str]) -> bool:
         """The gateway's own name for a point can be any text, so nothing else is read into it."""
-        return any(cells[at] not in ("", self._names[at]) for at in self._point) and self.is_described(cells)
+        names = [cells[at] for at in self._point if cells[at] not in ("", self._names[at])]
+        return any(name.startswith("[") or self.is_described(cells) for name in names)
 
     def has_identity(self, cells: list[str]) -> bool:
         """Whether it has something like an address or a code."""

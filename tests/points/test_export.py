@@ -17,10 +17,12 @@ def lookups(reading):
         "地址,位置\n5,甲\n2-17,乙\n3/2-17,丙\nP33,丁",
         "地址,二次码,位置\n5,1005,甲\n2-1,2001,乙",
         "主机,回路,地址,二次码,位置\n2,1,5,,甲\n,,,18,乙\n2,3,,123456789012,丙",
+        "回路2\n地址,位置\n101021,甲\n5,乙",
+        "point,位置\n[回路],甲位置\n[L2],\n[楼层],",
         "回路2\n二次码,位置\n000018,甲",
         'point,类型,位置\n[1-5],=1+1,"甲,""乙"""\n[合计],＠x,-1层\ntank,,3-1',
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_an_exported_table_reads_back_to_the_same_lookups(study, content):
     reading = study(content)
