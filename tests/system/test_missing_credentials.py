@@ -9,9 +9,9 @@ import pytest
 
 from tests.support import wait_until
 from tests.support.certificates import certificate
+from tests.support.console import fetch
 from tests.support.frames import tanda
 from tests.support.gateway import firegate
-from tests.system.test_console import fetch
 
 
 def wait_told(center, *words):
