@@ -1,10 +1,12 @@
 import argparse
+import contextlib
 import os
 import signal
 import subprocess
 import sys
 
 from gateway.boot import handover
+from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import read_slots
 from gateway.cli.common import UsageError, add_config, progress, tell
 from gateway.config.blank import Blank
@@ -38,8 +40,12 @@ def execute(options: argparse.Namespace) -> None:
             address = _address(served, options)
             _require_protection(served, address.host)
             server = ConsoleServer(served, address)
-            tell(f"The console is at {server.url}")
-            server.serve_while(lambda: is_current() and _address(served, options) == address)  # noqa: B023
+            with server.listening() as url:
+                if not companion:  # or it could no longer be stopped
+                    with contextlib.suppress(OSError):
+                        become_owner_of(served.data_dir)  # only now, since a low port takes root
+                tell(f"The console is at {url}")
+                server.serve_while(lambda: is_current() and _address(served, options) == address)  # noqa: B023
     finally:
         if companion:
             companion.terminate()

@@ -1,7 +1,8 @@
 """Listens where the settings say, for as long as they say so."""
 
+import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from cheroot.wsgi import Server
@@ -22,21 +23,25 @@ class Address(NamedTuple):
 
 class ConsoleServer:
     def __init__(self, served: ServedSite, address: Address) -> None:
-        """Raises OSError."""
         app = make_app(served, Gate(served, address.host))
         host = "0.0.0.0" if address.host == LAN else address.host
+        self._shown_host = "127.0.0.1" if address.host == LAN else f"[{host}]" if ":" in host else host
         self._server = Server((host, address.port), app, numthreads=8, server_name="firegate")
         self._server.max_request_body_size = MAX_UNPACKED // 2
         self._server.max_request_header_size = 64 * 1024
-        self._server.prepare()
-        shown = "127.0.0.1" if address.host == LAN else f"[{host}]" if ":" in host else host
-        self.url = f"http://{shown}:{self._server.bind_addr[1]}/"
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[str]:
+        """Gives the URL. Raises OSError."""
+        try:
+            self._server.prepare()
+            yield f"http://{self._shown_host}:{self._server.bind_addr[1]}/"
+        finally:
+            self._server.stop()
+            self._server.requests.stop()  # a signal during `prepare` leaves workers, which would keep the process alive
 
     def serve_while(self, condition: Callable[[], bool]) -> None:
         serving = threading.Thread(target=self._server.serve, daemon=True)
         serving.start()
-        try:
-            while serving.is_alive() and condition():
-                serving.join(_LOOK_INTERVAL)
-        finally:
-            self._server.stop()
+        while serving.is_alive() and condition():
+            serving.join(_LOOK_INTERVAL)

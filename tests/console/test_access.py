@@ -1,15 +1,17 @@
 """Claiming a box, logging in, and who is kept out."""
 
 import base64
+import os
 import socket
 import struct
+from pathlib import Path
 
 import pytest
 
 from gateway.console import claim
 from gateway.console.local_link import is_neighbour
 from gateway.console.logins import FREE_GUESSES, IDLE_LIMIT, LONGEST_WAIT, Guesses, Sessions
-from tests.support.console import PASSWORD, Client, fetch
+from tests.support.console import PASSWORD, Client, address_of, fetch
 
 
 def basic(password):
@@ -44,6 +46,23 @@ def test_a_box_is_claimed_once_and_then_needs_its_password(site, serve):
 
     (gateway.data_dir / claim.FILE_NAME).write_bytes(bytes(64))
     assert second.call("POST", "/api/claim", password="another one")[0] == 503
+
+
+def test_the_console_can_be_stopped_the_moment_it_listens(site, background):
+    config = site().config
+    for _ in range(5):
+        address_of(console := background("console", "-c", config, "--port", 0))
+        console.terminate()
+        assert console.wait(20) == 0
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can become another user")
+def test_under_sudo_the_console_writes_as_the_user_whose_services_must_read_it(site, background):
+    gateway = site()
+    os.chown(gateway.data_dir, 4321, 4321)
+    address_of(console := background("console", "-c", gateway.config, "--port", 0))
+
+    assert "Uid:\t4321\t4321\t4321" in Path(f"/proc/{console.pid}/status").read_text()
 
 
 def test_guessing_is_slowed_down_by_either_door_and_spares_those_who_are_in(gateway, owner):
