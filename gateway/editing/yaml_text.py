@@ -49,18 +49,20 @@ def tree_of(text: str, file: str = "gateway.yaml") -> Tree:
 def rewrite(text: str, wanted: Tree) -> str:
     """The result always reads as `wanted`. Only a layout that defies editing, such as anchors, loses its comments."""
     text += "\n" * (text[-1:] not in ("", "\n"))
-    if not has_content(text):
-        return text + _dump(wanted)
     with contextlib.suppress(_TangledError, yaml.YAMLError, ConfigError, KeyError):
-        root = yaml.compose(text, yaml.BaseLoader)
-        assert root
-        edits = sorted(_Source(text).edits(root, tree_of(text), wanted), key=lambda edit: edit[:2])
-        edited = text
-        for edit in reversed(edits):
-            edited = edited[: edit.start] + edit.text + edited[edit.end :]
+        edited = _edited(text, wanted) if has_content(text) else text + _dump(wanted)
         if tree_of(edited) == wanted:
             return edited
     return _dump(wanted)
+
+
+def _edited(text: str, wanted: Tree) -> str:
+    root = yaml.compose(text, yaml.BaseLoader)
+    assert root
+    edits = sorted(_Source(text).edits(root, tree_of(text), wanted), key=lambda edit: edit[:2])
+    for edit in reversed(edits):
+        text = text[: edit.start] + edit.text + text[edit.end :]
+    return text
 
 
 def _plain(node: Node) -> Any:

@@ -71,7 +71,7 @@ trees = st.recursive(
 
 @settings(max_examples=100)
 @given(
-    st.sampled_from([FILE, (ROOT / "gateway.yaml").read_text(), "# nothing yet"]),
+    st.sampled_from([FILE, (ROOT / "gateway.yaml").read_text(), "# nothing yet", "# damaged \x1f"]),
     st.sampled_from(["device", "sources", "mqtt"]),
     trees,
 )

@@ -10,7 +10,10 @@ from gateway.config.loader import build_settings
 from gateway.core.clock import Clock
 from gateway.driver import Context, Send, Stimulus
 from gateway.driver.registry import driver_names, load_driver
+from gateway.editing.snapshot import Snapshot
+from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.events import Event, Kind, Record
+from gateway.language import CHINESE, translate
 from gateway.ota import transfer
 from gateway.ota.bundle import read_bundle
 from gateway.ota.errors import UpgradeError
@@ -181,6 +184,35 @@ def configuration(data):
         ).to_json()
 
 
+def settings_edit(data):
+    """One text is edited to say what another says."""
+    text, _, other = data.decode(errors="replace").partition("\0")
+    with contextlib.suppress(ConfigError):
+        tree_of(text)
+        wanted = tree_of(other)
+        assert _reads_as(rewrite(text, wanted)) == wanted
+
+
+def _reads_as(text):
+    try:
+        return tree_of(text)
+    except ConfigError as error:
+        return error
+
+
+def exported_site(data):
+    """Both as a whole file, and as the manifest inside a sound one."""
+    parts = {"manifest.json": data, "gateway.yaml": SITE, "points/main": "回路,地址", "files/0/a.pub": "key"}
+    with contextlib.suppress(ConfigError):
+        site = Snapshot.unpack(data if data.startswith(b"PK") else workbooks.zipped(parts))
+        assert site.revision
+
+
+def message(data):
+    """A message can hold a panel's or a user's text."""
+    translate(data.decode(errors="replace"), CHINESE)
+
+
 def _as_file(data):
     (path := Path(_SCRATCH.name) / "input").write_bytes(data)
     return path
@@ -240,6 +272,9 @@ _SEEDS = {
     center_stream: [*_UNITS, frame(1, SEND, _UNITS[0])],
     upgrade_transfer: [bytes.fromhex(_UPGRADE)],
     configuration: [SITE.encode(), (ROOT / "gateway.yaml").read_bytes()],
+    settings_edit: [(ROOT / "gateway.yaml").read_bytes()[:2000] + b"\0" + SITE.encode(), b"a:\n - b: 1 # c\n\0a: [d]"],
+    exported_site: [Snapshot(SITE).pack(), b'{"format": 1, "remote_settings": {}, "files": {"a": "files/0/a.pub"}}'],
+    message: [b"gateway.yaml:3: port: cannot be read: No such file or directory; did you mean 'fuan'?"],
     point_table: [
         '点位表\n机器号,回路,地址,二次码,类型,位置\n1,01,５,001005,手报,"大厅"\n'.encode(),
         "1号机\n地址,安装位置,\n,楼层,房间\n第二回路\n2~4、9,3,甲\n2月8日,同上,乙\n合计,9\n制表：丙".encode(),
