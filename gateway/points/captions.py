@@ -12,16 +12,19 @@ Numbers = dict[str, int | None]
 _N = rf"(?:(?<!\d)\d{{1,3}}(?!\d)|(?<![{CHINESE_NUMERALS}])[{CHINESE_NUMERALS}]{{1,5}}(?![{CHINESE_NUMERALS}]))"
 """A number, in Arabic or Chinese numerals."""
 # What stands before or after a number may show that it is no loop's: GST200回路, 共2回路, 回路3号楼.
-_NO_MODEL_OR_COUNT = r"(?<![a-km-z共计每同统唯])(?<![a-z]l)(?<![共计] )"
-_NO_OTHER_THING = r"(?![-./]\d|\s*[号#]?\s*(?:[楼层栋幢座期区次个台路条只年览]|单元|点(?![位表])|f\b))"
+_NO_MODEL_OR_COUNT = r"(?<![a-km-z共每])(?<![a-z]l)(?<![共合总]计)(?<![共计] )(?!(?<=[同统唯])一)"
+_NO_OTHER_THING = (
+    r"(?![-./]\d|\s*[号#]?\s*(?!楼[层栋号]|区域|点[位表数])(?:[楼层栋幢座期区次个台路条只年览点]|单元|f\b))"
+)
 _MARK = r"\s*[号#]?\s*"
-_LABEL_END = r"(?:编?号|名称|\s?no\.?)?[\s:|_#(-]*"
-_LOOP = r"(?:回路|环路)(?![卡板数线总])"
+_LABEL_END = r"(?:编?号|名称|\s?no\.?)?[\s:|_#(\[【-]*"
+_LOOP = r"(?:回路|环路)(?![卡板]|总?数(?!据))"
 _AND = r"\s*(?:[-~—、,/&+和及与至到])\s*"
 
 _HOST = re.compile(
     rf"{_NO_MODEL_OR_COUNT}第?({_N})\s*[号#]\s*(?:消防|火灾|报警)*(?:主机|控制器|机器?)(?![房组柜楼库位械])"
-    rf"|(?:主机|控制器|机器|机号|\bpanel|\bhost){_LABEL_END}(?!\d{{3}})({_N}){_NO_OTHER_THING}"
+    r"|^(\d{1,2})(?:主机|控制器|机(?=[\W\d]|回路|$))"
+    rf"|(?:主机|控制器|机器|机号|\bpanel|\bhost|\bnode){_LABEL_END}(?!\d{{3}})({_N}){_NO_OTHER_THING}"
     rf"(?!{_MARK}{_LOOP}(?!{_LABEL_END}{_N}))号?"
 )
 _SEVERAL_HOSTS = re.compile(rf"{_N}{_MARK}{_AND}{_N}\s*[号#]\s*(?:主机|控制器|机)")
@@ -36,14 +39,26 @@ _SHORT_LOOP = re.compile(
     r"\W*(?:lp?[ -]?(\d{1,3})|(\d{1,3}) ?(?:#|回|路|号总线)|总线 ?(\d{1,3}))\W*(?:点位表?|点表|编码表)?"
 )
 _LEVEL = re.compile(r"(?<![a-z\d-])l0?(\d{1,2})(?![\da-z层楼])")
+"""Among other words, L2 is a loop or a floor."""
+_LABEL = re.compile(r"(?:回路|主机|机器?|控制器|loop|panel)(?:编?号)?\s*:?")
 _NAMED_LOOP = re.compile(r"回路(?:编?号|名称)?\s*:[\s|]*(?!全部|所有)[^\W_]++(?!:)")
+_NUMBER_BESIDE_LOOP = re.compile(
+    rf"{_NO_MODEL_OR_COUNT}{_N}\)?{_MARK}(?:回路|环路)"
+    rf"|(?:回路|环路|loop)[卡板]?{_LABEL_END}\d{{1,3}}(?!\d|\s*[点个只条台])"
+)
+"""If nothing better explains it, such a caption may be of any loop, and must not pass for one that names none."""
+_OTHER_WORDS_FOR_LOOP = re.compile(r"迴路|(?<![a-z])(?:slc|circuit)(?![a-z])")
 _OUTLINE_NUMBER = re.compile(rf"^(?:[{CHINESE_NUMERALS}]+、\s*(?=[\d第])|({_N})、\s*(?=\1{_MARK}{_LOOP}))")
 _FILLER = re.compile(r"\W*")
 _FLOOR_PLAN = re.compile(r"[bf]\d{1,2}|\d{1,2}f", re.IGNORECASE)
 
-_SUM = r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点数|汇\s*总|(?:sub|grand\s)?total)"
+_SUM = (
+    r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点位?数|汇\s*总表?|统\s*计表?|计数|(?:sub|grand\s)?total)"
+)
 _BARE_TOTAL = re.compile(rf"(?:{_SUM}|.{{1,12}}[合小总]计)(?:\W+\d+\s*[个点只]*)?\W*")
 _TOTAL = re.compile(rf".{{0,20}}?{_SUM}(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*")
+_COUNT = re.compile(r"(?:设备|点位)?(?:数量|点位?数|个数)(?:\(.\))?")
+_ASIDE = re.compile(r"(?:\w{0,6}(?:汇\s*总|统\s*计)表?|备\s*注|说\s*明|注意?|notes?)\s*:?")
 _REMARK = re.compile(r"(?:备\s*注|说\s*明|注意?|notes?)\s*\d?\s*(?::.*)?")
 _SIGNATURE = re.compile(
     r"(?:\w{0,4}(?:制\s*表|填\s*表|编\s*制|审\s*核|审\s*批|校\s*对|复\s*核|批\s*准|签\s*字|签\s*名|盖\s*章|负责人|日\s*期)[人员]?"
@@ -64,7 +79,7 @@ def numbers_in(caption: str) -> Numbers:
         return numbers | {"loop": None}
     if loops := _found(_ONE_LOOP, rest) or (_found(_SHORT_LOOP, rest) if _SHORT_LOOP.fullmatch(rest) else set()):
         numbers["loop"] = loops.pop() if len(loops) == 1 else None
-    elif _NAMED_LOOP.search(rest) or _found(_LEVEL, rest) - {1}:  # 回路：东区, or L2 among other words
+    elif _NAMED_LOOP.search(rest) or _NUMBER_BESIDE_LOOP.search(rest) or _found(_LEVEL, rest) - {1}:
         numbers["loop"] = None
     return numbers
 
@@ -73,6 +88,11 @@ def says_only_numbers(text: str) -> bool:
     """2号回路 does, and 2号回路配电箱 does not."""
     rest, found = _ONE_LOOP.subn("", _HOST.sub("/", plain := _plain(text)))
     return bool(_FILLER.fullmatch(rest) and (found or _HOST.search(plain)))
+
+
+def is_label(text: str) -> bool:
+    """回路号 by itself, whose number is in another cell."""
+    return bool(_LABEL.fullmatch(_plain(text)))
 
 
 def is_short_loop(text: str) -> bool:
@@ -102,6 +122,17 @@ def is_bare_total(text: str) -> bool:
     return bool(_BARE_TOTAL.fullmatch(_plain(text)))
 
 
+def heads_counts(text: str) -> bool:
+    return bool(_COUNT.fullmatch(_plain(text)))
+
+
+def opens_an_aside(cells: list[str]) -> bool:
+    """汇总, 说明： or the header 回路, 数量 announce more lines that are no points."""
+    if any(map(heads_counts, cells)):
+        return not any(map(str.isdecimal, cells))
+    return len(cells) == 1 and bool(_ASIDE.fullmatch(_plain(cells[0])))
+
+
 def is_remark(text: str) -> bool:
     return bool(_REMARK.fullmatch(_plain(text)))
 
@@ -115,7 +146,7 @@ def is_place_heading(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text[:200]).lower().strip()
+    return _OTHER_WORDS_FOR_LOOP.sub("回路", unicodedata.normalize("NFKC", text[:200]).lower().strip())
 
 
 def _found(pattern: re.Pattern[str], text: str) -> set[int]:

@@ -15,6 +15,7 @@ from gateway.points.places import Part, join_place
 from gateway.points.point import RowError
 from gateway.points.row_kinds import RowKinds, filled_in
 from gateway.points.scope import Given, Scope
+from gateway.points.titles import caption_in, under_titles
 
 _MAX_HEADER_SEARCHES = 2000
 """Each row with no address costs one, and they are slow."""
@@ -34,21 +35,20 @@ class Entry(NamedTuple):
 class Walk:
     def __init__(self, page: Page, layout: Layout, scope: Scope, findings: Findings) -> None:
         """`scope` is what the sheet's name gives."""
-        self._page, self._scope, self._findings = page, scope, findings
+        self._page, self._scope, self._findings = page, under_titles(scope, page.rows[: page.header.start]), findings
         self._searches_left = _MAX_HEADER_SEARCHES
         self._last_read: tuple[int, dict[Column, str]] = (-1, {})
         self._has_met_a_point = False
+        self._is_in_an_aside = False
+        """Below a line such as 汇总 or 说明：, until the next whole point."""
         self._use(layout, page.header)
 
     def entries(self) -> Iterator[Entry]:
         page = self._page
-        for cells in page.rows[: page.header.start]:
-            if (filled := filled_in(cells)) and not captions.is_remark(filled[0]):
-                self._scope = self._scope.under_title(" ".join(filled), captions.numbers_in("|".join(filled)))
         for at in range(page.header.end, len(page.rows)):
-            if at < self._header.end or not any(page.rows[at]) or self._took_as_no_point(at):
+            if at < self._header.end or self._kinds.is_blank(page.rows[at]) or self._took_as_no_point(at):
                 continue
-            self._has_met_a_point = True
+            self._has_met_a_point, self._is_in_an_aside = True, False
             try:
                 yield Entry(page.number_of(at), self._cells_of(at), self._scope_of_rows())
             except RowError as error:
@@ -63,6 +63,9 @@ class Walk:
         self._unread_loop = unread_loop_column(layout, described)
         widths = [len(cells) for _, cells in page.sheet.rows[header.start : header.end]] or [len(layout.names)]
         self._width = max(*widths, *(column.at + 1 for column in layout.columns))
+        if not layout.has("loop") and (caption := caption_in(page.rows[header.start : header.end])):
+            under = self._scope.under_title if header == page.header else self._scope.under_heading
+            self._scope = under(caption, captions.numbers_in(caption))
         for doubt in doubts_about(layout):
             self._findings.problem(doubt, row)
         for note in notes_on(layout, described):
@@ -84,11 +87,17 @@ class Walk:
             self._findings.note(f"'{text}' is taken as a total, and left out", row)
             self._doubt_another_loop_in(cells)
         elif numbers := kinds.heading_in(cells):
-            self._scope = self._scope.under_heading(text, numbers)
+            self._scope, self._is_in_an_aside = self._scope.under_heading(text, numbers), False
+            return True
         elif kinds.is_footer(cells):
             self._findings.note(f"'{text}' is taken as a remark or a signature, and left out", row)
+        elif not has_identity and self._took_as_other_heading(cells, row):
+            return True
+        elif self._is_in_an_aside and not (has_identity and kinds.is_described(cells)):
+            self._findings.note(f"'{text}' is taken as part of the totals or remarks above it, and left out", row)
         else:
-            return not has_identity and self._took_as_other_heading(cells, row)
+            return False
+        self._is_in_an_aside |= captions.opens_an_aside(filled_in(cells))
         return True
 
     def _took_as_header(self, at: int) -> bool:

@@ -48,7 +48,7 @@ def guess_layout(names: list[str], body: Sequence[list[str]]) -> Layout:
     if not make_a_header(named):
         return Layout(names, [])
     described = [column.at for column in named if column.role in ("device", "location")]
-    rows = [cells for cells in body if any(cells[at] for at in described)]
+    rows = [cells for cells in body if any(cells[at] not in ("", names[at]) for at in described)]
     columns = [
         column
         for column in named

@@ -7,8 +7,7 @@ from gateway.points.columns import IDENTITY
 from gateway.points.layout import Layout
 
 _LIKE_AN_ADDRESS = re.compile(r"(?:[LMPlmp第+]|地址)?\d[\d\W至到和及号月日A-Za-z]*")
-_MAY_BE_A_TOTAL = re.compile("[计共总]|total", re.IGNORECASE)
-_LABEL = re.compile(r"(?:回路|主机|机器|控制器|loop|panel)(?:编?号)?\s*[:：]?", re.IGNORECASE)
+_MAY_BE_A_TOTAL = re.compile("[计共总数]|total", re.IGNORECASE)
 
 
 def filled_in(cells: list[str]) -> list[str]:
@@ -33,6 +32,10 @@ class RowKinds:
     def is_only_described(self, cells: list[str]) -> bool:
         return all(at in self._description for at, cell in enumerate(cells) if cell)
 
+    def is_blank(self, cells: list[str]) -> bool:
+        """A form's rows are numbered before they are filled in."""
+        return all(self._names[at] == "序号" and cell.isdecimal() for at, cell in enumerate(cells) if cell)
+
     def is_named_point(self, cells: list[str]) -> bool:
         """The gateway's own name for a point can be any text, so nothing else is read into it."""
         names = [cells[at] for at in self._point if cells[at] not in ("", self._names[at])]
@@ -50,7 +53,10 @@ class RowKinds:
         if not _MAY_BE_A_TOTAL.search("".join(cells)):
             return False
         if not self.has_identity(cells):
-            return any(map(captions.is_total, cells))
+            first, *rest = filled_in(cells)
+            if captions.says_only_numbers(first) and "".join(rest).startswith("共"):  # a heading, with its size
+                return False
+            return any(map(captions.is_total, cells)) or any(map(captions.heads_counts, cells))
         leading = (cell for at, cell in enumerate(cells[: max(self._identity) + 1]) if at not in self._description)
         described = (cells[at] for at in self._description)
         return any(map(captions.is_total, leading)) or any(map(captions.is_bare_total, described))
@@ -67,7 +73,7 @@ class RowKinds:
         """What the row says of the rows below it, if it heads a section."""
         filled, has_identity, is_described = filled_in(cells), self.has_identity(cells), self.is_described(cells)
         is_a_point = has_identity and is_described
-        if _LABEL.fullmatch(filled[0]) and not (is_a_point and self._names[cells.index(filled[0])] != "序号"):
+        if captions.is_label(filled[0]) and not (is_a_point and self._names[cells.index(filled[0])] != "序号"):
             return captions.numbers_in("|".join(filled))  # 回路 in one cell, and its number in the next
         if is_a_point or (has_identity and len(filled) == 1) or captions.is_remark(filled[0]):
             return {}

@@ -78,7 +78,8 @@ def _study(sheets: list[Sheet], assignment: Assignment) -> Reading:
         elif to_read and page.guessed.columns:
             of_file.note(f"the sheet '{page.sheet.name}' has no column in use, and is not read")
         elif to_read:
-            of_file.note(f"the sheet '{page.sheet.name}' has no header row, and is not read")
+            say = of_file.problem if _scope_of(page.sheet.name, names).loop.number else of_file.note
+            say(f"the sheet '{page.sheet.name}' has no header row, and is not read")
     if not to_read:
         of_file.problem(_why_nothing_is_read(pages, sheets))
     points = gathering.finish()

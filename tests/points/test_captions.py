@@ -23,6 +23,8 @@ def sheet(*rows):
         "回路2 共35点", "2024年某厦2号回路", "GST5000 第2回路", "消防主机2号回路", "2回路3层", "第二回路一览表",
         "1、2号机 2回路",
         "一、2回路", "2、2号回路", "二、第二回路", "回路名称：2号", "2路", "总线2",
+        "火灾自动报警系统2号回路点位表", "消防设计2号回路", "2号回路总表", "2回路数据", "回路【2】", "SLC 2",
+        "Circuit 2", "2迴路", "回路号：2 楼层：3层", "回路2 点数：35",
     ],
 )  # fmt: skip
 def test_captions_that_name_loop_2(caption):
@@ -33,8 +35,8 @@ def test_captions_that_name_loop_2(caption):
     "caption",
     [
         "Sheet2", "2号楼", "2#楼", "2层", "2F", "B2", "2", "表2", "L2层", "回路", "回路一览表", "同一回路", "共2回路",
-        "2个回路", "GST200回路表", "2号回路卡", "回路2号楼", "2号机房", "2号风机", "控制器2台", "JB-QB-200主机",
-        "Panel 2F", "",
+        "2个回路", "GST200回路表", "统一回路", "合计2回路", "2号机房", "2号风机", "控制器2台", "JB-QB-200主机",
+        "Panel 2F", "每回路242点", "",
     ],
 )  # fmt: skip
 def test_captions_that_name_nothing(caption):
@@ -43,15 +45,22 @@ def test_captions_that_name_nothing(caption):
 
 @pytest.mark.parametrize(
     "caption",
-    ["1号机12回路", "1#主机 第十二回路", "主机1回路12", "一号控制器-回路十二", "机器号:1|回路号|12", "1号机L12"],
-)
+    [
+        "1号机12回路", "1#主机 第十二回路", "主机1回路12", "一号控制器-回路十二", "机器号:1|回路号|12", "1号机L12",
+        "1机12回路", "1主机12回路", "Node1 Loop12",
+    ],
+)  # fmt: skip
 def test_captions_that_name_a_panel_too(caption):
     assert numbers_in(caption) == {"host": 1, "loop": 12}
 
 
 @pytest.mark.parametrize(
-    "caption", ["1-3回路", "1、2号回路", "回路1~4", "一、二回路", "1回路和2回路", "1#、2#回路", "回路：东区", "L2-车库"]
-)
+    "caption",
+    [
+        "1-3回路", "1、2号回路", "回路1~4", "一、二回路", "1回路和2回路", "1#、2#回路", "回路：东区", "L2-车库",
+        "2号回路卡", "回路2号楼", "回路2-1F", "（2）回路",
+    ],
+)  # fmt: skip
 def test_captions_that_leave_the_loop_open(caption):
     assert numbers_in(caption) == {"loop": None}
 
@@ -70,6 +79,8 @@ def test_the_name_of_a_sheet_gives_its_numbers_and_a_note_says_so(study):
         "某大厦点位表\n回路号：,2",
         "项目：某厦,回路：2,日期：2024-1-5",
         "第二回路\n注：3回路另见附表",
+        "说明：3回路另见附表\n第二回路",
+        "楼层,回路号,施工单位\nB1,2,某公司",
     ],
 )
 def test_a_title_gives_its_loop(study, title):
@@ -91,6 +102,8 @@ def test_a_title_gives_its_loop(study, title):
         "回路{},,车库",
         "L{},车库",
         "回路{} 共9点",
+        "回路{},共9点",
+        "SLC {}",
     ],
 )
 @pytest.mark.parametrize("repeats_header", [False, True])
@@ -102,6 +115,25 @@ def test_a_heading_gives_its_loop_to_the_rows_below(study, heading, repeats_head
         reading = study(f"{HEADER}{first}\n{rows}{second}\n{rows}")
 
     assert (list(places(reading)), reading.problems) == (["1-5", "1-6", "2-5", "2-6"], [])
+
+
+@pytest.mark.parametrize("header", ["地址（{}回路）,位置", "地址,位置,回路：{}"])
+def test_a_header_gives_its_loop(study, header):
+    reading = study(f"{header.format(2)}\n5,甲\n{header.format(3)}\n5,乙")
+
+    assert (places(reading), reading.problems) == ({"2-5": "甲", "3-5": "乙"}, [])
+
+
+def test_a_remark_about_another_loop_keeps_rows_off_the_first(study):
+    reading = study(f"说明：本表为2号回路\n{HEADER}5,烟感,甲")
+
+    assert reading[:2] == ([], ["row 3: '说明：本表为2号回路' does not say which loop it is on"])
+
+
+def test_a_loops_sheet_that_is_not_read_is_a_problem(study):
+    reading = study(xls({"1回路": sheet([5, "甲"]), "2回路": [[5, "乙"]], "封面": [["某厦"]]}))
+
+    assert reading.problems == ["the sheet '2回路' has no header row, and is not read"]
 
 
 def test_a_heading_in_numerals_is_no_second_row_of_the_header(study):
@@ -188,7 +220,7 @@ def test_a_panel_that_says_no_number_is_the_only_one_of_its_table(study):
         "共35个点", "本回路共 35 点", ",1,,,共计：35", "Total,,35", "制表人：张三,,审核：李四", "施工单位（盖章）",
         "审核：,李四,2024", "注：2回路未装", "备注：以现场为准", "第1页 共3页", "2024年1月5日", "以下空白", "三层",
         "2号楼",
-        ",1,35,,1回路合计",
+        ",1,35,,1回路合计", "总点位数：35", "1 计数,,35",
     ],
 )  # fmt: skip
 def test_totals_and_footers_are_left_out_with_a_note(study, row):
@@ -196,6 +228,20 @@ def test_totals_and_footers_are_left_out_with_a_note(study, row):
 
     assert (places(reading), reading.problems) == ({"1-5": "甲", "1-6": "乙"}, [])
     assert [note for note in reading.notes if note.startswith("row 3: ")]
+
+
+@pytest.mark.parametrize(
+    "block",
+    ["汇总\n回路,数量\n1,5\n2,35", "回路,点数\n1,5", "统计：\n烟感,35\n手报,2", "说明：\n1、以现场为准\n2,已核对"],
+)
+def test_a_summary_or_a_list_of_remarks_makes_no_points(study, block):
+    reading = study(f"回路,{HEADER}1,5,烟感,甲\n{block}\n1,6,烟感,乙\n1,7")
+
+    assert (places(reading), reading.problems) == ({"1-5": "甲", "1-6": "乙", "1-7": ""}, [])
+
+
+def test_rows_that_were_numbered_and_never_filled_in_are_empty(study):
+    assert study(f"序号,回路,{HEADER}1,1,5,烟感,甲\n2\n3").problems == []
 
 
 @pytest.mark.parametrize(
