@@ -19,8 +19,10 @@ MAX_RANGE = 1000
 _LONG_DASH = re.compile("[‐‑‒–—―−]+")
 _UP_TO = re.compile(r" ?(?:[~〜至到]|-{2,}|\.{2,}|…+) ?")
 _LIST_MARK = re.compile(" ?[,、;和及] ?")
-_PAIR = re.compile(r"(\d{1,12})号? ?- ?(\d{1,12})号?")
+_COUNT = re.compile(r" ?\(共? ?\d+ ?[个只点]\)$")
+_PAIR = re.compile(r"(\d{1,12})[号#]? ?- ?(\d{1,12})[号#]?")
 _PLACE = re.compile(r"(?:(?P<host>\d{1,3}) ?[-/] ?)?(?P<loop>\d{1,3}) ?- ?(?P<address>\d{1,4})")
+_SPELT_OUT = re.compile(r"(?P<loop>\d{1,3})[号#]?回路 ?(?P<address>\d{1,4})号")
 _SIMPLEX_PLACE = re.compile(r"(?:(?P<host>\d{1,3}):)?M(?P<loop>\d{1,3})-(?P<address>\d{1,4})(?:-0)?")
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.0+)?")
 _DECIMAL_COMMA = re.compile(r"\d+,0{1,2}|\d,\d+[eE]\+\d+")
@@ -46,7 +48,9 @@ class _Pair(NamedTuple):
 
 
 def place_in(text: str) -> Address | None:
-    """1-5, 2/1-5 with a panel, or Simplex's M1-5."""
+    """1-5, 2/1-5 with a panel, 1回路5号, or Simplex's M1-5."""
+    if match := _SPELT_OUT.fullmatch(text):
+        return Address(None, int(match["loop"]), int(match["address"]))
     if not (match := _PLACE.fullmatch(text.upper()) or _SIMPLEX_PLACE.fullmatch(text.upper())):
         return None
     return Address(int(match["host"]) if match["host"] else None, int(match["loop"]), int(match["address"]))
@@ -70,7 +74,7 @@ def dashes_are_ranges(cells: Sequence[Cell]) -> bool | None:
     has_bare_addresses = len(spans) > len(set(pairs))
     if all(cell.loop is not None for cell, _ in pairs):
         return has_bare_addresses
-    if not any(gaps) and (has_bare_addresses or len(pairs) > 2):
+    if len(pairs) > 2 or (has_bare_addresses and not any(gaps)):
         return True
     return None if has_bare_addresses else False
 
@@ -114,7 +118,7 @@ def _items(text: str) -> list[str]:
     """With one sign for each kind of dash."""
     if text.isdecimal():
         return [text]
-    plain = _UP_TO.sub("~", _LONG_DASH.sub("-", unicodedata.normalize("NFKC", text)))
+    plain = _UP_TO.sub("~", _LONG_DASH.sub("-", _COUNT.sub("", unicodedata.normalize("NFKC", text))))
     return [plain] if _DECIMAL_COMMA.fullmatch(plain) else list(filter(None, _LIST_MARK.split(plain))) or [plain]
 
 
@@ -128,12 +132,12 @@ def _pair(item: str) -> _Pair | None:
 
 def _spans(cell: Cell) -> list[tuple[int, int, int, int]]:
     """The panel, the loop and both ends of each item, were dashes ranges."""
-    ends = (re.fullmatch(r"(\d{1,12})(?: ?[-~] ?(\d{1,12}))?", item.replace("号", "")) for item in _items(cell.text))
+    ends = (re.fullmatch(r"(\d{1,12})(?: ?[-~] ?(\d{1,12}))?", re.sub("[号#]", "", item)) for item in _items(cell.text))
     return [(cell.host or 0, cell.loop or 0, int(end[1]), int(end[2] or end[1])) for end in ends if end]
 
 
 def _is_written_as_a_range(text: str) -> bool:
-    return bool(re.fullmatch(r"0\d\d ?[–—]+ ?\d{3}|\d{4,} ?- ?\d+|\d+号? ?- ?\d+号", text))
+    return bool(re.fullmatch(r"0\d\d ?[–—]+ ?\d{3}|\d{4,} ?- ?\d+|\d+号? ?- ?\d+号|\d+# ?- ?\d+#", text))
 
 
 def _item(item: str, cell: Cell, ranges: bool | None) -> list[Address]:
@@ -151,9 +155,11 @@ def _item(item: str, cell: Cell, ranges: bool | None) -> list[Address]:
 
 
 def _address(text: str, whole_cell: str) -> Address:
+    if place := place_in(text.removeprefix("L")):
+        return place
     if re.search(r"回路|号机", text) or re.fullmatch(r"[1-9]\d{0,2}(?: [1-9]\d{0,2})+", text):
         raise RowError(f"the address '{whole_cell[:24]}' is not a number, a range or a list")
-    return place_in(text.removeprefix("L")) or Address(None, None, _required(text, "address", whole_cell))
+    return Address(None, None, _required(text, "address", whole_cell))
 
 
 def _required(text: str, role: str, whole_cell: str) -> int:

@@ -90,6 +90,12 @@ def says_only_numbers(text: str) -> bool:
     return bool(_FILLER.fullmatch(rest) and (found or _HOST.search(plain)))
 
 
+def numbers_in_cell(text: str) -> Numbers:
+    """Of a point's cell, which must say no more than 2号回路 or L2, but for a note in brackets."""
+    bare = re.sub(r"\([^()]*\)$", "", _plain(text))
+    return numbers_in(bare) if says_only_numbers(bare) or is_short_loop(bare) else {}
+
+
 def is_label(text: str) -> bool:
     """回路号 by itself, whose number is in another cell."""
     return bool(_LABEL.fullmatch(_plain(text)))

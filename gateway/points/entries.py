@@ -73,7 +73,9 @@ class Walk:
 
     def _scope_of_rows(self) -> Scope:
         if self._unread_loop and self._scope.loop.number is None:
-            return self._scope._replace(loop=Given(doubt=f"its loop, in the column {self._unread_loop}, is no number"))
+            return self._scope._replace(
+                loop=Given(doubt=f"the column {self._unread_loop} does not settle its loop; add a column 回路")
+            )
         return self._scope
 
     def _took_as_no_point(self, at: int) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gateway.points.captions import numbers_in
-from gateway.points.columns import IDENTITY, Column, find_columns, header_score, meaning_of
+from gateway.points.columns import IDENTITY, Column, bare_meaning_of, find_columns, header_score, meaning_of
 
 HEADER_SEARCH = 30
 """How many rows of titles and notes may stand above the header."""
@@ -13,7 +13,9 @@ MAX_HEIGHT = 3
 
 _NUMERIC = re.compile(r"[LMP]?\d[\d\W至到]*")
 _STARTS_WITH_A_NUMBER = re.compile(r"[A-Za-z]{0,2}\d")
-_NAME_ENDING = re.compile("编?[号码]|名称|类型|描述|范围|起始?|结束|终?止")
+_NAME_ENDING = re.compile("编?[号码]|名称|类型|描述|范围")
+_ENDS_OF_A_RANGE = dict.fromkeys(("起", "起始", "开始", "从"), "起始地址")
+_ENDS_OF_A_RANGE |= dict.fromkeys(("止", "终止", "结束", "到", "至"), "结束地址")
 
 
 class Header(NamedTuple):
@@ -79,6 +81,8 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str] | None:
 
 def _joined_name(group: str, below: str) -> str:
     """回路 over 编号 is 回路编号, and 设备地址 over 回路 is 回路. Empty if the lower cell does not help."""
+    if below in _ENDS_OF_A_RANGE and bare_meaning_of(group) in ("address", "addresses"):
+        return _ENDS_OF_A_RANGE[below]
     if _NAME_ENDING.fullmatch(below) and meaning_of(group + below):
         return group + below
     return below if meaning_of(below) else ""
@@ -92,7 +96,8 @@ def _is_an_identity(cell: str, column: Column) -> bool:
 
 
 def _is_a_name(cell: str) -> bool:
-    return bool(meaning_of(cell) or _NAME_ENDING.fullmatch(cell) or cell.startswith(("(", "（")))
+    is_a_hint = cell.startswith(("(", "（", "必填", "选填"))
+    return bool(is_a_hint or meaning_of(cell) or _NAME_ENDING.fullmatch(cell) or cell in _ENDS_OF_A_RANGE)
 
 
 def _filled(cells: list[str]) -> int:

@@ -177,5 +177,5 @@ def _number_in(cell: str, loop_cell: str, role: str) -> int | None:
     if numerals := _NUMERALS.fullmatch(cell):
         return from_numerals(numerals[1])
     caption = cell or loop_cell  # 1号机2回路 names the panel too
-    named = captions.numbers_in(caption).get(role) if captions.says_only_numbers(caption) else None
+    named = captions.numbers_in_cell(caption).get(role)
     return whole_number(cell, role) if named is None else named

@@ -5,8 +5,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gateway.points.captions import is_short_loop, says_only_numbers
-from gateway.points.columns import IDENTITY, PLACE_PARTS, ROLES, Column, find_columns, make_a_header, meaning_of
+from gateway.points.captions import is_level, is_short_loop, numbers_in_cell
+from gateway.points.columns import (
+    IDENTITY,
+    PLACE_PARTS,
+    ROLES,
+    Column,
+    bare_meaning_of,
+    find_columns,
+    in_order,
+    is_of_something_else,
+    make_a_header,
+    meaning_of,
+)
 from gateway.points.numbers import CHINESE_NUMERALS
 
 _NUMBERS = re.compile(rf"[LMP第]?(?:\d[\d\W至到号]*|[{CHINESE_NUMERALS}]+)")
@@ -42,9 +53,11 @@ class Layout(NamedTuple):
         return self.names[at][:24] or chr(ord("A") + first - 1) * bool(first) + chr(ord("A") + last)
 
 
-def guess_layout(names: list[str], body: Sequence[list[str]]) -> Layout:
-    """It has no columns if the names make no header."""
+def guess_layout(names: list[str], body: Sequence[list[str]], under_place: Sequence[int]) -> Layout:
+    """It has no columns if the names make no header. `under_place` are those below a merged cell such as 安装位置."""
     named = find_columns(names)
+    taken = {column.at for column in named}
+    named += [Column(at, "location") for at in under_place if at not in taken and _holds_anything(at, body)]
     if not make_a_header(named):
         return Layout(names, [])
     described = [column.at for column in named if column.role in ("device", "location")]
@@ -57,9 +70,11 @@ def guess_layout(names: list[str], body: Sequence[list[str]]) -> Layout:
     layout = Layout(names, columns)
     if layout.has("code", "loop_address") and not layout.has("loop"):  # without its loop, it would be of the first
         columns = [column for column in columns if not (column.inferred and column.meaning == "address")]
-    if not layout.has("loop"):
-        columns += [Column(at, "loop", True) for at in layout.unused if _names_loops([cells[at] for cells in rows])][:1]
-    return Layout(names, columns if make_a_header(columns) else [])
+    free = [at for at in layout.unused if not is_of_something_else(names[at])]
+    for role in ("loop", "host"):
+        if not layout.has(role):
+            columns += [Column(at, role, True) for at in free if _all_name(role, [cells[at] for cells in rows])][:1]
+    return Layout(names, in_order(columns) if make_a_header(columns) else [])
 
 
 def assign_layout(guessed: Layout, roles: list[str]) -> Layout:
@@ -92,6 +107,9 @@ def doubts_about(layout: Layout) -> Iterator[str]:
         yield f"the header has {repeated[0]} twice, and only the first is read; put the rows in one block"
     elif unknown and not layout.has("location", *PLACE_PARTS):
         yield f"no column is the place; if it is one of {', '.join(unknown[:8])}, call it 安装位置"
+    firsts = [name for name in used if bare_meaning_of(name) == "first_address"]
+    if firsts and not layout.has("last_address"):
+        yield f"each row gives only its {firsts[0]}; for the rest, add a column 结束地址"
 
 
 def notes_on(layout: Layout, rows: Sequence[list[str]]) -> Iterator[str]:
@@ -108,8 +126,11 @@ def unread_loop_column(layout: Layout, rows: Sequence[list[str]]) -> str | None:
     """Beside such a column, a row with no loop cannot be taken to be on the first."""
     if layout.assigned or layout.has("loop"):
         return None
-    about_loops = (at for at in layout.unused if _ABOUT_LOOPS.fullmatch(layout.names[at]))
-    return next((layout.title(at) for at in about_loops if _holds_anything(at, rows)), None)
+    for at in layout.unused:
+        name, filled = layout.names[at], {cells[at] for cells in rows} - {""}
+        if filled and (_ABOUT_LOOPS.fullmatch(name) if name else all(map(is_level, filled))):
+            return layout.title(at)
+    return None
 
 
 def _holds_anything(at: int, rows: Sequence[list[str]]) -> bool:
@@ -117,15 +138,18 @@ def _holds_anything(at: int, rows: Sequence[list[str]]) -> bool:
 
 
 def _assigned(at: int, role: str, name: str) -> Column:
-    by_name = Column(at, (meaning_of(name) or ("",))[0])
+    by_name = Column(at, bare_meaning_of(name))
     return by_name if by_name.role == role and by_name.meaning != "last_address" else Column(at, role)
 
 
 def _holds_numbers(cells: list[str]) -> bool:
     filled = list(filter(None, cells))
-    numbers = [cell for cell in filled if _NUMBERS.fullmatch(cell) or says_only_numbers(cell) or is_short_loop(cell)]
+    numbers = [cell for cell in filled if _NUMBERS.fullmatch(cell) or numbers_in_cell(cell)]
     return 2 * len(numbers) > len(filled)
 
 
-def _names_loops(cells: list[str]) -> bool:
-    return any(cells) and all("回路" in cell and says_only_numbers(cell) for cell in set(cells) - {""})
+def _all_name(role: str, cells: list[str]) -> bool:
+    """In so many words, as 2号回路 and 1号主机 do. A cell that names both is the loop's."""
+    filled = set(cells) - {""}
+    named = ({} if is_short_loop(cell) else numbers_in_cell(cell) for cell in filled)
+    return bool(filled) and all(role in numbers and (role == "loop" or len(numbers) == 1) for numbers in named)

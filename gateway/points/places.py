@@ -10,11 +10,11 @@ from gateway.points.numbers import CHINESE_NUMERALS, from_numerals
 _N = rf"(\d{{1,3}}|[{CHINESE_NUMERALS}]{{1,4}})"
 _NOT_MID_NUMBER = rf"(?<![\d{CHINESE_NUMERALS}])"
 _MENTIONS = {
-    "building": re.compile(rf"{_NOT_MID_NUMBER}(){_N}(?:[号#]楼|#(?![\u4e00-\u9fff])|[号#]?[栋幢座])"),
+    "building": re.compile(rf"{_NOT_MID_NUMBER}(){_N}(?:[号#]楼(?!梯)|#(?![\u4e00-\u9fff])|[号#]?[栋幢座])"),
     "unit": re.compile(rf"{_NOT_MID_NUMBER}(){_N}单元"),
-    "floor": re.compile(rf"{_NOT_MID_NUMBER}(负|地下|B|(?<![\w#])-)?{_N}(?:[层楼F]|(?<=B\d)(?!\d))"),
+    "floor": re.compile(rf"{_NOT_MID_NUMBER}(负|地下|B|(?<![\w#])-)?{_N}(?:[层F]|楼(?!梯)|(?<=B\d)(?!\d))"),
 }
-_BARE = re.compile(rf"-?\d+|[A-Za-z]\d{{0,2}}|[负{CHINESE_NUMERALS}]+")
+_BARE = re.compile(rf"[-负]?\d+|[A-Za-z]\d{{0,2}}|[负{CHINESE_NUMERALS}]+")
 _UNITS = {"building": "号楼", "unit": "单元", "floor": "层", "area": "区"}
 _NOTHING = re.compile(r"[-—/\\无]*")
 

@@ -6,7 +6,9 @@ from gateway.points import captions
 from gateway.points.columns import IDENTITY
 from gateway.points.layout import Layout
 
-_LIKE_AN_ADDRESS = re.compile(r"(?:[LMPlmp第+]|地址)?\d[\d\W至到和及号月日A-Za-z]*")
+_LIKE_AN_ADDRESS = re.compile(
+    r"(?:[LMPlmp第+]|地址)?\d[\d\W至到和及号月日A-Za-z]*(?:共?\d+[个只点]\W)?|\d+[号#]?回路 ?\d+号"
+)
 _MAY_BE_A_TOTAL = re.compile("[计共总数]|total", re.IGNORECASE)
 
 

@@ -18,7 +18,7 @@ def labels(reading):
     "written",
     [
         "2-4", "2~4", "2～4", "2至4", "2到4", "002—004", "2——4", "2 - 4", "２－４", "2号-4号", "2..4", "2--4", "2,3,4",
-        "2、3、4", "2，3-4", "2~3、4、", "1-2~1-4", "1-002至004",
+        "2、3、4", "2，3-4", "2~3、4、", "1-2~1-4", "1-002至004", "2#-4#", "2-4(3个)", "2~4（共3只）",
     ],
 )  # fmt: skip
 def test_a_range_or_a_list_gives_each_of_its_points(study, written):
@@ -58,6 +58,7 @@ def test_a_dash_beside_a_loop_column(study, rows, expected, meaning):
         (["1", "2-3", "4"], "1 2 3 4", "ranges"),
         (["1-2", "3-4", "5-6"], "1 2 3 4 5 6", "ranges"),
         (["002—004"], "2 3 4", "ranges"),
+        (["1-2", "10-11", "20-21"], "1 2 10 11 20 21", "ranges"),
     ],
 )
 def test_a_dash_where_nothing_else_gives_the_loop(study, rows, expected, meaning):
@@ -77,6 +78,11 @@ def test_a_caption_gives_a_range_its_loop(study):
         ("回路,地址范围", "1;1-3", "1-1 1-2 1-3"),
         ("回路,起始地址,结束地址", "1;2;3", "1-2 1-3"),
         ("回路,起始地址,结束地址", "1;2;", "1-2"),
+        ("回路,起始点号,结束点号", "1;2;3", "1-2 1-3"),
+        ("回路,起始号,终止号", "1;2;3", "1-2 1-3"),
+        ("回路,地址", "第2回路（1-3层）;5", "2-5"),
+        ("回路,地址", "LP2;5", "2-5"),
+        ("地址", "2回路5号", "2-5"),
         ("回路,编码", "1;2-3", "1-2 1-3"),
         ("回路-地址", "2-8", "2-8"),
         ("回路/地址", "2/8", "2-8"),
@@ -97,6 +103,19 @@ def test_other_ways_to_number_a_row(study, header, row, expected):
     reading = study(table(row, header=header))
 
     assert (labels(reading), reading.problems) == (expected, [])
+
+
+@pytest.mark.parametrize(("group", "ends"), [("地址", "起,止"), ("地址范围", "起始,结束"), ("地址", "从,到")])
+def test_the_ends_of_a_range_under_one_name(study, group, ends):
+    reading = study(f"回路,{group},,位置\n,{ends},\n1,2,3,甲")
+
+    assert (labels(reading), reading.problems) == ("1-2 1-3", [])
+
+
+def test_a_first_address_with_no_last_is_a_problem(study):
+    reading = study(table("1;2;3", header="回路,起始地址,数量"))
+
+    assert reading.problems == ["row 1: each row gives only its 起始地址; for the rest, add a column 结束地址"]
 
 
 def test_a_range_of_addresses_pairs_with_a_range_of_codes(study):

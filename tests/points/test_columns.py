@@ -1,9 +1,11 @@
 """Headers, places that are spread over columns, and columns that the user assigns."""
 
+import struct
+
 import pytest
 
 from gateway.points.table import SheetView
-from tests.points.workbooks import places, xls, xlsx
+from tests.points.workbooks import biff_cells, places, record, web_page, xls, xlsx, xml_2003
 
 
 @pytest.mark.parametrize(
@@ -20,6 +22,13 @@ from tests.points.workbooks import places, xls, xlsx
         "序号,探测器所在回路编号,回路内设备地址编码,消防设备类型名称,设备安装的具体位置描述",
         '序号,"回路\n编号","设备\n地址(1-242)",设 备 类 型,安装位置*',
         "序号,区号,位号,部件类型,部件说明",
+        "序号,回路,编号,类型,中文注释",
+        "编号,总线号,器件号,类型,设备描述",
+        "序号,回路号,回路地址,类型,位置",
+        "序号,支路,部位号,类型,位置",
+        "序号,回路,地址,类型,位置\n,必填,必填,选填,必填",
+        "No.,SLC,Device No,Type,Custom Label",
+        "id,loop_id,device_addr,device_type,install_location",
     ],
 )
 def test_headers_that_mean_the_same(study, header):
@@ -48,8 +57,57 @@ def test_a_column_full_of_loops_is_the_loop_whatever_its_name(study):
     assert (list(places(reading)), reading.notes) == (["1-5", "2-5"], ["the column 分组 is taken as the loop"])
 
 
-def test_a_loop_column_that_cannot_be_read_puts_nothing_on_the_first_loop(study):
-    assert study("回路名称,地址,位置\n东区,5,甲")[:2] == ([], ["row 2: its loop, in the column 回路名称, is no number"])
+@pytest.mark.parametrize(
+    ("content", "label"),
+    [
+        ("分组,地址,位置\n2回路(地下),5,甲", "2-5"),
+        ("控制器名称,回路,地址,位置\n3号主机,2,5,甲", "3/2-5"),
+        ("节点号,回路,地址,位置\n3,2,5,甲", "3/2-5"),
+    ],
+)
+def test_a_column_that_tells_loops_or_panels_apart_is_used(study, content, label):
+    assert places(study(content)) == {label: "甲"}
+
+
+@pytest.mark.parametrize(("name", "cell"), [("回路名称", "东区"), ("回路卡号", "2"), ("联动回路", "2回路"), ("", "L2")])
+def test_a_column_that_may_be_the_loops_puts_nothing_on_the_first_loop(study, name, cell):
+    reading = study(f"{name},地址,位置\n{cell},5,甲")
+
+    assert reading[:2] == ([], [f"row 2: the column {name or 'A'} does not settle its loop; add a column 回路"])
+
+
+def test_a_running_number_before_the_loop_is_no_address(study):
+    assert study("编号,回路,类型,位置\n1,2,烟感,甲").points == []
+
+
+PLACE_UNDER_ONE_NAME = [["回路", "地址", "安装位置", None, None, None], [1, 5, "1号楼", "3层", "走廊", "已换"]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        xlsx({"S": PLACE_UNDER_ONE_NAME}, merged=["C1:E1"]),
+        xls({"S": biff_cells(PLACE_UNDER_ONE_NAME) + record(0x00E5, struct.pack("<5H", 1, 0, 0, 2, 4))}),
+        web_page(PLACE_UNDER_ONE_NAME).replace("<td>安", "<td colspan=3>安"),
+        xml_2003({"S": [PLACE_UNDER_ONE_NAME[0][:3], PLACE_UNDER_ONE_NAME[1]]}).replace(
+            '<Cell><Data ss:Type="String">安', '<Cell ss:MergeAcross="2"><Data>安'
+        ),
+        xlsx(
+            {"S": [PLACE_UNDER_ONE_NAME[0], [None, None, "楼", "层", "方位"], [1, 5, 1, 3, "走廊"]]}, merged=["C1:E1"]
+        ),
+    ],
+    ids=["xlsx", "xls", "HTML", "XML", "two rows"],
+)
+def test_every_column_under_a_merged_name_for_the_place_is_part_of_it(study, content):
+    reading = study(content)
+
+    assert (places(reading), reading.problems) == ({"1-5": "1号楼3层走廊"}, [])
+
+
+def test_columns_under_a_merged_remark_are_no_part_of_the_place(study):
+    rows = [["地址", "位置", "备注"], [5, "甲", "已换", "张三"]]
+
+    assert places(study(xlsx({"S": rows}, merged=["C1:D1"]))) == {"5": "甲"}
 
 
 def test_a_second_table_below_the_first_has_its_own_columns(study):
@@ -73,6 +131,16 @@ def test_a_second_table_below_the_first_has_its_own_columns(study):
         ("楼层,房间,备注", "3,会议室,已更换", "3层会议室"),
         ("楼层,备注", "3,走廊", "3层走廊"),
         ("Floor,Room", "3,Kitchen", "Floor 3 Kitchen"),
+        ("Level,Room", "3,Kitchen", "Floor 3 Kitchen"),
+        ("楼,层,室", "2,负1,101", "2号楼负1层101"),
+        ("楼栋/单元,楼层/区域,位置", "1栋2单元,3层东,走廊", "1栋2单元3层东走廊"),
+        ("楼层,房间号,房间名称", "3,301,会议室", "3层301会议室"),
+        ("防火分区,区域,位置", "2,车库,车道", "防火分区2车库车道"),
+        ("建筑编号,建筑名称,位置", "10023,门诊楼,走廊", "门诊楼走廊"),
+        ("安装位置,具体位置,位置描述", "会议室,门口,已换", "会议室门口"),
+        ("一级位置,二级位置,三级位置", "1栋,3层,走廊", "1栋3层走廊"),
+        ("楼栋,楼层,位置", "1,3,1号楼梯间", "1号楼3层1号楼梯间"),
+        ("楼层,位置", "2,2楼梯间", "2层2楼梯间"),
     ],
 )
 def test_a_place_in_parts_is_joined(study, header, row, place):

@@ -29,7 +29,7 @@ def read_delimited(text: str, header_score: HeaderScore) -> list[Sheet]:
     rows = list(islice(_filled_rows(text, delimiter), MAX_ROWS + 2))
     if len(rows) > MAX_ROWS + 1:
         raise too_many_rows()
-    return [Sheet("", rows, delimited=True)]
+    return [Sheet("", rows, {}, delimited=True)]
 
 
 def _fit(text: str, delimiter: str, header_score: HeaderScore) -> tuple[int, int]:

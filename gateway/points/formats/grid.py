@@ -19,6 +19,8 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]
     """Without the empty ones."""
+    spans: dict[int, set[range]]
+    """By the row's number, the columns of each cell that is merged across."""
     hidden: bool = False
     delimited: bool = False
     """It is CSV, where a stray comma moves cells into other columns."""
@@ -44,7 +46,7 @@ class Book:
         name, taken = name[:MAX_TEXT], {sheet.name for sheet in self._sheets}
         while name in taken:  # columns are assigned by the sheet's name
             name += "+"
-        self._sheets.append(Sheet(name, []))
+        self._sheets.append(Sheet(name, [], {}))
 
     def hide(self) -> None:
         self._sheets[-1:] = [sheet._replace(hidden=True) for sheet in self._sheets[-1:]]
@@ -60,11 +62,18 @@ class Book:
         cells += [""] * missing
         cells[column] = text[:MAX_TEXT]
 
-    def merge_down(self, first_row: int, last_row: int, column: int) -> None:
+    def merge(self, first_row: int, last_row: int, column: int, last_column: int) -> None:
         """A merged cell speaks for each of its rows. Across columns it is not repeated, so a title stays one cell."""
-        if last_row > first_row and 0 <= column < MAX_COLUMNS:
+        if not self._sheets or not 0 <= column < MAX_COLUMNS:
+            return
+        if last_row > first_row:
             self._count(1)
             self._merges.append((first_row, last_row, column))
+        if last_column > column:
+            self._count(1)
+            self._sheets[-1].spans.setdefault(first_row + 1, set()).add(
+                range(column, min(last_column + 1, MAX_COLUMNS))
+            )
 
     def sheets(self) -> list[Sheet]:
         self._end_sheet()

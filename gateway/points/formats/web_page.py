@@ -74,4 +74,4 @@ class _Page:
         self._next_column = self._column + max(tag.number("colspan", 1), 1)
         last_row = self._row + tag.number("rowspan", 1) - 1
         self._taken_until |= dict.fromkeys(range(self._column, min(self._next_column, MAX_COLUMNS)), last_row)
-        self.book.merge_down(self._row, last_row, self._column)
+        self.book.merge(self._row, last_row, self._column, self._next_column - 1)

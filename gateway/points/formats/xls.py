@@ -175,7 +175,7 @@ class _Workbook:
             match record.kind:
                 case _Type.MERGE_CELLS:
                     for _ in range(*record.unpack("<H")):
-                        self._book.merge_down(*record.unpack("<3H2x"))
+                        self._book.merge(*record.unpack("<4H"))
                 case _Type.STRING:  # the result of the formula before it
                     self._book.put(row, column, record.text())
                 case _Type.RK | _Type.MUL_RK:

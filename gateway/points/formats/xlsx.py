@@ -118,8 +118,8 @@ def _read_cells(tags: Iterator[Tag], strings: list[str], formats: NumberFormats,
         elif tag.name == "row":
             row, column = tag.number("r", row + 2) - 1, -1
         elif tag.name == "mergeCell" and ":" in (area := tag.attributes.get("ref", "")):
-            (first_row, first_column), (last_row, _) = map(_position, area.split(":"))
-            book.merge_down(first_row, last_row, first_column)
+            (first_row, first_column), (last_row, last_column) = map(_position, area.split(":"))
+            book.merge(first_row, last_row, first_column, last_column)
 
 
 def _shown(text: str, cell: Tag, strings: list[str], formats: NumberFormats) -> str:

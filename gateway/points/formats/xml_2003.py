@@ -30,7 +30,7 @@ def read_xml_2003(document: str) -> list[Sheet]:
             case "cell":
                 column, style = tag.number("index", next_column), tag.attributes.get("styleid", "")
                 next_column = column + 1 + tag.number("mergeacross", 0)
-                book.merge_down(row - 1, row - 1 + tag.number("mergedown", 0), column - 1)
+                book.merge(row - 1, row - 1 + tag.number("mergedown", 0), column - 1, next_column - 2)
             case "comment" | "/comment":
                 in_comment = tag.name == "comment"
             case "data":
