@@ -193,6 +193,17 @@ def test_the_columns_of_a_table_with_no_header_are_assigned_in_the_page(site, li
     wait_until(lambda: any(it.location.startswith("西库房") for it in center.wait_for(1)))
 
 
+def test_a_table_can_be_loaded_before_the_gateway_is_up(site, serve, page, tmp_path):
+    (gateway := site("fuan")).stop()
+    page.goto(f"http://{serve()}/#actions")
+    (tmp_path / "t.csv").write_text("回路,地址,位置\n1,5,东库房\n")
+    page.set_input_files("#table", tmp_path / "t.csv")
+    page.click("#apply-table")
+    expect(page.locator("output.good")).to_be_visible()
+
+    gateway.start().wait_for(lambda status: status["sources"][0]["points"]["rows"] == 1)
+
+
 def test_every_word_of_the_page_is_in_both_languages(site, owner, page):
     site()
     client = owner()

@@ -32,9 +32,14 @@ class Tables:
         ]
 
     def _preview(self) -> dict[str, Any]:
+        """With the sources that it can be for, which a gateway that is still starting cannot tell."""
         reading = _study(uploaded(MAX_SIZE))
-        points = [{"point": it.label, "device": it.device, "location": it.location} for it in reading.points]
-        return _summary(reading) | {"sheets": [it._asdict() for it in reading.sheets], "points": points[:_ROWS_SHOWN]}
+        shown = reading.points[:_ROWS_SHOWN]
+        return _summary(reading) | {
+            "sheets": [it._asdict() for it in reading.sheets],
+            "points": [{"point": it.label, "device": it.device, "location": it.location} for it in shown],
+            "sources": [{"name": source.name} for source in self._served.settings.sources],
+        }
 
     def _apply(self, source: str) -> dict[str, Any]:
         """A table with no usable row does not replace the one in use."""

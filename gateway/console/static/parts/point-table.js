@@ -12,14 +12,20 @@ const PATIENCE_MS = 300000;
 export function pointTable() {
   const result = outcome();
   const source = element("select#table-source");
-  const sourceField = labelled(say("source"), source);
+  const sourceField = Object.assign(labelled(say("source"), source), { hidden: true });
   const inUse = element("p");
   const preview = element(".stack#preview");
   const path = () => `api/points/${encodeURIComponent(source.value)}`;
   const send = (method, to, { body, columns }) => call(`${to}?${new URLSearchParams({ columns: JSON.stringify(columns) })}`, { method, body, patience: PATIENCE_MS });
 
+  function offerSources(known) {
+    setOptions(source, sourceOptions(known));
+    sourceField.hidden = source.length < 2;
+  }
+
   async function study(file) {
     const reading = await send("POST", "api/table", file);
+    offerSources(reading);
     const assign = (sheet, roles) => result.run(() => study({ ...file, columns: { ...file.columns, [sheet]: roles } }));
     const apply = async () => {
       const { rows } = await send("PUT", path(), file);
@@ -54,8 +60,7 @@ export function pointTable() {
   );
 
   async function refresh(status) {
-    setOptions(source, sourceOptions(status));
-    sourceField.hidden = source.length < 2;
+    if (status) offerSources(status);
     const rows = status?.sources.find(({ name }) => name === source.value)?.points.rows;
     inUse.textContent = rows ? say("tableInUse", rows) : "";
     removal.hidden = !rows;

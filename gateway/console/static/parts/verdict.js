@@ -21,7 +21,8 @@ function ofUplink(uplink, isStuck) {
   if (uplink.state === "down") return finding("bad", say("uplinkDown", uplink.name) + undelivered, uplink.detail);
   if (uplink.state === "unconfirmed") return finding("bad", say("uplinkMute", uplink.name) + undelivered, uplink.detail);
   if (uplink.set_aside) return finding("bad", say("uplinkRefuses", uplink.name, uplink.set_aside), uplink.detail);
-  if (uplink.state !== "connected" || uplink.last_heard === null) return finding("wait", say("uplinkConnecting", uplink.name) + undelivered);
+  if (uplink.state !== "connected") return finding("wait", say("uplinkConnecting", uplink.name) + undelivered);
+  if (uplink.last_heard === null) return finding("wait", say("uplinkUnheard", uplink.name) + undelivered, say("tryTestEvent"));
   if (isStuck) return finding("wait", say("uplinkSending", uplink.name, uplink.backlog));
   return uplink.detail && finding("note", uplink.name, uplink.detail);
 }

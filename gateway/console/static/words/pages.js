@@ -34,6 +34,8 @@ export const PAGES = {
   lineFault: ["{0}：线路故障", "{0}: the line is at fault"], lineWaiting: ["{0}：还没有收到数据", "{0}: nothing heard yet"],
   tableTrouble: ["{0}：点位表有问题", "{0}: trouble in the point table"],
   uplinkDown: ["{0}：未连接", "{0}: down"], uplinkMute: ["{0}：已连接，无确认", "{0}: not confirming"],
+  uplinkUnheard: ["{0}：已连接，还没有收到应答", "{0}: connected, with no answer yet"],
+  tryTestEvent: ["可以在“操作”里发送一条测试事件。", "A test event, under Actions, will show whether it confirms."],
   uplinkConnecting: ["{0}：连接中", "{0}: connecting"], undelivered: ["，{0} 条未送达", ", {0} undelivered"],
   uplinkRefuses: ["{0}：{1} 条被拒收", "{0}: {1} events refused"], uplinkSending: ["{0}：正在上传，还有 {1} 条", "{0}: sending, {1} to go"],
   journalFault: ["存储故障", "The journal is at fault"], journalDropped: ["存储已满，丢弃了 {0} 条", "{0} events were dropped for lack of room"],
