@@ -13,10 +13,9 @@ _N = rf"(?:(?<!\d)\d{{1,3}}(?!\d)|(?<![{CHINESE_NUMERALS}])[{CHINESE_NUMERALS}]{
 """A number, in Arabic or Chinese numerals."""
 # What stands before or after a number may show that it is no loop's: GST200回路, 共2回路, 回路3号楼.
 _NO_MODEL_OR_COUNT = r"(?<![a-km-z共每])(?<![a-z]l)(?<![共合总]计)(?<![共计] )(?!(?<=[同统唯])一)"
-_NO_OTHER_THING = (
-    r"(?![-./]\d|\s*[号#]?\s*(?!楼[层栋号]|区域|点[位表数])(?:[楼层栋幢座期区次个台路条只年览点]|单元|f\b))"
-)
 _MARK = r"\s*[号#]?\s*"
+_UNIT = r"(?!楼[层栋号]|区域|点[位表数])(?:[楼层栋幢座期区次个台路条只年览点]|单元|f\b)"
+_NO_OTHER_THING = rf"(?![-./]\d++(?![f层楼])|{_MARK}{_UNIT})"
 _LABEL_END = r"(?:编?号|名称|\s?no\.?)?[\s:|_#(\[【-]*"
 _LOOP = r"(?:回路|环路)(?![卡板]|总?数(?!据))"
 _AND = r"\s*(?:[-~—、,/&+和及与至到])\s*"
@@ -29,7 +28,9 @@ _HOST = re.compile(
 )
 _SEVERAL_HOSTS = re.compile(rf"{_N}{_MARK}{_AND}{_N}\s*[号#]\s*(?:主机|控制器|机)")
 _ONE_LOOP = re.compile(
-    rf"{_NO_MODEL_OR_COUNT}[第l]?({_N}){_MARK}{_LOOP}|(?:回路|环路|(?<![a-z])loop){_LABEL_END}l?({_N}){_NO_OTHER_THING}[号#]?"
+    rf"{_NO_MODEL_OR_COUNT}[第l]?({_N})(?!\s+{_LOOP}{_LABEL_END}{_N}{_NO_OTHER_THING})"  # in 项目1 回路2, it is 2
+    rf"(?:{_MARK}{_LOOP}|(?:st|nd|rd|th) loop)|第({_N})条回路"
+    rf"|(?:回路|环路|(?<![a-z])loop){_LABEL_END}l?({_N}){_NO_OTHER_THING}[号#]?"
 )
 _SEVERAL_LOOPS = re.compile(
     rf"(?<![a-z]){_N}{_AND}{_N}{_MARK}{_LOOP}|{_N}\s*[号#]\s*[~、,至]\s*{_N}{_MARK}{_LOOP}"
@@ -43,20 +44,26 @@ _LEVEL = re.compile(r"(?<![a-z\d-])l0?(\d{1,2})(?![\da-z层楼])")
 _LABEL = re.compile(r"(?:回路|主机|机器?|控制器|loop|panel)(?:编?号)?\s*:?")
 _NAMED_LOOP = re.compile(r"回路(?:编?号|名称)?\s*:[\s|]*(?!全部|所有)[^\W_]++(?!:)")
 _NUMBER_BESIDE_LOOP = re.compile(
-    rf"{_NO_MODEL_OR_COUNT}{_N}\)?{_MARK}(?:回路|环路)"
+    rf"{_NO_MODEL_OR_COUNT}{_N}(?:\)?{_MARK}|[号#][^\W\d楼栋]{{2}})(?:回路|环路)"
     rf"|(?:回路|环路|loop)[卡板]?{_LABEL_END}\d{{1,3}}(?!\d|\s*[点个只条台])"
 )
 """If nothing better explains it, such a caption may be of any loop, and must not pass for one that names none."""
-_OTHER_WORDS_FOR_LOOP = re.compile(r"迴路|(?<![a-z])(?:slc|circuit)(?![a-z])")
+_OTHER_WORDS_FOR_LOOP = re.compile(r"迴路|(?:报警|总线|探测)回路|(?<![a-z])(?:slc|circuit)(?![a-z])")
+_SPACED_OUT = re.compile(r"(?<!\S)(?:\w +)+[\u4e00-\u9fff](?![^\s:])")
+_OTHER_NUMBERS = re.compile(
+    r"\d{4}(?:[-./]\d{1,2}(?![\d号#回])){1,2}|^附?[表件图] ?\d+(?:[-.]\d+)?(?=[\s:])"
+    rf"|[东南西北]{_N}环路|(?<![第{CHINESE_NUMERALS}])[一二三四五六]环路(?=[^\W点])|环路\d+号(?=\w)"
+)
+"""A date, the number of an appendix, or a street: 环路 is also a ring road."""
 _OUTLINE_NUMBER = re.compile(rf"^(?:[{CHINESE_NUMERALS}]+、\s*(?=[\d第])|({_N})、\s*(?=\1{_MARK}{_LOOP}))")
 _FILLER = re.compile(r"\W*")
 _FLOOR_PLAN = re.compile(r"[bf]\d{1,2}|\d{1,2}f", re.IGNORECASE)
 
-_SUM = (
-    r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点位?数|汇\s*总表?|统\s*计表?|计数|(?:sub|grand\s)?total)"
-)
+_SUM = r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点位?数|汇\s*总表?|(?:sub|grand\s)?total)"
 _BARE_TOTAL = re.compile(rf"(?:{_SUM}|.{{1,12}}[合小总]计)(?:\W+\d+\s*[个点只]*)?\W*")
-_TOTAL = re.compile(rf".{{0,20}}?{_SUM}(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*")
+_TOTAL = re.compile(
+    rf".{{0,20}}?(?:{_SUM}|统计表?|计数)(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*"
+)
 _COUNT = re.compile(r"(?:设备|点位)?(?:数量|点位?数|个数)(?:\(.\))?")
 _ASIDE = re.compile(r"(?:\w{0,6}(?:汇\s*总|统\s*计)表?|备\s*注|说\s*明|注意?|notes?)\s*:?")
 _REMARK = re.compile(r"(?:备\s*注|说\s*明|注意?|notes?)\s*\d?\s*(?::.*)?")
@@ -71,7 +78,7 @@ _PLACE_HEADING = re.compile(r".{0,20}(?:[楼层栋幢座区]|单元|车库|地�
 
 def numbers_in(caption: str) -> Numbers:
     """1号机2回路, 第二回路, 回路号：2, or all by itself L2 or 2#."""
-    text = _OUTLINE_NUMBER.sub("", _plain(caption))
+    text = _OTHER_NUMBERS.sub("/", _OUTLINE_NUMBER.sub("", _plain(caption)))
     hosts = set() if _SEVERAL_HOSTS.search(text) else _found(_HOST, text)
     numbers: Numbers = {"host": hosts.pop()} if len(hosts) == 1 else {}
     rest = _HOST.sub("/", text).lstrip("/")
@@ -124,6 +131,10 @@ def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(_plain(text)))
 
 
+def is_summary(sheet_name: str) -> bool:
+    return bool(re.search("汇总|统计|summary", _plain(sheet_name)))
+
+
 def is_bare_total(text: str) -> bool:
     return bool(_BARE_TOTAL.fullmatch(_plain(text)))
 
@@ -152,7 +163,8 @@ def is_place_heading(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return _OTHER_WORDS_FOR_LOOP.sub("回路", unicodedata.normalize("NFKC", text[:200]).lower().strip())
+    plain = unicodedata.normalize("NFKC", text[:200]).lower().strip()
+    return _OTHER_WORDS_FOR_LOOP.sub("回路", _SPACED_OUT.sub(lambda run: run[0].replace(" ", ""), plain))
 
 
 def _found(pattern: re.Pattern[str], text: str) -> set[int]:

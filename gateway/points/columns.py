@@ -69,7 +69,7 @@ _LONGER_NAMES = {
         r"|(?:中文|汉字|设备|具体|详细)(?:注释|描述)|汉字信息|(?:custom|device|point)label"
     ),
     "loop": re.compile(
-        rf"\w{{0,10}}(?:回路|环路|loop)(?:{_NUMBER}|序号|名称)?(?<!地址)(?<!地址[号码])|(?:总线|[线支]?路)(?:编?号)?"
+        rf"\w{{0,10}}(?:回路|环路|loop)(?:{_NUMBER}|序号|名称)?(?<!地址)(?<!地址[号码])|(?:总线|[线支]路|路(?=号))(?:编?号)?"
     ),
     "host": re.compile(rf"\w{{0,10}}(?:主机|控制器|机器|panel|controller)(?:机号|序号|{_NUMBER})?|(?:节点|分机)编?号"),
     "code": re.compile(r"\w{0,8}(?:二次编?码|用户编?码)\w{0,2}"),
@@ -80,6 +80,7 @@ _LONGER_NAMES = {
 }
 _OF_SOMETHING_ELSE = re.compile(
     r"(?:ip|mac(?!hine)|网络|项目|单位|公司|建筑|联系|联动|关联|受控|[原旧]|寄存器|车|工)\w*(?:地址|位号|回路|address)"
+    r"|(?:主机|控制器|设备)ip"
 )
 _FINER_PLACE = re.compile(r"具体|详细|[一二三四五]级|位置\d$")
 

@@ -107,6 +107,10 @@ def doubts_about(layout: Layout) -> Iterator[str]:
         yield f"the header has {repeated[0]} twice, and only the first is read; put the rows in one block"
     elif unknown and not layout.has("location", *PLACE_PARTS):
         yield f"no column is the place; if it is one of {', '.join(unknown[:8])}, call it 安装位置"
+    for column in layout.columns:
+        rivals = (name for name in unused if name not in used and bare_meaning_of(name) == column.meaning)
+        if column.inferred and column.role in ("loop", "address") and (rival := next(rivals, None)):
+            yield f"{layout.title(column.at)} is read as the {column.role}, but {rival} may be; keep only one"
     firsts = [name for name in used if bare_meaning_of(name) == "first_address"]
     if firsts and not layout.has("last_address"):
         yield f"each row gives only its {firsts[0]}; for the rest, add a column 结束地址"
@@ -150,6 +154,6 @@ def _holds_numbers(cells: list[str]) -> bool:
 
 def _all_name(role: str, cells: list[str]) -> bool:
     """In so many words, as 2号回路 and 1号主机 do. A cell that names both is the loop's."""
-    filled = set(cells) - {""}
+    filled = set(cells) - {""} if role == "loop" else set(cells)  # one remark must not cost the other rows their panel
     named = ({} if is_short_loop(cell) else numbers_in_cell(cell) for cell in filled)
     return bool(filled) and all(role in numbers and (role == "loop" or len(numbers) == 1) for numbers in named)

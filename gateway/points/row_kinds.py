@@ -56,8 +56,8 @@ class RowKinds:
             return False
         if not self.has_identity(cells):
             first, *rest = filled_in(cells)
-            if captions.says_only_numbers(first) and "".join(rest).startswith("共"):  # a heading, with its size
-                return False
+            if captions.says_only_numbers(first) and "".join(rest).startswith(("共", "数量", "点数")):
+                return False  # a heading, with its size
             return any(map(captions.is_total, cells)) or any(map(captions.heads_counts, cells))
         leading = (cell for at, cell in enumerate(cells[: max(self._identity) + 1]) if at not in self._description)
         described = (cells[at] for at in self._description)
@@ -77,8 +77,12 @@ class RowKinds:
         is_a_point = has_identity and is_described
         if captions.is_label(filled[0]) and not (is_a_point and self._names[cells.index(filled[0])] != "序号"):
             return captions.numbers_in("|".join(filled))  # 回路 in one cell, and its number in the next
-        if is_a_point or (has_identity and len(filled) == 1) or captions.is_remark(filled[0]):
+        is_a_spare_address = has_identity and len(filled) == 1 and not captions.says_only_numbers(filled[0])
+        is_a_remark = captions.is_remark(filled[0]) and "以下" not in filled[0]  # 注：以下为2回路 is a heading
+        if is_a_point or is_a_spare_address or is_a_remark:
             return {}
+        if any(captions.is_label(cell) and captions.hints_at_a_loop(cell) for cell in filled):  # in a page's form
+            return {"loop": None} | captions.numbers_in("|".join(filled))
         if len(set(filled)) == 1 and (cells[0] or not is_described):
             return captions.numbers_in(filled[0])
         # A point that lacks its address heads nothing, though its place, a remark or its loop's cell may name a loop.

@@ -24,7 +24,9 @@ def sheet(*rows):
         "1、2号机 2回路",
         "一、2回路", "2、2号回路", "二、第二回路", "回路名称：2号", "2路", "总线2",
         "火灾自动报警系统2号回路点位表", "消防设计2号回路", "2号回路总表", "2回路数据", "回路【2】", "SLC 2",
-        "Circuit 2", "2迴路", "回路号：2 楼层：3层", "回路2 点数：35",
+        "Circuit 2", "2迴路", "回路号：2 楼层：3层", "回路2 点数：35", "回路2-1F", "附表1 回路2", "表3-1 2回路",
+        "2024-05 回路2", "某厦B1 回路2", "项目1 回路2", "2 号 回 路 点 位 表", "回 路：2", "2号报警回路", "第二条回路",
+        "2nd Loop", "第二环路", "三环路店2回路",
     ],
 )  # fmt: skip
 def test_captions_that_name_loop_2(caption):
@@ -36,7 +38,7 @@ def test_captions_that_name_loop_2(caption):
     [
         "Sheet2", "2号楼", "2#楼", "2层", "2F", "B2", "2", "表2", "L2层", "回路", "回路一览表", "同一回路", "共2回路",
         "2个回路", "GST200回路表", "统一回路", "合计2回路", "2号机房", "2号风机", "控制器2台", "JB-QB-200主机",
-        "Panel 2F", "每回路242点", "",
+        "Panel 2F", "每回路242点", "北三环路25号院", "二环路小区", "东3环路", "环路8号大厦", "2024.5.1 回路表", "",
     ],
 )  # fmt: skip
 def test_captions_that_name_nothing(caption):
@@ -58,7 +60,7 @@ def test_captions_that_name_a_panel_too(caption):
     "caption",
     [
         "1-3回路", "1、2号回路", "回路1~4", "一、二回路", "1回路和2回路", "1#、2#回路", "回路：东区", "L2-车库",
-        "2号回路卡", "回路2号楼", "回路2-1F", "（2）回路",
+        "2号回路卡", "回路2号楼", "2号广播回路", "（2）回路",
     ],
 )  # fmt: skip
 def test_captions_that_leave_the_loop_open(caption):
@@ -104,6 +106,10 @@ def test_a_title_gives_its_loop(study, title):
         "回路{} 共9点",
         "回路{},共9点",
         "SLC {}",
+        "{}nd Loop",
+        "回路{},数量,9",
+        "项目,某厦,回路号,{}",
+        "注：以下为{}回路",
     ],
 )
 @pytest.mark.parametrize("repeats_header", [False, True])
@@ -153,6 +159,7 @@ def test_a_heading_fills_an_empty_loop_column(study):
         (",,2回路 地下车库", "does not say which loop"),
         ("L2 地下车库", "does not say which loop"),
         ("2号机", "does not say which loop"),
+        ("楼层,回路号\nB1,2", "does not say which loop"),
     ],
 )
 def test_rows_below_a_doubtful_heading_are_refused(study, between, cause):
@@ -194,6 +201,13 @@ def test_a_second_sheet_is_not_also_of_the_first_loop(study, first):
 
     assert list(places(reading).values()) == ["甲"]
     assert reading.problems[0].startswith("sheet 'Sheet2': it names no loop")
+
+
+def test_a_sheet_of_details_beats_a_summary_before_it(study):
+    reading = study(xls({"汇总": [["回路", "地址范围", "区域"], [1, "5-6", "地上"]], "1回路": sheet([5, "甲"])}))
+
+    assert places(reading) == {"1-5": "甲", "1-6": "地上"}
+    assert reading.problems == ["汇总 row 2: 1-5 conflicts with 1回路 row 2, which is used"]
 
 
 def test_sheets_that_are_floors_give_no_loop(study):
@@ -245,7 +259,15 @@ def test_rows_that_were_numbered_and_never_filled_in_are_empty(study):
 
 
 @pytest.mark.parametrize(
-    "row", ["5,烟感,共享大厅,", "5,烟感,总计量室,", "5,烟感,审核室,", "5,烟感,走廊,共3个", "5,烟感,合计室,合计"]
+    "row",
+    [
+        "5,烟感,共享大厅,",
+        "5,烟感,总计量室,",
+        "5,烟感,审核室,",
+        "5,烟感,走廊,共3个",
+        "5,烟感,合计室,合计",
+        "5,烟感,统计,",
+    ],
 )
 def test_points_that_only_sound_like_totals_stay(study, row):
     assert list(places(study(f"地址,类型,位置,备注\n{row}"))) == ["5"]

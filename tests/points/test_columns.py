@@ -76,6 +76,19 @@ def test_a_column_that_may_be_the_loops_puts_nothing_on_the_first_loop(study, na
     assert reading[:2] == ([], [f"row 2: the column {name or 'A'} does not settle its loop; add a column 回路"])
 
 
+@pytest.mark.parametrize(("name", "cell"), [("备注", "1号主机"), ("主机IP", "10.0.0.2"), ("路", "3")])
+def test_a_stray_cell_gives_no_panel_or_loop(study, name, cell):
+    reading = study(f"地址,位置,{name}\n5,甲,{cell}\n6,乙,")
+
+    assert (places(reading), reading.problems) == ({"5": "甲", "6": "乙"}, [])
+
+
+def test_a_choice_between_two_longer_names_is_a_problem(study):
+    reading = study("回路,设计地址,实际地址,位置\n1,8,5,甲")
+
+    assert reading.problems == ["row 1: 设计地址 is read as the address, but 实际地址 may be; keep only one"]
+
+
 def test_a_running_number_before_the_loop_is_no_address(study):
     assert study("编号,回路,类型,位置\n1,2,烟感,甲").points == []
 
