@@ -8,7 +8,7 @@ from gateway.points.columns import header_score
 from gateway.points.entries import Walk
 from gateway.points.findings import MAX_FINDINGS, Findings
 from gateway.points.formats.delimited import UnclosedQuoteError
-from gateway.points.formats.grid import Sheet
+from gateway.points.formats.grid import MAX_COLUMNS, Sheet
 from gateway.points.gathering import Gathering
 from gateway.points.identity import identify
 from gateway.points.layout import AssignmentError, assign_layout
@@ -101,6 +101,8 @@ def _read_page(page: Page, roles: list[str], scope: Scope, findings: Findings, g
     except AssignmentError as error:
         findings.problem(str(error))
         return
+    if page.sheet.too_wide:
+        findings.note(f"only the first {MAX_COLUMNS} columns are read")
     if page.header.names and not page.guessed.columns:
         findings.note("this row is taken as the header", page.number_of(page.header.start))
     entries = list(Walk(page, layout, scope, findings).entries())

@@ -201,6 +201,27 @@ def test_a_number_typed_over_a_date_is_that_number(study):
     assert places(study(xls_with_date(9, 58))) == {"1-9": "甲"}
 
 
+@pytest.mark.parametrize(
+    ("code", "label"), [('"2-"000', "2-5"), (r"\L\2\-000", "2-5"), ('"No."000', "5"), ("000", "5")]
+)
+def test_digits_that_a_format_shows_before_a_number_are_part_of_it(study, code, label):
+    assert places(study(make.xlsx({"S": [HEADER[1:], [5, "甲"]]}, formats={"A2": code}))) == {label: "甲"}
+
+
+WIDE_ROWS = [[*row, *[""] * grid.MAX_COLUMNS, "远"] for row in ROWS]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [make.xlsx({"S": WIDE_ROWS}), "\n".join(",".join(map(str, row)) for row in WIDE_ROWS)],
+    ids=["xlsx", "CSV"],
+)
+def test_columns_past_the_limit_are_not_dropped_in_silence(study, content):
+    reading = study(content)
+
+    assert (places(reading), reading.notes) == (PLACES, ["only the first 64 columns are read"])
+
+
 def with_bytes(data, at, new):
     return data[:at] + new + data[at + len(new) :]
 

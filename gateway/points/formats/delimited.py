@@ -29,7 +29,8 @@ def read_delimited(text: str, header_score: HeaderScore) -> list[Sheet]:
     rows = list(islice(_filled_rows(text, delimiter), MAX_ROWS + 2))
     if len(rows) > MAX_ROWS + 1:
         raise too_many_rows()
-    return [Sheet("", rows, {}, delimited=True)]
+    too_wide = any(len(cells) > MAX_COLUMNS for _, cells in rows)
+    return [Sheet("", [(number, cells[:MAX_COLUMNS]) for number, cells in rows], {}, delimited=True, too_wide=too_wide)]
 
 
 def _fit(text: str, delimiter: str, header_score: HeaderScore) -> tuple[int, int]:
@@ -45,7 +46,8 @@ def _filled_rows(text: str, delimiter: str) -> Iterator[Row]:
     try:
         for number, cells in enumerate(reader, 1):
             if "".join(cells[:MAX_COLUMNS]).strip():
-                yield number, [cell[:MAX_TEXT] for cell in cells[:MAX_COLUMNS]]
+                kept = MAX_COLUMNS + any(map(str.strip, cells[MAX_COLUMNS:]))  # one more shows that there is more
+                yield number, [cell[:MAX_TEXT] for cell in cells[:kept]]
     except csv.Error:
         if '"' not in text:
             raise UnreadableError("has a line that is too long for a table") from None

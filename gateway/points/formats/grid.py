@@ -24,6 +24,8 @@ class Sheet(NamedTuple):
     hidden: bool = False
     delimited: bool = False
     """It is CSV, where a stray comma moves cells into other columns."""
+    too_wide: bool = False
+    """It has text past the last column that is read."""
 
 
 def too_many_rows() -> UnreadableError:
@@ -52,7 +54,10 @@ class Book:
         self._sheets[-1:] = [sheet._replace(hidden=True) for sheet in self._sheets[-1:]]
 
     def put(self, row: int, column: int, text: str) -> None:
-        if not 0 <= column < MAX_COLUMNS or not text.strip():
+        if column < 0 or not text.strip():
+            return
+        if column >= MAX_COLUMNS:
+            self._sheets[-1:] = [sheet._replace(too_wide=True) for sheet in self._sheets[-1:]]
             return
         cells = self._rows.setdefault(row, [])
         if len(self._rows) > MAX_ROWS + 1:  # the header does not count

@@ -8,6 +8,7 @@ from functools import lru_cache
 _BUILT_IN = dict.fromkeys([*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)], "yyyy-mm-dd")
 _BUILT_IN |= dict.fromkeys([28, 29, 51, 53, 54, 58], "m月d日")
 _LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
+_PREFIXED = re.compile(r'((?:"[^"]*"|\\.|-)+)(0+|#|General)')
 _DAYS_OF_DATES = range(10_000, 2_900_000)
 """A smaller number was typed as a number, into a cell that kept the format of a date."""
 
@@ -27,7 +28,8 @@ class NumberFormats:
 
 def show_number(number: float, code: str = "", from_1904: bool = False) -> str:
     if not (_is_for_dates(code) and _DAYS_OF_DATES.start <= number < _DAYS_OF_DATES.stop):
-        return f"{number:.15g}"
+        prefix, width = _prefix_in(code)
+        return prefix + f"{number:.15g}".zfill(width)
     day_zero = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
     return show_date(day_zero + timedelta(days=number), code)
 
@@ -35,6 +37,15 @@ def show_number(number: float, code: str = "", from_1904: bool = False) -> str:
 def show_date(day: date, code: str) -> str:
     """A Chinese Excel gives the format m月d日 to what was typed as 2-8, so that form is kept."""
     return f"{day.month}月{day.day}日" if "日" in code and "y" not in code.lower() else day.isoformat()
+
+
+@lru_cache(256)
+def _prefix_in(code: str) -> tuple[str, int]:
+    """Under the format "2-"000, a typist enters 5 and everyone reads 2-005. Gives the prefix and the number's width."""
+    match = _PREFIXED.fullmatch(code[:255])
+    if not match or not re.search("[1-9]", match[1]):
+        return "", 0
+    return re.sub(r'["\\]', "", match[1]), match[2].count("0")
 
 
 @lru_cache(256)
