@@ -56,11 +56,11 @@ _PATTERNS = {
     "zone": re.compile("(?:设备|部件)?区号"),
     "device_number": re.compile(r"\w{0,6}(?:探测器|部件|器件|模块|设备)编[号码]"),
     "building": re.compile(
-        f"{_OF}(?:楼栋|楼幢|楼宇|楼座|栋|幢|楼(?=号|$)|建筑物?|building|block){_NAME}{_AND_SMALLER}"
+        f"{_OF}(?:楼栋|楼幢|楼宇|楼座|栋|幢|楼(?=号|$)|建筑物?|(?:建筑)?单体|building|block){_NAME}{_AND_SMALLER}"
     ),
     "unit": re.compile(f"{_OF}单元{_NAME}"),
     "floor": re.compile(f"{_OF}(?:楼层|层数?|floor|storey|level){_NAME}{_AND_SMALLER}"),
-    "area": re.compile(f"{_OF}(?:(?:保护|探测|报警)?区域|(?:防火)?分区|area){_NAME}"),
+    "area": re.compile(f"{_OF}(?:(?:保护|探测|报警)?区域|(?:防火)?分区|科室|area){_NAME}"),
     "room": re.compile(f"{_OF}(?:房间|房(?=号)|室(?=号|$)|门牌|room){_NAME}"),
 }
 _LONGER_NAMES = {
@@ -74,7 +74,7 @@ _LONGER_NAMES = {
     "host": re.compile(rf"\w{{0,10}}(?:主机|控制器|机器|panel|controller)(?:机号|序号|{_NUMBER})?|(?:节点|分机)编?号"),
     "code": re.compile(r"\w{0,8}(?:二次编?码|用户编?码)\w{0,2}"),
     "address": re.compile(
-        rf"\w{{0,10}}(?:地址[点值]?|编址|一次编?码|点位号|点号|位号|addr(?:ess)?){_NUMBER}?|(?:探测器|器件)号|device(?:no|number)"
+        rf"\w{{0,10}}(?:地址[点值]?|编址|一次编?码|点位号|点号|位号|addr(?:ess)?){_NUMBER}?|(?:探测器|探头|器件)号|device(?:no|number)"
     ),
     "device": re.compile(r"\w{0,8}(?:设备|部件|器件|探测器|模块|设施|点位|产品)(?:类型|类别|种类|名称)\w{0,4}"),
 }
