@@ -28,9 +28,9 @@ def uploaded(limit: int) -> bytes:
 
 
 def sent(name: str, kind: type[T], default: T | None = None) -> T:
-    """A field of the request's JSON."""
+    """A field of the request's JSON. A number comes as text, as it would from the settings' file."""
     if "firegate.json" not in request.environ:
-        request.environ["firegate.json"] = json.loads(uploaded(_MAX_JSON))
+        request.environ["firegate.json"] = json.loads(uploaded(_MAX_JSON), parse_int=str, parse_float=str)
     body = request.environ["firegate.json"]
     value = body.get(name, default) if isinstance(body, dict) else None
     if not isinstance(value, kind):

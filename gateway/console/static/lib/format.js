@@ -12,7 +12,8 @@ export const duration = (seconds) => (seconds < 1 ? say("ms", Math.round(seconds
 
 export function clockDrift(seconds) {
   const [unit, size] = [["days", 86400], ["hours", 3600], ["mins", 60]].find(([, its]) => Math.abs(seconds) >= 2 * its) ?? ["s", 1];
-  return say(seconds < 0 ? "slowBy" : "fastBy", say(unit, Math.round(Math.abs(seconds) / size)));
+  const count = Math.round(Math.abs(seconds) / size);
+  return count ? say(seconds < 0 ? "slowBy" : "fastBy", say(unit, count)) : say(unit, 0);
 }
 
 export const kindOptions = (kinds) => [["", say("any")], ...kinds.map((kind) => [kind, say(kind)])];
