@@ -38,6 +38,8 @@ def execute(options: argparse.Namespace) -> int:
     if _holds_something(path):
         raise UsageError(f"{path} exists; a capture cannot be made again, so choose another name")
     source, data_dir = _choose_source(options)
+    if data_dir and (options.driver or options.set):
+        warn("the running gateway holds this line with its own settings, so --as and --set are not used")
     driver, name = (source.driver, source.name) if data_dir else (options.driver, None)
     with path.open("w", buffering=1) as file:
         file.write(header_line(driver, str(source.port), str(source.line), now.isoformat(), name))

@@ -20,7 +20,7 @@ _FULL_WIDTH_COLON = re.compile(r"^\s*(?:-\s+)?([A-Za-z_]\w*)\s*：")
 _MISSING_SPACE = re.compile(r"^\s*(?:-\s+)?([a-z_]+):(?![\s/]|$)")
 _INLINE_MISTAKE = re.compile(r"([a-z_]+)\s*[:：=]|(password)\s", re.IGNORECASE)
 _SWALLOWED_PASSWORD = re.compile(r"\spassword[\s:：=]", re.IGNORECASE)
-_COMMENTED_PASSWORD = re.compile(r"\s*(?:-\s+)?password:\s+#\S")
+_COMMENTED_PASSWORD = re.compile(r"\s*(?:-\s+)?password:\s+(?:#\S|[!&])")
 _WIDE_SPACE_INDENT = re.compile("^[ -]*[\u3000\u00a0][\\s]*[^\\s#]|^[ -]*\\w+:[\u3000\u00a0]")
 _TAB_OUTSIDE_VALUE = re.compile(r"(?<=:)\t+|\t+(?=#|$)", re.MULTILINE)
 
@@ -92,7 +92,7 @@ def parse_document(text: str, file: Path | str) -> Node:
 def commented_passwords(text: str) -> list[str]:
     """Only a warning, since a site that has run without such a password must go on running."""
     lines = [number for number, line in enumerate(text.split("\n"), 1) if _COMMENTED_PASSWORD.match(line)]
-    return [f"line {number}: '#' starts a comment, so this password is empty; put it in quotes" for number in lines]
+    return [f"line {n}: '#' starts a comment, and '!' or '&' a label; put this password in quotes" for n in lines]
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], file: Path | str) -> ConfigError:

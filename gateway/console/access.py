@@ -59,7 +59,8 @@ class Gate:
         """Raises HTTPError."""
         if self._host == LAN and not is_neighbour(peer()):
             raise HTTPError(403, "the console answers only on the box's own Ethernet or Wi-Fi")
-        if need > self.standing():
+        is_open_to_all = need is Need.NOTHING and self.password() is not None  # whatever password comes with it
+        if not is_open_to_all and need > self.standing():
             if self.password() is None:
                 raise HTTPError(403, "choose a password first")
             raise HTTPError(401, "a password is needed", **({} if is_from_page() else _CHALLENGE))
@@ -132,6 +133,8 @@ class Gate:
         typed = given.encode(errors="replace")
         attempt = password, hmac.digest(self._key, typed, "sha256")
         with self._lock:
+            if self._guesses.is_repeat(attempt):
+                return False
             if wait := self._guesses.wait_for(peer(), self._now()):
                 seconds = math.ceil(wait)
                 raise HTTPError(429, f"too many wrong passwords; try again in {seconds} s", Retry_After=str(seconds))
@@ -143,7 +146,7 @@ class Gate:
                 self._last_admitted = attempt
                 self._guesses.was_right(peer())
             else:
-                self._guesses.was_wrong(peer(), self._now())
+                self._guesses.was_wrong(peer(), attempt, self._now())
         return right
 
     def _begin_session(self, password: object) -> None:

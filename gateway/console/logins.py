@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+from collections import deque
 
 IDLE_LIMIT = 12 * 3600.0
 FREE_GUESSES = 5
@@ -44,6 +45,7 @@ class Guesses:
 
     def __init__(self) -> None:
         self._wrong: dict[str, tuple[int, float]] = {}
+        self._latest: deque[object] = deque(maxlen=_MAX_GUESSERS)
 
     def wait_for(self, peer: str, now: float) -> float:
         count, at = self._wrong.get(self._counted_as(peer, now), (0, now))
@@ -51,9 +53,14 @@ class Guesses:
             max(at + min(2.0 ** min(count - FREE_GUESSES, 16), LONGEST_WAIT) - now, 0) if count >= FREE_GUESSES else 0
         )
 
-    def was_wrong(self, peer: str, now: float) -> None:
+    def was_wrong(self, peer: str, attempt: object, now: float) -> None:
+        self._latest.append(attempt)
         peer = self._counted_as(peer, now)
         self._wrong[peer] = self._wrong.get(peer, (0, now))[0] + 1, now
+
+    def is_repeat(self, attempt: object) -> bool:
+        """A program that polls with an old password is not guessing, and must not shut out others at its address."""
+        return attempt in self._latest
 
     def was_right(self, peer: str) -> None:
         self._wrong.pop(peer, None)

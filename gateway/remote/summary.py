@@ -58,6 +58,9 @@ def status_lines(status: dict[str, Any]) -> Iterator[str]:
         yield f"maintenance mode: {status['maintenance_seconds_left']} s left"
     for center in status["settings_on_trial"]:
         yield f"settings of {center} are on trial"
+    if trial := status.get("change_on_trial"):
+        awaited = ", ".join([*trial["sources"], *trial["uplinks"]])
+        yield f"a change in the console is on trial, waiting for {awaited}, {trial['seconds_left']} s left"
     if ota["last"]:
         yield f"upgrade: {ota['state']}; last: {ota['last']}"
     elif ota["state"] != "idle":

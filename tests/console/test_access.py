@@ -69,23 +69,33 @@ def test_guessing_is_slowed_down_by_either_door_and_spares_those_who_are_in(gate
     inside = owner()
     guesser = Client(inside.address)
     answers = [guesser.call("POST", "/api/session", password=f"guess {n}")[0] for n in range(FREE_GUESSES - 1)]
-    answers += [fetch(inside.address, "/api/settings", **basic(f"guess {n}"))[0] for n in range(12)]
+    answers += [fetch(inside.address, "/api/settings", **basic(f"another {n}"))[0] for n in range(12)]
 
     assert answers[:FREE_GUESSES] == [403] * (FREE_GUESSES - 1) + [401]
     assert answers.count(429) >= 8
     assert inside.call("GET", "/api/settings")[0] == 200
 
 
+def test_a_program_with_an_old_password_shuts_nobody_out(site, owner):
+    site()
+    address = owner().address
+    assert {fetch(address, "/metrics", **basic("last year's"))[0] for _ in range(2 * FREE_GUESSES)} == {401}
+    assert fetch(address, "/metrics", **basic(PASSWORD))[0] == 200
+
+    assert 429 in [fetch(address, "/metrics", **basic(f"guess {n}"))[0] for n in range(2 * FREE_GUESSES)]
+    assert "problems" in fetch(address, "/healthz", **basic("one more"))[1]
+
+
 def test_the_wait_doubles_up_to_a_limit_and_many_addresses_gain_nothing():
     guesses, waits = Guesses(), []
     for _ in range(FREE_GUESSES + 20):
-        guesses.was_wrong("192.0.2.1", 0)
+        guesses.was_wrong("192.0.2.1", object(), 0)
         waits.append(guesses.wait_for("192.0.2.1", 0))
     assert (waits[FREE_GUESSES - 2 : FREE_GUESSES + 2], waits[-1]) == ([0, 1, 2, 4], LONGEST_WAIT)
     assert guesses.wait_for("192.0.2.2", 0) == 0
 
     for host in range(2, 100):
-        guesses.was_wrong(f"192.0.2.{host}", 0)
+        guesses.was_wrong(f"192.0.2.{host}", object(), 0)
     assert (guesses.wait_for("192.0.2.200", 0), guesses.wait_for("192.0.2.200", 4000)) == (LONGEST_WAIT, 0)
 
 

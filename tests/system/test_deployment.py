@@ -196,9 +196,9 @@ def test_a_file_on_the_boot_partition_resets_the_claim_once(tmp_path):
     assert (tmp_path / "gateway.yaml").read_text() == GOOD
 
 
-@pytest.mark.parametrize(("host", "status"), [("0.0.0.0", 2), ("127.0.0.1", 0)])
-def test_check_tells_of_a_password_that_is_a_comment(tmp_path, host, status):
-    (tmp_path / "gateway.yaml").write_text(f"{GOOD}console:\n  host: {host}\n  password: #Abc123\n")
+@pytest.mark.parametrize(("host", "mark", "status"), [("0.0.0.0", "#", 2), *(("lan", mark, 0) for mark in "#!&")])
+def test_check_tells_of_a_password_that_yaml_swallows(tmp_path, host, mark, status):
+    (tmp_path / "gateway.yaml").write_text(f"{GOOD}console:\n  host: {host}\n  password: {mark}Abc123\n")
     checked = firegate("check", cwd=tmp_path)
 
     assert (checked.returncode, "line 6: '#' starts a comment" in checked.stderr) == (status, True)
