@@ -28,12 +28,12 @@ _WRITABLE = {
         "templates.device", "templates.location", "templates.text", "templates.point",
     ),
 }  # fmt: skip
-_NAMED_SECTIONS = ("sources", "centers")
+NAMED_SECTIONS = ("sources", "centers")
 
 
 def is_writable(path: str) -> bool:
     section, _, key = path.partition(".")
-    return (key.partition(".")[2] if section in _NAMED_SECTIONS else key) in _WRITABLE.get(section, ())
+    return (key.partition(".")[2] if section in NAMED_SECTIONS else key) in _WRITABLE.get(section, ())
 
 
 def flatten(settings: Settings) -> dict[str, str]:
@@ -43,12 +43,16 @@ def flatten(settings: Settings) -> dict[str, str]:
 
 def by_path(form: dict[str, Any]) -> dict[str, str]:
     """The values of valid settings, which are in the file's own structure."""
-    named = {
+    return dict(_leaves("", by_name(form)))
+
+
+def by_name(form: dict[str, Any]) -> dict[str, Any]:
+    """With the lists of sources and centres as mappings."""
+    return form | {
         section: {entry.get("name") or default_name(section, n): entry for n, entry in enumerate(form[section] or ())}
-        for section in _NAMED_SECTIONS
+        for section in NAMED_SECTIONS
         if section in form
     }
-    return dict(_leaves("", form | named))
 
 
 def _leaves(path: str, value: Any) -> Iterator[tuple[str, str]]:

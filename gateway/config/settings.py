@@ -109,6 +109,15 @@ class Source:
         return Line(self.baud, self.data_bits, self.parity, self.stop_bits)
 
     @property
+    def line_identity(self) -> str:
+        return f"{self.driver} {self.port}"
+
+    def reads_like(self, other: "Source | None") -> bool:
+        """If not, going from one to the other needs the port, or the driver, to start afresh."""
+        keys = ("driver", "port", "line", "rs485", "ignore", "allow", "max_connections", "broker", "options")
+        return other is not None and all(getattr(self, key) == getattr(other, key) for key in keys)
+
+    @property
     def sets_line(self) -> bool:
         """Whether the line settings reach the port."""
         return isinstance(self.port, str) or self.port.scheme == "rfc2217"
@@ -256,6 +265,10 @@ class Settings:
     @property
     def uplink_names(self) -> list[str]:
         return list(self.uplink_urls)
+
+    @property
+    def centers_without_ack(self) -> list[str]:
+        return [center.name for center in self.centers if center.ack == "none"]
 
     def source(self, name: str) -> Source | None:
         return next((source for source in self.sources if source.name == name), None)

@@ -18,6 +18,8 @@ MAX_ROWS = 20_000
 LEGAL_DELAY = 10.0  # GB 26875.1, 4.1.2
 OUTCOMES = ("passed", "after_outage", "late", "unconfirmed")
 """From best to worst. An event that waited for a link, and then went in time, shows that nothing is lost."""
+_PROVE_NOTHING = (Kind.FAULT, Kind.SHIELD)
+"""A detector that is missing or switched off raises these too."""
 
 
 @dataclass
@@ -46,6 +48,7 @@ def commissioning_report(reader: Reader, where: Filter, uplinks: Sequence[str], 
         "since": period[0].isoformat(timespec="seconds"),
         "until": period[1].isoformat(timespec="seconds"),
         "uplinks": uplinks,
+        "without_ack": settings.centers_without_ack,
         "rows": rows,
         "resets": [judge.row(record) for record in resets],
         "tables": list(_tables(settings, where.source, [test.record for test in tests])),
@@ -107,7 +110,7 @@ def _tables(settings: Settings, only: str | None, tested: list[Record]) -> Itera
     for source in settings.sources:
         if only in (None, source.name) and (path := table_path(source, settings.data_dir)):
             points, _ = read_table(path)
-            events = [record.event for record in tested if record.source == source.name]
+            events = [it.event for it in tested if it.source == source.name and it.event.kind not in _PROVE_NOTHING]
             left = untested(points, events, load_driver(source.driver).short_codes)
             listed = [{"point": it.label, "device": it.device, "location": it.location} for it in left[:MAX_ROWS]]
             yield {"source": source.name, "points": len(points), "untested": len(left), "rows": listed}

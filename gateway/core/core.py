@@ -11,6 +11,7 @@ from gateway.config.settings import Settings
 from gateway.core.clock import Clock
 from gateway.core.duty import DutyChecks
 from gateway.core.maintenance import Maintenance
+from gateway.core.proven import PROVEN_NOTES, Proven
 from gateway.core.source_names import carry_sources_over
 from gateway.events import ALARM_KINDS, GATEWAY, Event, Kind, Record
 from gateway.events.states import Slot
@@ -38,6 +39,7 @@ class Core:
             self._count_tests_as_real,
         )
         self.address_book = AddressBook(partial(self.journal.remember, _ADDRESS_NOTES))
+        self.proven = Proven(partial(self.journal.remember, PROVEN_NOTES))
         self.present_names: dict[str, str] = {}
         """Of the sources, by the names that they had before."""
         self.duty = DutyChecks(
@@ -48,6 +50,7 @@ class Core:
         await self.journal.open(self.settings.uplink_urls)
         self.present_names = await carry_sources_over(self.journal, self.settings)
         self.address_book.restore(await self.journal.memory(_ADDRESS_NOTES))
+        self.proven.restore(await self.journal.memory(PROVEN_NOTES))
         memory = await self.journal.memory(GATEWAY)
         self.clock.restore(memory.get("clock"))
         self.maintenance.restore(memory.get("maintenance"))

@@ -6,15 +6,17 @@ from datetime import datetime
 from pathlib import Path
 
 from gateway.config.document import MAX_FILE_SIZE, ConfigError
-from gateway.config.last_good import same_folder
+from gateway.config.last_good import find_last_good, same_folder
 from gateway.config.loader import absent_files
 from gateway.config.overrides import Overrides, read_overrides
 from gateway.config.paths import by_path, flatten
 from gateway.config.settings import Settings
 from gateway.config.site import site_of_text
 from gateway.editing.history import Action, Change, History
+from gateway.editing.merging import merged
+from gateway.editing.reverting import on_trial, sides_of, without
 from gateway.editing.snapshot import Snapshot, can_be_edited, put_in_place, take_snapshot
-from gateway.editing.yaml_text import tree_of
+from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.util.files import write_atomically
 from gateway.util.renames import predecessors
 
@@ -32,18 +34,22 @@ class Editor:
         """`make` turns the present site into the wanted one. None if they are alike. Raises ConfigError or OSError."""
         with self._history.locked() as changes:
             present = take_snapshot(self._config, self._data_dir)
-            if (wanted := make(present)) == present:
+            wanted, settings = make(present), self._in_use
+            of_settings = action in ("edit", "import") or wanted.revision != present.revision
+            in_force = self._as_in_force(present, changes) if of_settings else present
+            if wanted == present == in_force:
                 return None
-            settings = self._in_use
-            if settings is None or wanted.revision != present.revision:  # a table needs no valid file
+            if settings is None or of_settings:  # a table needs no valid file
                 wanted, settings = self._validated(wanted)
             if wanted.text != present.text and not can_be_edited(self._config):
                 raise ConfigError("the console may not write this file; run install.sh once more", self._config)
             number = changes[-1].id + 1 if changes else 1
             time = datetime.now(settings.device.timezone).isoformat(timespec="seconds")
             action = action if self._in_use else "set-up"
-            write_atomically(self._history.before(number), present.pack(), 0o600)
-            change = Change(number, time, action, _differences(present, wanted), wanted.revision)
+            before, after = self._history.sides(number)
+            write_atomically(before, _packed_beside(in_force, wanted), 0o600)
+            write_atomically(after, _packed_beside(wanted, in_force), 0o600)
+            change = Change(number, time, action, _differences(in_force, wanted), of_settings)
             self._history.save([*changes, change])  # first, so that no power cut leaves a change without a trial
             try:
                 put_in_place(wanted, self._config, self._data_dir)
@@ -55,12 +61,17 @@ class Editor:
         return change
 
     def undo(self, number: int) -> Change | None:
-        """Back to how the site was before this change."""
-        try:
-            earlier = Snapshot.unpack(self._history.before(number).read_bytes())
-        except FileNotFoundError:
-            raise ConfigError("that change is too old to be undone") from None
-        return self.change("undo", lambda present: earlier)
+        before, after = sides_of(self._history, number)
+        return self.change("undo", lambda present: merged(present, after, before, insist=True))
+
+    def redo(self, number: int) -> Change | None:
+        """With no trial, for a person who knows better than the one that it failed."""
+        before, after = sides_of(self._history, number)
+        return self.change("redo", lambda present: merged(present, before, after, insist=True))
+
+    def undo_trial(self) -> Change | None:
+        tried = on_trial(self._history.read())
+        return self.change("undo", lambda present: without(present, tried, self._history, insist=True))
 
     def keep(self) -> None:
         """End the trial: a person knows better, as when the new centre is not up yet."""
@@ -68,6 +79,16 @@ class Editor:
             for change in changes:
                 if change.state == "trial":
                     change.state = "kept"
+
+    def _as_in_force(self, present: Snapshot, changes: list[Change]) -> Snapshot:
+        """An edit by hand that the gateway has not read comes into force with the change, and so is part of it."""
+        running = find_last_good(self._config)
+        if running is None or any(change.state == "new" and change.of_settings for change in changes):
+            return present
+        text = running.texts[running.config]
+        with contextlib.suppress(ConfigError):
+            text = rewrite(present.text, tree_of(text))  # its new comments are no part of the change
+        return present._replace(text=text)
 
     def _validated(self, wanted: Snapshot) -> tuple[Snapshot, Settings]:
         if len(wanted.text.encode()) > MAX_FILE_SIZE:
@@ -89,6 +110,11 @@ class Editor:
         former = predecessors(self._in_use.source_ports if self._in_use else {}, settings.source_ports)
         found = {name: tables.get(former.get(name, name)) or tables.get(name) for name in settings.source_ports}
         return {name: table for name, table in found.items() if table}
+
+
+def _packed_beside(side: Snapshot, other: Snapshot) -> bytes:
+    """Without the tables that both have."""
+    return side._replace(tables={name: it for name, it in side.tables.items() if it != other.tables.get(name)}).pack()
 
 
 def _on_remote_trial(data_dir: Path) -> list[str]:

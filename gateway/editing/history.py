@@ -1,4 +1,4 @@
-"""The latest changes made in the console, each with the site as it was before. The console and the gateway share it."""
+"""The latest changes made in the console, each with the site before and after. The console and the gateway share it."""
 
 import contextlib
 import fcntl
@@ -14,9 +14,9 @@ from gateway.util.files import write_if_changed
 FORMAT = 1
 KEPT = 20
 
-Action = Literal["set-up", "edit", "table", "import", "undo"]
-State = Literal["new", "trial", "kept", "undone"]
-"""The gateway has not seen a new change yet. It has undone one that failed its trial."""
+Action = Literal["set-up", "edit", "table", "import", "undo", "redo"]
+State = Literal["new", "trial", "kept", "undone", "replaced"]
+"""The gateway has not seen a new change yet. One that failed its trial is undone, unless a later edit replaced it."""
 
 
 @dataclass
@@ -26,13 +26,13 @@ class Change:
     action: Action
     paths: list[str]
     """The settings that differ. Their values stay out, since some are secret."""
-    revision: str
-    """Of the site after it."""
+    of_settings: bool
+    """And not only of point tables."""
     state: State = "new"
     reason: str = ""
     """Why it was undone."""
     terms: dict[str, Any] = field(default_factory=dict)
-    """On trial: the `sources` and `uplinks` that must work again, and the change whose beginning to go `back_to`."""
+    """On trial: what must work again, and the change whose beginning to go `back_to`."""
 
 
 class History:
@@ -61,12 +61,14 @@ class History:
             os.close(folder)
 
     def save(self, changes: list[Change]) -> None:
-        stored = {"format": FORMAT, "changes": [asdict(change) for change in changes[-KEPT:]]}
+        on_trial = (change.terms["back_to"] for change in changes if change.state == "trial")
+        oldest = min([*on_trial, *(change.id for change in changes[-KEPT:])], default=0)
+        kept = [change for change in changes if change.id >= oldest]
+        stored = {"format": FORMAT, "changes": [asdict(change) for change in kept]}
         write_if_changed(self._index, json.dumps(stored, ensure_ascii=False, indent=1).encode(), 0o600)
-        needed = {number for change in changes[-KEPT:] for number in (change.id, change.terms.get("back_to", 0))}
-        for path in set(self._folder.glob("*.zip")) - set(map(self.before, needed)):
+        for path in set(self._folder.glob("*.zip")).difference(*(self.sides(change.id) for change in kept)):
             path.unlink()
 
-    def before(self, number: int) -> Path:
-        """The packed snapshot that this change replaced."""
-        return self._folder / f"{number}.zip"
+    def sides(self, number: int) -> tuple[Path, Path]:
+        """The packed snapshots from which, and to which, this change led."""
+        return self._folder / f"{number}-before.zip", self._folder / f"{number}-after.zip"

@@ -55,8 +55,9 @@ class Daemon:
                 "status": self._status.report,
                 "at": self._local_command,
                 "traffic": self._traffic,
-                "reload_points": self._reload_points,
-                "reload": self._changes.follow,
+                "reload_points": self._links.reload_points,
+                "reload": self._changes.reload,
+                "follow_changes": self._changes.follow,
                 "lend_port": self._lend_port,
                 "settings": self._settings_in_force,
                 "install": self._upgrader.install,
@@ -80,7 +81,7 @@ class Daemon:
         await self._control.start(self._core.settings.data_dir)
         self._core.journal.on_mishap.append(self._journal_mishap)
         self._tasks.start(self._check_data_dir_lasts())
-        loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._changes.follow()))
+        loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._changes.reload()))
         self._tasks.start(self._feed_watchdogs())
         gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
         systemd.notify("READY=1")
@@ -160,7 +161,3 @@ class Daemon:
         if name not in self._links.sources:
             raise ControlError(f"there is no source '{name}'; choose from: {', '.join(self._links.sources)}")
         return self._links.sources[name]
-
-    async def _reload_points(self) -> None:
-        for source in list(self._links.sources.values()):
-            await source.adopt(source.source)

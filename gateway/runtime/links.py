@@ -47,7 +47,7 @@ class Links:
 
     def start(self, handlers: Handlers, handed: dict[str, Handed]) -> None:
         self._handlers = handlers
-        self._start_missing(handed)
+        self._start_missing(handed, [])
         for name, unused in handed.items():
             os.close(unused.descriptor)
             systemd.discard(systemd.store_name(unused.port) if unused.port else name)
@@ -55,14 +55,15 @@ class Links:
     async def apply(self, settings: Settings) -> None:
         """Touch only what the new settings change."""
         async with self._changing:
-            core, old = self._core, self._core.settings
+            core, old, removed = self._core, self._core.settings, []
             for name, runner in list(self.sources.items()):
                 source = settings.source(name)
-                if source and runner.can_adopt(source):
+                if source and runner.source.reads_like(source):
                     await runner.adopt(source)
                 else:
                     systemd.discard(systemd.store_name(str(runner.source.port)))
                     await self.sources.pop(name).remove()
+                    removed.append(runner)
             heirs = core.journal.queues.predecessors(settings.uplink_urls)
             for name in [name for name in self.centers if heirs.get(name) != name]:
                 await self.centers.pop(name).stop()
@@ -73,7 +74,11 @@ class Links:
             for center in settings.centers:
                 if center.name in self.centers:
                     self.centers[center.name].adopt(center)
-            self._start_missing({})
+            self._start_missing({}, removed)
+
+    async def reload_points(self) -> None:
+        for source in list(self.sources.values()):
+            await source.adopt(source.source)
 
     def reinitialise(self) -> None:
         for source in self.sources.values():
@@ -87,12 +92,13 @@ class Links:
             await asyncio.gather(*(uplink.stop() for uplink in self.uplinks))
         return {name: handed for name, handed in zip(self.sources, stopped, strict=True) if handed}
 
-    def _start_missing(self, handed: dict[str, Handed]) -> None:
+    def _start_missing(self, handed: dict[str, Handed], removed: list[SourceRunner]) -> None:
         core, handlers = self._core, self._handlers
         for source in core.settings.sources:
             if source.name not in self.sources:
                 self.sources[source.name] = SourceRunner(core, source, handlers.relayed)
-                self.sources[source.name].start(_take_port(handed, str(source.port)))
+                unread = b"".join(runner.unread_for(source) for runner in removed)
+                self.sources[source.name].start(_take_port(handed, str(source.port)), unread)
         for center in core.settings.centers:
             if center.name not in self.centers:
                 for_centers = CenterHandlers(handlers.downlink, handlers.center_reached, self.fallbacks.get)

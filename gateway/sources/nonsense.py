@@ -27,6 +27,9 @@ _LONGEST_REST = 600.0
 class Nonsense:
     def __init__(self, driver: str, silence_timeout: Callable[[], float | None], found: Callable[[str, bool], None]):
         """`found` hears what the traffic looks like, or nothing once it is understood; and whether that is a fault."""
+        self.made_sense = False
+        """Ever."""
+        self.bytes_seen = 0
         self._driver = driver
         self._silence_timeout = silence_timeout
         self._found = found
@@ -39,6 +42,7 @@ class Nonsense:
         self._rest = 0.0
 
     def add(self, data: bytes) -> None:
+        self.bytes_seen += len(data)
         self._unknown |= self._framed and self._sample.startswith(data)  # a driver passes over a frame's repeats
         self._sample += data[: SAMPLE_SIZE - len(self._sample)]
 
@@ -51,7 +55,7 @@ class Nonsense:
     def judge(self) -> None:
         """The driver has had its say. Protocols share envelopes, so a frame of unknown content proves nothing."""
         if self._alive and (self._known or not self._unknown):
-            self._sample, self._framed, self._rest = b"", False, 0.0
+            self._sample, self._framed, self._rest, self.made_sense = b"", False, 0.0, True
             if self._watch:
                 self._watch.cancel()
                 self._watch = None

@@ -45,9 +45,9 @@ log = logging.getLogger(__name__)
 REOPEN_DELAY = 0.5
 _CLOSING_TIME = 0.05  # for systemd to close its copy, without which a wedged adapter is not reset
 _CRASH_PAUSE = 1.0
-# A change to any of these needs the port, or the driver, to start afresh.
 _LENT = "the console is detecting the panel on it"
-_LINE_KEYS = ("driver", "port", "line", "rs485", "ignore", "allow", "max_connections", "broker", "options")
+_SHORTEST_FRAME = 6
+_STILL_NEWS = 15.0
 
 
 class SourceRunner:
@@ -71,6 +71,7 @@ class SourceRunner:
         self._tasks = Tasks()
         self._reopening = False
         self._lent_until = 0.0
+        self._is_proven = False
         self._answering_since: float | None = None
         self._crashed_at = -_CRASH_PAUSE
         self._turns = Turns(self._carry_out, self._replace_driver, self._caught_up)
@@ -84,7 +85,26 @@ class SourceRunner:
     def alive(self) -> bool:
         return bool(len(self._tasks))
 
-    def start(self, handed: Handed | None = None) -> None:
+    @property
+    def is_understood(self) -> bool:
+        return self._nonsense.made_sense and not self.kind.tunnels
+
+    @property
+    def passes_bytes(self) -> bool:
+        return self._nonsense.made_sense and self.kind.tunnels
+
+    @property
+    def is_baffled(self) -> bool:
+        return self._nonsense.bytes_seen >= _SHORTEST_FRAME and not self.is_understood
+
+    def unread_for(self, successor: Source) -> bytes:
+        """What has lately come and meant nothing, if another driver on the same line may do better."""
+        same_line = (successor.port, successor.baud) == (self.source.port, self.source.baud)
+        return self.traffic.read_since(self._now() - _STILL_NEWS) if same_line and not self.is_understood else b""
+
+    def start(self, handed: Handed | None = None, unread: bytes = b"") -> None:
+        if self.lossy:  # the others can be asked again
+            self._safekeeping.spool.recovered += unread
         self._core.journal.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 
@@ -115,9 +135,6 @@ class SourceRunner:
         self._core.journal.on_settled.remove(self._settled)
         self._safekeeping.spool.close()
 
-    def can_adopt(self, source: Source) -> bool:
-        return all(getattr(source, key) == getattr(self.source, key) for key in _LINE_KEYS)
-
     async def adopt(self, source: Source) -> None:
         """Take new settings, and read the point table again, with the port left open."""
         self.source = self._inflow.source = source
@@ -132,7 +149,7 @@ class SourceRunner:
 
     def lend_port(self, seconds: float) -> bool:
         """Let go of it for a while, so that the panel on it can be detected. A line that works is never lent."""
-        if self.health.state == "ok" and self.traffic.understood:
+        if self.health.state == "ok" and self.source.line_identity in self._core.proven:
             return False
         self._lent_until = self._now() + seconds
         if self._port:
@@ -281,6 +298,9 @@ class SourceRunner:
     def _caught_up(self) -> None:
         """The driver has been through everything that was read."""
         self._nonsense.judge()
+        if self._nonsense.made_sense and not self._is_proven:
+            self._is_proven = True
+            self._core.proven.add(self.source.line_identity)
         self._settled()
         self._arm()
 

@@ -41,6 +41,10 @@ class Traffic:
         else:
             self._last_sent = data
 
+    def read_since(self, moment: float) -> bytes:
+        """From a single line."""
+        return b"".join(it.data for it in self._chunks if it.at >= moment and it.direction == "in" and not it.peer)
+
     def is_echo(self, data: bytes) -> bool:
         """Two-wire adapters may return what we send."""
         return data in self._last_sent

@@ -71,7 +71,7 @@ def test_each_value_in_force_has_its_reason(site, owner):
     assert client.edit(lambda tree: tree.update(readings={"period": "30"}), release=["readings.dead_band"])[0] == 200
     assert in_force("readings.period", "readings.dead_band") == [("30", "file"), ("2", "default")]
     client.ok("POST", "/api/changes/1/undo")
-    assert in_force("readings.period") == [("60", "remote")]
+    assert in_force("readings.period", "centers.city.max_unit") == [("60", "remote"), ("512", "file")]
 
 
 def test_a_broken_file_is_repaired_from_the_last_settings_that_worked(site, owner):
@@ -90,6 +90,7 @@ def test_a_person_can_keep_a_change_whose_centre_is_not_up_yet(site, center, own
     gateway.wait_for(lambda status: status["uplinks"][0]["last_heard"] is not None)
     client.edit(lambda tree: tree["centers"][0].update(url=f"tcp://127.0.0.1:{free_port()}"))
     assert (client.states(), gateway.status()["change_on_trial"]["uplinks"]) == (["trial"], ["city"])
+    assert "is on trial, waiting for city" in gateway.cli("status").stdout
 
     client.ok("POST", "/api/changes/keep")
     assert (client.states(), gateway.status()["change_on_trial"]) == (["kept"], None)

@@ -193,6 +193,36 @@ def test_the_columns_of_a_table_with_no_header_are_assigned_in_the_page(site, li
     wait_until(lambda: any(it.location.startswith("西库房") for it in center.wait_for(1)))
 
 
+def test_a_centre_that_never_confirms_is_not_said_to_have(gateway, line, serve, page):
+    nobody = {"url": f"udp://127.0.0.1:{free_port()}", "ack": "none"}
+    gateway.configure(sources=[{"driver": "fuan", "port": line.path}], centers=[nobody]).start()
+    line.write(INSPECTION + fuan(FAULT, 1))
+    page.goto(f"http://{serve()}/#actions")
+    page.click("#test")
+
+    expect(page.locator("output.prompt")).to_contain_text("请打电话核实")
+    expect(page.locator("#verdict")).to_contain_text("city：这个中心不回确认")
+    page.click("nav a[href='#report']")
+    expect(page.locator("#sheet tbody tr").first).to_contain_text("已发出，无确认")
+
+
+def test_the_guide_waits_for_a_new_fire_and_the_history_names_settings_in_chinese(site, line, center, owner, page):
+    gateway, client = site("fuan"), owner()
+    line.write(fuan(FIRE, 1) + RESET)
+    gateway.wait_committed(2)
+    client.edit(lambda tree: tree["centers"][0].update(max_unit="512"))
+    page.goto(f"http://{client.address}/#guide/trial")
+    page.fill("[name=password]", PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.locator("#arrivals")).to_contain_text("等待火警")
+    line.write(fuan(FIRE, 2, second=9))
+    expect(page.locator("#arrivals")).to_contain_text("中心已确认")
+
+    page.goto(f"http://{client.address}/#history")
+    expect(page.locator("#events")).to_contain_text("控制台修改设置")
+    look(page, "history-of-settings", NAMES)
+
+
 def test_a_table_can_be_loaded_before_the_gateway_is_up(site, serve, page, tmp_path):
     (gateway := site("fuan")).stop()
     page.goto(f"http://{serve()}/#actions")

@@ -101,7 +101,67 @@ def test_an_edit_by_hand_during_a_trial_is_not_overwritten(world, server):
     world.reload()
     world.wait(301)
 
-    assert (states(world), urls(world)) == (["kept"], ["tcp://127.0.0.1:10"])
+    assert (states(world), urls(world)) == (["replaced"], ["tcp://127.0.0.1:10"])
+
+
+def test_what_else_changes_during_a_trial_stays_and_does_not_save_it(world, server):
+    world.change_in_console(centers=[center(NOWHERE)])
+    world.change_remotely("readings.period", "120")
+    world.path.write_text(world.path.read_text() + "journal:\n  max_events: 5000  # by hand\n")
+    world.record(alarm("fire", 5))
+    world.wait(10)
+
+    assert (states(world), server.model.shown) == (["undone"], {(1, 1, 5): {"fire"}})
+    assert (world.core.settings.readings.period, "5000  # by hand" in world.path.read_text()) == (120, True)
+
+
+def test_an_edit_by_hand_that_comes_into_force_with_a_change_is_undone_with_it(world, server):
+    world.path.write_text(world.path.read_text().replace(server.url, NOWHERE))
+    world.change_in_console(device={"address": "FF1600000001", "name": "一号楼"})
+    world.wait(301)
+
+    assert (states(world), urls(world)) == (["undone"], [server.url])
+
+
+@pytest.mark.parametrize("while_stopped", [False, True])
+def test_a_change_is_tried_though_the_centre_has_not_been_heard_since_the_start(world, server, while_stopped):
+    world.stop() if while_stopped else world.restart(crash=True)
+    world.change_in_console(centers=[center(NOWHERE)])
+    if while_stopped:
+        world.restart()
+    world.record(alarm("fire", 5))
+    world.wait(10)
+
+    assert (states(world), server.model.shown) == (["undone"], {(1, 1, 5): {"fire"}})
+
+
+def test_a_centre_that_has_long_been_gone_is_not_returned_to(world, server):
+    server.stop()
+    world.wait(700)
+    world.change_in_console(centers=[center(NOWHERE)])
+    world.wait(301)
+
+    assert (states(world), urls(world)) == (["kept"], [NOWHERE])
+
+
+def test_a_centre_that_never_confirms_cannot_pass_for_one_that_did(world, server):
+    world.change_in_console(centers=[center(server.url, ack="none")])
+    world.call(world.changes.center_reached, "city")
+    world.wait(301)
+
+    assert states(world) == ["undone"]
+
+
+def test_a_point_that_is_only_missing_or_shielded_has_not_been_tested(world, server, tmp_path):
+    (tmp_path / "points.csv").write_text("回路,地址,位置\n1,1,甲\n1,2,乙\n1,3,丙\n")
+    world.config["sources"][0]["points"] = "points.csv"
+    world.reload()
+    world.record(alarm("fault", 1), alarm("shield", 2), alarm("fire", 3))
+    world.wait(5)
+
+    with open_journal(world.core.settings.data_dir) as reader:
+        [table] = commissioning_report(reader, Filter(), ["city"], world.core.settings)["tables"]
+    assert [row["location"] for row in table["rows"]] == ["甲", "乙"]
 
 
 def test_the_report_tells_an_outage_from_a_slow_centre(world, server):

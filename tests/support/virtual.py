@@ -177,13 +177,15 @@ class _NoLine:
 
     def __init__(self, core, source, relayed):
         self.source = source
-        self.health = SimpleNamespace(is_heard=source.baud == 9600)
+        self.health = SimpleNamespace(state="waiting")
+        self.is_understood, self.is_baffled, self.passes_bytes = source.baud == 9600, False, False
+        core.proven.add(source.line_identity)
 
-    def start(self, handed):
+    def start(self, handed, unread):
         pass
 
-    def can_adopt(self, source):
-        return source.baud == self.source.baud
+    def unread_for(self, successor):
+        return b""
 
     async def adopt(self, source):
         pass
@@ -217,7 +219,7 @@ class World:
             "centers": [],
         }
         self.core = self.links = self.remote = self.changes = None
-        self._path = folder / "gateway.yaml"
+        self.path = folder / "gateway.yaml"
         self._loop = _Loop(self)
         self._loop.set_exception_handler(lambda loop, context: self.errors.append(context))
 
@@ -254,9 +256,10 @@ class World:
 
     def change_in_console(self, **sections):
         settings = self.remote.site.settings
-        editor = Editor(self._path, settings.data_dir, settings, vet=lambda settings: None)
+        editor = Editor(self.path, settings.data_dir, settings, vet=lambda settings: None)
         editor.change("edit", lambda site: site._replace(text=rewrite(site.text, tree_of(site.text) | sections)))
-        self.run(self.changes.follow())
+        if self.core:
+            self.run(self.changes.follow())
 
     def restart(self, crash=False):
         """On the file as it is now."""
@@ -286,10 +289,10 @@ class World:
         return result
 
     def _write(self):
-        self._path.write_text(yaml.safe_dump(json.loads(json.dumps(self.config)), allow_unicode=True), encoding="utf-8")
+        self.path.write_text(yaml.safe_dump(json.loads(json.dumps(self.config)), allow_unicode=True), encoding="utf-8")
 
     async def _start(self):
-        site = load_site(self._path)
+        site = load_site(self.path)
         clock = Clock(site.settings.device.timezone, lambda: EPOCH + self.now - 1000, self._loop.time, lambda: False)
         self.core = Core(site.settings, clock)
         await self.core.open()

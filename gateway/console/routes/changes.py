@@ -28,9 +28,7 @@ def change_site(served: ServedSite, step: Callable[[Editor], Change | None]) -> 
             _require_way_back_in(console, settings.console)
 
     change = step(Editor(served.config, served.data_dir, site.settings if site else None, vet))
-    served.ask_if_up("reload", _RELOAD_TIMEOUT)
-    if site and site.mistake:  # a file that is still broken reloads nothing
-        served.ask_if_up("reload_points")
+    served.ask_if_up("follow_changes", _RELOAD_TIMEOUT)
     return {"ok": True, "change": change and asdict(change)}
 
 

@@ -31,7 +31,9 @@ class SettingsRoutes:
             Route("POST", "/api/reload", lambda: served.ask("reload")),
             Route("GET", "/api/changes", self._history),
             Route("POST", "/api/changes/keep", lambda: change_site(served, Editor.keep)),
+            Route("POST", "/api/changes/undo", lambda: change_site(served, Editor.undo_trial)),
             Route("POST", "/api/changes/<number:int>/undo", self._undo),
+            Route("POST", "/api/changes/<number:int>/redo", self._redo),
             Route("PUT", "/api/files", self._store_file),
             Route("GET", "/site.zip", self._export),
             Route("PUT", "/api/site", self._import),
@@ -75,6 +77,9 @@ class SettingsRoutes:
 
     def _undo(self, number: int) -> dict[str, Any]:
         return change_site(self._served, lambda editor: editor.undo(number))
+
+    def _redo(self, number: int) -> dict[str, Any]:
+        return change_site(self._served, lambda editor: editor.redo(number))
 
     def _store_file(self) -> dict[str, Any]:
         return {"path": store_file(self._served.config, request.query.name, uploaded(MAX_SIZE))}

@@ -13,7 +13,7 @@ from gateway.console.report import commissioning_report
 from gateway.console.routes.common import Route, offer_download
 from gateway.console.served import STATUS_TIMEOUT, ServedSite
 from gateway.console.spreadsheet import events_for_excel
-from gateway.console.wording import worded_event, worded_status
+from gateway.console.wording import is_from_page, worded_event, worded_status
 from gateway.events import Kind
 from gateway.journal.export import events_as_csv, open_journal, with_receipts
 from gateway.journal.reader import Filter, Reader
@@ -81,7 +81,8 @@ class Watching:
         with open_journal(self._served.data_dir) as reader:
             records, uplinks = reader.page(self._filter(), PAGE_SIZE + 1, newest_first=True), self._uplinks(reader)
             events = [worded_event(with_receipts(reader, record, uplinks)) for record in records[:PAGE_SIZE]]
-        return {"events": events, "more": len(records) > PAGE_SIZE}
+        marks = {"without_ack": self._served.settings.centers_without_ack} if is_from_page() else {}
+        return {"events": [event | marks for event in events], "more": len(records) > PAGE_SIZE}
 
     def _events_csv(self) -> Iterator[str]:
         where, as_csv = self._filter(), events_for_excel if request.query.form == "zh" else events_as_csv

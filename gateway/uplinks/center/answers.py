@@ -100,7 +100,7 @@ class Answers:
             ("no-end-marker", "no-end-marker" in self._clues),
             ("type-2-only", only_type_2),
             ("no-operations", standard and self._ever_confirmed and silent & {Type.OPERATION, Type.TRANSMITTER_TIME}),
-            ("no-ack", mute and "hung_up_on" in self._latest.values()),
+            ("no-ack", mute and "hung_up_on" in self._latest.values() and self._center.url.scheme != "udp"),
             ("addressed", mute and not int(self._center.address, 16)),
             ("type-2-only", mute),
             ("card", failing and Type.CRT in self._latest.keys() - self._ever_confirmed),

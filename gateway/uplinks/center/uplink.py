@@ -116,7 +116,8 @@ class CenterUplink(Uplink):
         if described["state"] == "connected" and (answers.confirms_nothing or self.outbox.fire_failing):
             described["state"] = "unconfirmed"
         described["detail"] = "; ".join(filter(None, (described["detail"], answers.summary())))
-        return described | {"profile": self.center.profile, "answers": answers.describe(), "advice": answers.advice()}
+        fit = {"profile": self.center.profile, "answers": answers.describe(), "advice": answers.advice()}
+        return described | fit | {"confirms": self.center.ack != "none"}
 
     async def serve(self) -> None:
         self.hurry = False
@@ -212,7 +213,7 @@ class CenterUplink(Uplink):
         if self._link is None or self._link[0].lost.done():
             return
         connection, session = self._link
-        now = self.core.clock.monotonic()
+        now, was_heard = self.core.clock.monotonic(), session.heard_at is not None
         try:
             downlinks = step(session, now)
         except Exception as error:  # noqa: BLE001 - `serve` raises it; in a callback it would be forgotten
@@ -225,6 +226,8 @@ class CenterUplink(Uplink):
         session.outgoing.clear()
         if session.heard_at == now:
             self.heard_at = now
+            if not was_heard:
+                self.core.proven.add(str(session.center.url))
         if session.failure:
             connection.fail(session.failure)
         else:

@@ -89,6 +89,7 @@ class MqttUplink(Uplink):
         try:
             self.connected()
             self._port, self.heard_at = port, self._now()
+            self.core.proven.add(str(self._settings.url))
             for loss in port.terms.given_up():
                 log.warning("mqtt: %s", loss)
             port.subscribe([f"{self._settings.topic}/at"] if self._settings.commands else [])

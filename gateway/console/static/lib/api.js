@@ -1,7 +1,8 @@
 // Requests to the console. A failure is an Error whose message a person can read.
-import { language, say } from "./say.js";
+import { language, say, withLabels } from "./say.js";
 
 const JOB_POLL_MS = 400;
+const MESSAGES = ["error", "problem", "detail"];
 
 let loggedOut = () => {};
 
@@ -14,11 +15,13 @@ export async function call(path, { method = "GET", json, body = JSON.stringify(j
   const answer = await fetch(path, { method, body, headers, signal: AbortSignal.timeout?.(patience) }).catch(() => {
     throw new Error(say("consoleDown"));
   });
-  const result = await answer.json().catch(() => ({ error: say(answer.status === 413 ? "tooLarge" : "consoleDown") }));
+  const result = await answer.text().then(parse).catch(() => ({ error: say(answer.status === 413 ? "tooLarge" : "consoleDown") }));
   if (answer.status === 401) loggedOut();
   if (!answer.ok || result.error && result.ok === false) throw Object.assign(new Error(result.error), result, { answered: true });
   return result;
 }
+
+const parse = (text) => JSON.parse(text, (key, value) => (MESSAGES.includes(key) && typeof value === "string" ? withLabels(value) : value));
 
 export const post = (path, json, patience) => call(path, { method: "POST", json, patience });
 

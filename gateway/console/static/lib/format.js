@@ -1,6 +1,6 @@
 // Events, times and delays as people read them.
 import { element } from "./dom.js";
-import { pointName, say } from "./say.js";
+import { pointName, say, withLabels } from "./say.js";
 
 export const ALARM_KINDS = ["fire", "prealarm", "fault", "supervisory", "start", "feedback", "delay", "shield"];
 export const KINDS = [...ALARM_KINDS, "reset", "operation", "reading", "unknown"];
@@ -27,8 +27,9 @@ export function kindChip(event) {
 }
 
 export function eventRow(event, ...more) {
-  const value = "value" in event ? `${pointName(event.quantity)} ${event.value} ${event.unit}` : event.text;
   const isOwn = event.source === "gateway";
+  const text = isOwn || event.point === "link" ? withLabels(event.text) : event.text;
+  const value = "value" in event ? `${pointName(event.quantity)} ${event.value} ${event.unit}` : text;
   const title = isOwn ? value : event.location || event.device || pointName(event.point) || value;
   const facts = isOwn ? [say("gateway")] : [event.location && event.device, value, `${event.source} ${pointName(event.point)}`];
   return element(
@@ -42,9 +43,14 @@ export function eventRow(event, ...more) {
 export function receipts(event) {
   return Object.entries(event.acknowledged).map(([uplink, time]) => {
     if (!time) return element("small.alarming", `${uplink} ${say("pending")}`);
+    if (event.without_ack.includes(uplink)) return element("small", `${uplink} ${time.slice(11, 19)} ${say("onlySent")}`);
     const delay = Math.max(Date.parse(time) - Date.parse(event.received), 0) / 1000;
     return element("small.good", `${uplink} ✓ ${time.slice(11, 19)} (${duration(delay)})`);
   });
 }
 
-export const isConfirmed = (event) => Object.values(event.acknowledged).every(Boolean);
+// Null while the event waits for any uplink. A centre that sends no ACK can only be said to have been sent it.
+export function delivery(event) {
+  if (!Object.values(event.acknowledged).every(Boolean)) return null;
+  return event.without_ack.length ? "sent" : "confirmed";
+}

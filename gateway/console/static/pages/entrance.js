@@ -27,7 +27,7 @@ export function claimPage(app) {
     if (password.value !== again.value) throw new Error(say("passwordsDiffer"));
     await post("api/claim", { password: password.value });
   };
-  const boxes = [labelled(say("newPassword"), password), labelled(say("passwordAgain"), again)];
+  const boxes = [labelled(say("newPassword"), password), labelled(say("passwordAgain"), again), !app.session().blank && help(say("claimLocksPrograms"))];
   return entrance(app, { title: "claimTitle", hint: "claimHelp", action: "claimAction", boxes, send });
 }
 

@@ -2,10 +2,10 @@
 import { call } from "../lib/api.js";
 import { actionButton, confirmed, outcome } from "../lib/controls.js";
 import { card, element, help, row, show } from "../lib/dom.js";
-import { ALARM_KINDS, eventRow, isConfirmed, receipts } from "../lib/format.js";
-import { language, say } from "../lib/say.js";
+import { ALARM_KINDS, delivery, eventRow, receipts } from "../lib/format.js";
+import { say } from "../lib/say.js";
 import { centerForm } from "../parts/center-form.js";
-import { loadDraft } from "../parts/draft.js";
+import { loadDraft, newEntry } from "../parts/draft.js";
 import { field, showMistake } from "../parts/fields.js";
 import { pointTable } from "../parts/point-table.js";
 import { sourceForm } from "../parts/source-form.js";
@@ -18,6 +18,7 @@ const STEPS = { site: siteStep, panel: panelStep, center: centerStep, table: tab
 const NAMES = Object.keys(STEPS);
 const SAVING_STEP = NAMES.indexOf("center");
 const EVENTS_SHOWN = 6;
+const FIRE_OUTCOMES = { confirmed: ["good", "fireConfirmed"], sent: ["prompt", "askCenter"] };
 
 const goTo = (at) => { location.hash = at < NAMES.length ? `#guide/${NAMES[at]}` : "#overview"; };
 
@@ -64,9 +65,9 @@ async function restoredDraft() {
   const draft = await loadDraft();
   const [revision, tree] = JSON.parse(sessionStorage.getItem("draft") ?? "[]");
   if (revision === draft.stored.revision) Object.assign(draft.tree, tree);
-  const first = (name) => [language === "en" ? {} : { name: say(name) }];
-  if (!draft.tree.sources?.length) draft.tree.sources = first("firstSource");
-  if (!draft.tree.centers?.length) draft.tree.centers = first("firstCenter");
+  for (const section of ["sources", "centers"]) {
+    if (!draft.tree[section]?.length) draft.tree[section] = [newEntry(section, [])];
+  }
   return draft;
 }
 
@@ -81,6 +82,7 @@ async function saveDraft(draft) {
   await call("api/detect", { method: "DELETE" });
   await call("api/probe", { method: "DELETE" });
   await draft.save();
+  sessionStorage.setItem("trialAfter", draft.stored.tree.device ? "" : "0"); // on a new site, every fire counts
 }
 
 function progress(current) {
@@ -113,17 +115,20 @@ function tableStep() {
 
 function trialStep() {
   const arrivals = element("#arrivals");
-  let fireConfirmed = false;
+  let delivered = null;
 
-  async function refresh() {
-    const { events } = await call(`api/events?kind=${[...ALARM_KINDS, "reset"]}`);
+  // A fire from before this run of the guide proves nothing of today's settings.
+  async function refresh(status) {
+    if (!status) return;
+    if (!sessionStorage.getItem("trialAfter")) sessionStorage.setItem("trialAfter", status.journal.last_id);
+    const { events } = await call(`api/events?kind=${[...ALARM_KINDS, "reset"]}&after=${sessionStorage.getItem("trialAfter")}`);
     const fire = events.find(({ kind, active }) => kind === "fire" && active);
-    fireConfirmed = Boolean(fire) && isConfirmed(fire);
-    const [tone, words] = !fire ? ["busy", "awaitingFire"] : fireConfirmed ? ["good", "fireConfirmed"] : ["alarming", "fireUnconfirmed"];
+    delivered = fire && delivery(fire);
+    const [tone, words] = fire ? FIRE_OUTCOMES[delivered] ?? ["alarming", "fireUnconfirmed"] : ["busy", "awaitingFire"];
     show(arrivals, element(`output.${tone}`, say(words)), element("ul", events.slice(0, EVENTS_SHOWN).map((event) => eventRow(event, receipts(event)))));
   }
 
-  const mayLeave = async () => (fireConfirmed || await confirmed(say("noFireYet"), say("skip"))) && endMaintenance();
+  const mayLeave = async () => (Boolean(delivered) || await confirmed(say("noFireYet"), say("skip"))) && endMaintenance();
   const cards = [help(say("tellCenterFirst")), maintenanceCard(), testEventCard(), card(say("triggerTitle"), help(say("triggerHelp")), arrivals)];
   return { node: element(".stack", cards), refresh, mayLeave };
 }

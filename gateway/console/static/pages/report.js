@@ -28,8 +28,8 @@ function sheetOf(report) {
       ["center", report.uplinks.join(say("comma"))],
     ]),
     element("ul.findings", summary(report, untested).filter(Boolean)),
-    part(say("testedPoints"), ["point", "location", "kind", "clock", "confirmation", "ended"], report.rows.map(testRow)),
-    part(say("resets"), ["source", "clock", "confirmation"], report.resets.map((reset) => [reset.source, dateTime(reset.received), confirmations(reset)])),
+    part(say("testedPoints"), ["point", "location", "kind", "clock", "confirmation", "ended"], report.rows.map((row) => testRow(row, report))),
+    part(say("resets"), ["source", "clock", "confirmation"], report.resets.map((reset) => [reset.source, dateTime(reset.received), confirmations(reset, report)])),
     part(say("untestedPoints", untested), ["point", "device", "location"], report.tables.flatMap(untestedRows), ".compact"),
     element(".signatures", ["installer", "dutyOfficer", "date"].map((key) => element("p", say(key), say("blankLine")))),
   ];
@@ -39,12 +39,13 @@ function facts(pairs) {
   return element("dl.facts", pairs.map(([key, value]) => element("", element("dt", say(key)), element("dd", value))));
 }
 
-function summary({ rows, tables, complete }, untested) {
+function summary({ rows, tables, complete, without_ack: withoutAck }, untested) {
   const count = (...outcomes) => rows.filter(({ outcome: its }) => outcomes.includes(its)).length;
   const points = (some) => new Set(some.map((row) => `${row.source} ${row.point}`)).size;
   const line = (tone, key, number, ...more) => number > 0 && element(`li.${tone}`, say(key, number, ...more));
   return [
     element("li", say("reportSummary", points(rows), rows.length, count("passed"))),
+    withoutAck.length > 0 && element("li.alarming", say("reportNoAck", withoutAck.join(say("comma")))),
     line("", "reportAfterOutage", count("after_outage")),
     line("alarming", "reportFailed", count("late", "unconfirmed")),
     line("alarming", "reportNoPlace", points(rows.filter((row) => !row.location))),
@@ -60,24 +61,27 @@ function part(title, heads, rows, description = "") {
 
 const place = ({ location }) => location || element("span.alarming", say("noPlace"));
 
-function testRow(row) {
+function testRow(row, report) {
   const ending = row.ended && [
     say(row.ended.kind === "reset" ? "byReset" : "byRestore", row.ended.received.slice(11, 19)),
-    row.ended.outcome !== "passed" && confirmations(row.ended),
+    row.ended.outcome !== "passed" && confirmations(row.ended, report),
   ];
   return [
     [pointName(row.point), element("small", row.source)],
     [place(row), element("small", row.device)],
     [kindChip(row), row.times > 1 && ` ×${row.times}`],
     dateTime(row.received),
-    confirmations(row),
+    confirmations(row, report),
     ending || element("span.alarming", say("notEnded")),
   ];
 }
 
-function confirmations({ delays, outcomes }) {
+function confirmations({ delays, outcomes }, report) {
   const named = Object.keys(outcomes).length > 1;
-  return Object.entries(outcomes).map(([uplink, its]) => element(`.${OUTCOME_TONES[its]}`, named && `${uplink} `, say(`outcome ${its}`, duration(delays[uplink]))));
+  return Object.entries(outcomes).map(([uplink, its]) => {
+    const onlySent = its === "passed" && report.without_ack.includes(uplink);
+    return element(`.${onlySent ? "" : OUTCOME_TONES[its]}`, named && `${uplink} `, say(onlySent ? "onlySent" : `outcome ${its}`, duration(delays[uplink])));
+  });
 }
 
 const untestedRows = ({ source, rows }, _, tables) => rows.map((row) => [`${tables.length > 1 ? source : ""} ${pointName(row.point)}`, row.device, place(row)]);

@@ -4,7 +4,7 @@ import { actionButton, button, confirmed, outcome } from "../lib/controls.js";
 import { card, element, help, row } from "../lib/dom.js";
 import { say, settingName } from "../lib/say.js";
 import { centerForm } from "../parts/center-form.js";
-import { entryName, loadDraft } from "../parts/draft.js";
+import { entryName, loadDraft, newEntry } from "../parts/draft.js";
 import { field, showMistake } from "../parts/fields.js";
 import { sourceForm } from "../parts/source-form.js";
 import { changesCard, passwordCard, replacementCard, softwareCard } from "../parts/upkeep.js";
@@ -74,7 +74,7 @@ function entries(draft, name, formOf) {
   const list = draft.tree[name] ??= [];
 
   function draw(opened) {
-    const add = () => draw(list.push({}) - 1);
+    const add = () => draw(list.push(newEntry(name, list)) - 1);
     node.replaceChildren(...list.map((entry, at) => {
       const remove = async () => {
         if (!await confirmed(say("removeAsk", entryName(name, entry, at)), say("remove"))) return;

@@ -1,5 +1,5 @@
 // What stands above every page: the verdict, the fires, and whatever waits for a person.
-import { call, post } from "../lib/api.js";
+import { post } from "../lib/api.js";
 import { actionButton, button, outcome } from "../lib/controls.js";
 import { $, element, row, show } from "../lib/dom.js";
 import { eventRow } from "../lib/format.js";
@@ -91,8 +91,7 @@ function trialNotice() {
   const result = outcome();
   const keep = async () => void await post("api/changes/keep");
   const undo = async () => {
-    const trial = (await call("api/changes")).changes.find(({ state }) => state === "trial");
-    if (trial) await post(`api/changes/${trial.terms.back_to}/undo`);
+    await post("api/changes/undo");
     dispatchEvent(new HashChangeEvent("hashchange"));
   };
   return notice(row(actionButton("", say("undoNow"), result, undo), actionButton(".secondary", say("keepAnyway"), result, keep)), result.node);

@@ -18,7 +18,7 @@ export function centerForm(place, device) {
 
   async function test() {
     showMistake(node, {});
-    if (!place.entry.url) throw new Error(say("enterCenterFirst"));
+    if (!/:\d+$/.test(place.entry.url ?? "")) throw new Error(say("enterCenterFirst"));
     await post("api/probe", { device, center: place.entry });
     const verdict = await followJob("api/probe", (job) => result.tell("busy", job.step || say("working")));
     if (!verdict) return null;

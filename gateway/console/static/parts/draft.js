@@ -1,9 +1,18 @@
 // The settings while they are being edited. Nothing reaches the gateway before `save`.
 import { call, post } from "../lib/api.js";
+import { language, say } from "../lib/say.js";
 
 const DEFAULT_NAMES = { sources: "main", centers: "city" };
 
 export const entryName = (section, entry, index) => entry.name || `${DEFAULT_NAMES[section]}${index ? index + 1 : ""}`;
+
+// The default names are English words.
+export function newEntry(section, others) {
+  const numbered = (number) => `${say(`name ${section}`)}${number > 1 ? number : ""}`;
+  let number = others.length + 1;
+  while (others.some(({ name }) => name === numbered(number))) number++;
+  return language === "en" ? {} : { name: numbered(number) };
+}
 
 export async function loadDraft() {
   const stored = await call("api/settings");

@@ -2,7 +2,7 @@
 import { call, post, sleep } from "../lib/api.js";
 import { actionButton, confirmed, outcome } from "../lib/controls.js";
 import { card, element, help, labelled, row } from "../lib/dom.js";
-import { isConfirmed, receipts } from "../lib/format.js";
+import { delivery, receipts } from "../lib/format.js";
 import { say } from "../lib/say.js";
 
 const PATIENCE_MS = 15000;
@@ -14,7 +14,8 @@ export function testEventCard() {
     const { id } = await post("api/test");
     for (const began = performance.now(); ; await sleep(300)) {
       const [event] = (await call(`api/events?after=${id - 1}&before=${id + 1}`)).events;
-      if (event && isConfirmed(event)) return [say("testConfirmed"), receipts(event)];
+      if (event && delivery(event) === "confirmed") return [say("testConfirmed"), receipts(event)];
+      if (event && delivery(event)) return result.tell("prompt", say("askCenter"), receipts(event));
       const late = performance.now() - began > PATIENCE_MS;
       result.tell(late ? "alarming" : "busy", say(late ? "testUnconfirmed" : "testWaiting"), event && receipts(event));
       if (late) return null;

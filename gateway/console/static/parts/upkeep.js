@@ -3,35 +3,29 @@ import { call, post } from "../lib/api.js";
 import { actionButton, button, confirmed, fileButton, outcome } from "../lib/controls.js";
 import { card, element, empty, help, labelled, row, show } from "../lib/dom.js";
 import { dateTime } from "../lib/format.js";
-import { say, settingName } from "../lib/say.js";
+import { pathName, say } from "../lib/say.js";
 
-const NAMED_SECTIONS = ["sources", "centers"];
 const PATHS_SHOWN = 4;
 const UPGRADE_PATIENCE_MS = 900000;
 
 const download = (href, text) => element("a.button.secondary", { href, download: "" }, text);
-
-function pathName(path) {
-  const [section, ...rest] = path.split(".");
-  const owner = NAMED_SECTIONS.includes(section) ? rest.shift() : settingName(section);
-  return `${owner} ${settingName(rest.join("."))}`.trim();
-}
 
 export function changesCard(undone) {
   const result = outcome();
   const list = element("#changes");
 
   function changeRow({ id, time, action, paths, state, reason }) {
-    const undo = async () => {
-      if (!await confirmed(say("undoAsk", dateTime(time)), say("undo"))) return null;
-      await post(`api/changes/${id}/undo`);
+    const verb = state === "undone" ? "redo" : "undo";
+    const reverse = async () => {
+      if (!await confirmed(say(`${verb}Ask`, dateTime(time)), say(verb))) return null;
+      await post(`api/changes/${id}/${verb}`);
       await undone();
-      return say("undone");
+      return say("done");
     };
     const what = action === "set-up" ? [] : [...paths.slice(0, PATHS_SHOWN).map(pathName), paths.length > PATHS_SHOWN && "…"];
     const chip = element(`span.chip.${{ undone: "fault", kept: "ok" }[state] ?? ""}`, say(`change ${state}`));
     const words = element("", element("strong", say(`change ${action}`)), chip, element("small", what.filter(Boolean).join(say("comma"))), reason && element("small.alarming", reason), element("time", dateTime(time)));
-    return element("li.change", words, action !== "set-up" && state !== "undone" && actionButton(".secondary.small", say("undo"), result, undo));
+    return element("li.change", words, action !== "set-up" && actionButton(".secondary.small", say(verb), result, reverse));
   }
 
   async function refresh() {

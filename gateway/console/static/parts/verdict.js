@@ -24,6 +24,7 @@ function ofUplink(uplink, isStuck) {
   if (uplink.state !== "connected") return finding("wait", say("uplinkConnecting", uplink.name) + undelivered);
   if (uplink.last_heard === null) return finding("wait", say("uplinkUnheard", uplink.name) + undelivered, say("tryTestEvent"));
   if (isStuck) return finding("wait", say("uplinkSending", uplink.name, uplink.backlog));
+  if (uplink.confirms === false) return finding("note", say("uplinkNoAck", uplink.name));
   return uplink.detail && finding("note", uplink.name, uplink.detail);
 }
 

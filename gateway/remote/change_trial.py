@@ -1,0 +1,66 @@
+"""Watches the lines and uplinks until a change of the settings has met its terms, or has failed them."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gateway.remote.terms import Terms
+from gateway.runtime.links import Links
+
+FIRE_PATIENCE = 4.0
+"""How long a fire, or bytes that may be one, wait for settings on trial. The old ones get six of its ten seconds."""
+LINE_PATIENCE = 10.0
+"""How long a line on trial may be at fault. What its panel says meanwhile may never be said again."""
+_POLL = 0.1
+_PROOF_INTERVAL = 30.0
+
+
+class ChangeTrial:
+    def __init__(self, links: Links, terms: Terms, timeout: float, now: Callable[[], float]) -> None:
+        self._links = links
+        self._deaf, self._unreached, self._lenient = map(set, terms)
+        self._now = now
+        self._deadline = now() + timeout
+        self._cross_off()
+
+    async def run(self) -> list[str]:
+        """Returns the sources and uplinks that did not work."""
+        prove_at, ends_at = self._now(), dict[tuple[str, float], float]()
+        while (self._deaf or self._unreached) and (now := self._now()) < min([self._deadline, *ends_at.values()]):
+            ends_at = {(name, wait): ends_at.get((name, wait), now + wait) for name, wait in self._troubles()}
+            if now >= prove_at:
+                prove_at += _PROOF_INTERVAL
+                for name in self._links.centers.keys() & self._unreached:
+                    self._links.centers[name].prove()
+            await asyncio.sleep(_POLL)
+            self._cross_off()
+        return [*sorted(self._deaf), *sorted(self._unreached)]
+
+    def center_reached(self, name: str) -> None:
+        if name in self._unreached and (self._links.centers[name].center.ack != "none" or name in self._lenient):
+            self._unreached.remove(name)
+
+    def describe(self) -> dict[str, Any] | None:
+        missing = {"sources": sorted(self._deaf), "uplinks": sorted(self._unreached)}
+        left = max(round(self._deadline - self._now()), 0)
+        return {**missing, "seconds_left": left} if self._deaf or self._unreached else None
+
+    def _troubles(self) -> Iterator[tuple[str, float]]:
+        """Who has one that ends the trial early, and after how long."""
+        for uplink in self._links.uplinks:
+            if uplink.name in self._unreached and uplink.outbox.fire_undelivered:
+                yield uplink.name, FIRE_PATIENCE
+        for name, source in self._links.sources.items():
+            if name in self._deaf and source.is_baffled:
+                yield name, FIRE_PATIENCE
+            if name in self._deaf and source.health.state == "fault":
+                yield name, LINE_PATIENCE
+
+    def _cross_off(self) -> None:
+        mqtt = self._links.mqtt
+        self._unreached &= {*self._links.centers, *(["mqtt"] if mqtt and mqtt.state != "connected" else [])}
+        self._deaf &= {
+            name
+            for name, source in self._links.sources.items()
+            if not source.is_understood and not (source.passes_bytes and name in self._lenient)
+        }
