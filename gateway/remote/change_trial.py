@@ -37,8 +37,8 @@ class ChangeTrial:
         return [*sorted(self._deaf), *sorted(self._unreached)]
 
     def center_reached(self, name: str) -> None:
-        if name in self._unreached and (self._links.centers[name].center.ack != "none" or name in self._lenient):
-            self._unreached.remove(name)
+        if not self._cannot_prove(name):
+            self._unreached.discard(name)
 
     def describe(self) -> dict[str, Any] | None:
         missing = {"sources": sorted(self._deaf), "uplinks": sorted(self._unreached)}
@@ -48,13 +48,18 @@ class ChangeTrial:
     def _troubles(self) -> Iterator[tuple[str, float]]:
         """Who has one that ends the trial early, and after how long."""
         for uplink in self._links.uplinks:
-            if uplink.name in self._unreached and uplink.outbox.fire_undelivered:
+            if uplink.name in self._unreached and (uplink.outbox.fire_undelivered or self._cannot_prove(uplink.name)):
                 yield uplink.name, FIRE_PATIENCE
         for name, source in self._links.sources.items():
             if name in self._deaf and source.is_baffled:
                 yield name, FIRE_PATIENCE
             if name in self._deaf and source.health.state == "fault":
                 yield name, LINE_PATIENCE
+
+    def _cannot_prove(self, name: str) -> bool:
+        """With no ACK, a fire that went nowhere would count as delivered."""
+        uplink = self._links.centers.get(name)
+        return uplink is not None and uplink.center.ack == "none" and name not in self._lenient
 
     def _cross_off(self) -> None:
         mqtt = self._links.mqtt

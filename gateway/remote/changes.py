@@ -69,7 +69,7 @@ class LocalChanges:
             await self._take_up(changes, working, old)
 
     def center_reached(self, name: str) -> None:
-        if self._trial and name in self._links.centers:
+        if self._trial:
             self._trial.center_reached(name)
 
     def describe(self) -> dict[str, Any] | None:

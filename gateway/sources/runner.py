@@ -103,8 +103,7 @@ class SourceRunner:
         return self.traffic.read_since(self._now() - _STILL_NEWS) if same_line and not self.is_understood else b""
 
     def start(self, handed: Handed | None = None, unread: bytes = b"") -> None:
-        if self.lossy:  # the others can be asked again
-            self._safekeeping.spool.recovered += unread
+        self._safekeeping.spool.recovered += unread
         self._core.journal.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 

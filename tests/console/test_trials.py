@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import free_port, wait_until
-from tests.support.frames import INSPECTION, TANDA_HEARTBEAT, tanda
+from tests.support.frames import FIRE, INSPECTION, TANDA_HEARTBEAT, fuan, tanda
 
 TABLE = "回路,地址,位置\n1,1,东库房\n".encode()
 
@@ -16,15 +16,26 @@ def with_source(**keys):
     return lambda tree: tree["sources"][0].update(keys)
 
 
-@pytest.mark.parametrize("driver", ["fuan", "transparent", "printer"])
-def test_a_fire_that_a_wrong_driver_cannot_read_ends_its_trial_and_is_read_again(site, line, owner, driver):
-    gateway, client = site("tanda"), owner()
-    hear(gateway, line, TANDA_HEARTBEAT)
-    client.edit(with_source(driver=driver))
+@pytest.mark.parametrize(("right", "wrong"), [("tanda", "fuan"), ("tanda", "printer"), ("fuan", "transparent")])
+def test_a_fire_that_a_wrong_driver_cannot_read_ends_its_trial_and_is_read_again(site, line, owner, right, wrong):
+    heartbeat, fire = (INSPECTION, fuan(FIRE)) if right == "fuan" else (TANDA_HEARTBEAT, tanda(1, 77))
+    gateway, client = site(right), owner()
+    hear(gateway, line, heartbeat)
+    client.edit(with_source(driver=wrong))
     gateway.wait_for(lambda status: status["sources"][0]["state"] in ("waiting", "ok"))
-    line.write(tanda(1, 77))
+    line.write(fire)
 
     gateway.wait_for(lambda status: status["alarm_counts"]["fire"] == 1)
+    assert client.states() == ["undone"]
+
+
+def test_a_fire_that_went_nowhere_with_no_ack_reaches_the_centre_that_confirmed(site, line, center, owner):
+    gateway, client = site("fuan"), owner()
+    gateway.wait_for(lambda status: status["uplinks"][0]["last_heard"] is not None)
+    client.edit(lambda tree: tree["centers"][0].update(url=f"udp://127.0.0.1:{free_port()}", ack="none"))
+    line.write(fuan(FIRE, place="大厅"))
+
+    assert center.wait_for(1)[0].location.startswith("大厅")
     assert client.states() == ["undone"]
 
 

@@ -144,14 +144,6 @@ def test_a_centre_that_has_long_been_gone_is_not_returned_to(world, server):
     assert (states(world), urls(world)) == (["kept"], [NOWHERE])
 
 
-def test_a_centre_that_never_confirms_cannot_pass_for_one_that_did(world, server):
-    world.change_in_console(centers=[center(server.url, ack="none")])
-    world.call(world.changes.center_reached, "city")
-    world.wait(301)
-
-    assert states(world) == ["undone"]
-
-
 def test_a_point_that_is_only_missing_or_shielded_has_not_been_tested(world, server, tmp_path):
     (tmp_path / "points.csv").write_text("回路,地址,位置\n1,1,甲\n1,2,乙\n1,3,丙\n")
     world.config["sources"][0]["points"] = "points.csv"
