@@ -1,7 +1,4 @@
 import argparse
-import contextlib
-import io
-import sys
 import tempfile
 from pathlib import Path
 
@@ -17,20 +14,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    with (
-        tempfile.TemporaryDirectory(prefix="firegate-demo-", dir=lasting_temp_dir()) as folder,
-        contextlib.redirect_stdout(_Narrator()),
-    ):
-        return run_until_stopped(Demo(Path(folder), options.seconds).run(options.console))
-
-
-class _Narrator(io.StringIO):
-    """Passes on what the demo prints, in the user's language."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._stdout = sys.stdout
-
-    def write(self, text: str) -> int:
-        self._stdout.write(localised(text, "demo"))
-        return len(text)
+    with tempfile.TemporaryDirectory(prefix="firegate-demo-", dir=lasting_temp_dir()) as folder:
+        demo = Demo(Path(folder), options.seconds, lambda text: print(localised(text, "demo")))
+        return run_until_stopped(demo.run(options.console))

@@ -3,6 +3,7 @@
 import asyncio
 import random
 from collections import Counter
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
@@ -32,7 +33,8 @@ _PLACES = ("一层大厅", "二层走廊", "地下车库", "三层配电间", "�
 
 
 class Demo:
-    def __init__(self, folder: Path, seconds: float) -> None:
+    def __init__(self, folder: Path, seconds: float, say: Callable[[str], None]) -> None:
+        self._say = say
         self._config = folder / "gateway.yaml"
         self._beat = seconds / 7
         self._clock = default_clock()
@@ -51,8 +53,8 @@ class Demo:
             if console:
                 await self._keep_busy()
         except TimeoutError:
-            print(f"FAILED: this did not arrive: {[*self._awaited.elements()] or 'the gateway'}")
-            print(self._config.with_suffix(".log").read_text()[-2000:])
+            self._say(f"FAILED: this did not arrive: {[*self._awaited.elements()] or 'the gateway'}")
+            self._say(self._config.with_suffix(".log").read_text()[-2000:])
             return 1
         finally:
             await self._stop()
@@ -63,10 +65,10 @@ class Demo:
         ptys = {name: panel.start_on_pty() for name, panel in self._panels.items()}
         await self._center.listen(Endpoint("tcp", "127.0.0.1", 0))
         self._config.write_text(_CONFIG.format(port=self._center.port, **ptys))
-        print(f"A 赋安 panel is on {ptys['main']} and a 泰和安 panel on {ptys['annex']}.")
+        self._say(f"A 赋安 panel is on {ptys['main']} and a 泰和安 panel on {ptys['annex']}.")
         await self._launch("run")
         await asyncio.wait_for(self._center.wait_for_device(), PATIENCE)
-        print("The gateway has connected.")
+        self._say("The gateway has connected.")
 
     async def _launch(self, command: str) -> asyncio.subprocess.Process:
         with self._config.with_suffix(".log").open("ab") as log:
@@ -79,7 +81,7 @@ class Demo:
     async def _show_console(self) -> None:
         console = await self._launch("console")
         assert console.stdout
-        print((await asyncio.wait_for(console.stdout.readline(), PATIENCE)).decode().strip())
+        self._say((await asyncio.wait_for(console.stdout.readline(), PATIENCE)).decode().strip())
 
     async def _story(self) -> None:
         await self._scene("A fire", ("main", Stimulus(Kind.FIRE, True, 1, 5, "一层大厅")))
@@ -95,12 +97,12 @@ class Demo:
         await self._center.listen(Endpoint("tcp", "127.0.0.1", self._center.port))
         await self._scene("The centre is back: the backlog follows, fire first")
         await self._scene("Both panels are reset", ("main", Stimulus(Kind.RESET)), ("annex", Stimulus(Kind.RESET)))
-        print(f"\nAll {self._raised} events arrived.")
+        self._say(f"\nAll {self._raised} events arrived.")
 
     async def _scene(self, title: str, *happenings: tuple[str, Stimulus], deliverable: bool = True) -> None:
-        print(f"\n{title}")
+        self._say(f"\n{title}")
         for name, stimulus in happenings:
-            print(f"  panel  {name:6} {stimulus.kind:12} {stimulus.location}".rstrip())
+            self._say(f"  panel  {name:6} {stimulus.kind:12} {stimulus.location}".rstrip())
             self._awaited[name, stimulus.location or "复位"] += 1
             self._raised += 1
             self._panels[name].stimulate(stimulus)
@@ -110,7 +112,7 @@ class Demo:
                 await asyncio.sleep(0.05)
 
     async def _keep_busy(self) -> None:
-        print("Alarms will keep coming. Press Ctrl-C to stop.")
+        self._say("Alarms will keep coming. Press Ctrl-C to stop.")
         for step in count():
             panel = random.choice(list(self._panels.values()))
             kind = Kind.FIRE if step % 4 == 0 else random.choice((Kind.FAULT, Kind.FAULT, Kind.SUPERVISORY))
@@ -123,7 +125,7 @@ class Demo:
         if isinstance(item, Frame) and item.type == Type.CRT:
             for upload in decode_unit(item.unit):
                 name, (device, location, text, _) = list(_PANELS)[upload.channel], upload.body[1]
-                print(f"  centre {name:6} {text} {device} {location}".rstrip())
+                self._say(f"  centre {name:6} {text} {device} {location}".rstrip())
                 self._awaited -= Counter([(name, text if text == "复位" else location.partition("&&")[0])])
 
     async def _stop(self) -> None:
