@@ -8,16 +8,12 @@ from gateway.console.wording import worded_event
 from gateway.events import Record
 from gateway.journal.export import csv_lines, with_receipts
 from gateway.journal.reader import Reader
-from gateway.language import CHINESE
+from gateway.language import CHINESE, translate
 
 _HEADER = (
     "编号", "来源", "类型", "状态", "点位", "回路", "地址", "设备类型", "安装位置", "内容", "主机时间", "接收时间",
     "数值", "单位", "测试",
 )  # fmt: skip
-_KINDS = {
-    "fire": "火警", "prealarm": "预警", "fault": "故障", "supervisory": "监管", "start": "启动", "feedback": "反馈",
-    "delay": "延时", "shield": "屏蔽", "reset": "复位", "operation": "操作", "reading": "读数", "unknown": "未知",
-}  # fmt: skip
 _EXCEL_WOULD_CHANGE = re.compile(r"\s*\d[\d\s.,:/年月日Ee+%-]*")
 
 
@@ -28,8 +24,8 @@ def events_for_excel(reader: Reader, records: Iterable[Record], uplinks: Sequenc
 
 def _row(event: dict[str, Any]) -> list[object]:
     return [
-        event["id"], _text(event["source"]), _KINDS[event["kind"]], "发生" if event["active"] else "恢复",
-        f"[{event['point']}]", event["loop"], event["address"],
+        event["id"], _text(event["source"]), translate(event["kind"], CHINESE, "kind"),
+        "发生" if event["active"] else "恢复", f"[{event['point']}]", event["loop"], event["address"],
         *(_text(event[key]) for key in ("device", "location", "text")),
         _time(event["time"]), _time(event["received"]), event.get("value"), event.get("unit"),
         "是" if event.get("test") else "", *map(_time, event["acknowledged"].values()),

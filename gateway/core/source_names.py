@@ -16,7 +16,7 @@ async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, 
     notes = await journal.memory(_NOTES)
     known: dict[str, tuple[str, list[str]]] = dict.fromkeys(set(journal.states.sources()) - {GATEWAY}, ("", []))
     known |= {name: tuple(json.loads(note)[:2]) for name, note in notes.items()}
-    lines = {source.name: f"{source.driver} {source.port}" for source in settings.sources}
+    lines = {source.name: source.line_identity for source in settings.sources}
     lines_before = {name: line for name, (line, _) in known.items()}
     heirs = predecessors(lines_before, lines)
     heirs |= _moved_and_renamed(lines_before, lines, heirs)

@@ -22,6 +22,10 @@ def tidy(cell: str) -> str:
     return (guarded[1] or guarded[2] or "") if guarded else text
 
 
+def filled_in(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell]
+
+
 def check_usable(cell: str, tidied: str) -> None:
     """Raises RowError."""
     if "\n" in cell and (len(cell) > MAX_CELL or re.search(r"\n\d+[,;\t]", cell)):

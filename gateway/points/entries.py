@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gateway.points import captions
-from gateway.points.cells import MAX_CELL, check_usable
+from gateway.points.cells import MAX_CELL, check_usable, filled_in
 from gateway.points.columns import IDENTITY, Column
 from gateway.points.findings import Findings
 from gateway.points.header import Header, header_at
@@ -13,7 +13,7 @@ from gateway.points.layout import Layout, doubts_about, notes_on, unread_loop_co
 from gateway.points.page import Page
 from gateway.points.places import Part, join_place
 from gateway.points.point import RowError
-from gateway.points.row_kinds import RowKinds, filled_in
+from gateway.points.row_kinds import RowKinds
 from gateway.points.scope import Given, Scope
 from gateway.points.titles import caption_in, under_titles
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gateway.points.captions import numbers_in
+from gateway.points.cells import filled_in
 from gateway.points.columns import IDENTITY, Column, bare_meaning_of, find_columns, header_score, meaning_of
 
 HEADER_SEARCH = 30
@@ -47,10 +48,10 @@ def _known_header(rows: Sequence[list[str]]) -> Header | None:
 
 def _unknown_header(top: Sequence[list[str]]) -> Header:
     first_data = next((at for at, cells in enumerate(top) if _has_a_number(cells) and not _is_caption(cells)), 0)
-    above = [at for at in range(first_data) if _filled(top[at]) > 1 and not _is_caption(top[at])]
+    above = [at for at in range(first_data) if len(filled_in(top[at])) > 1 and not _is_caption(top[at])]
     if not above:
         return Header(0, 0, [])
-    start = max(reversed(above), key=lambda at: _filled(top[at]))
+    start = max(reversed(above), key=lambda at: len(filled_in(top[at])))
     return Header(start, start + 1, top[start])
 
 
@@ -65,7 +66,7 @@ def header_at(rows: Sequence[list[str]], start: int) -> Header | None:
 
 def _stacked(upper: list[str], lower: list[str]) -> list[str] | None:
     """The names that two rows give together, if they are two rows of one header."""
-    if _filled(upper) < 2 or any(_has_a_number(cells) or _is_caption(cells) for cells in (upper, lower)):
+    if len(filled_in(upper)) < 2 or any(_has_a_number(cells) or _is_caption(cells) for cells in (upper, lower)):
         return None
     if not any(_is_a_name(below) and below != above for above, below in zip(upper, lower, strict=True)):
         return None
@@ -100,13 +101,9 @@ def _is_a_name(cell: str) -> bool:
     return bool(is_a_hint or meaning_of(cell) or _NAME_ENDING.fullmatch(cell) or cell in _ENDS_OF_A_RANGE)
 
 
-def _filled(cells: list[str]) -> int:
-    return len(cells) - cells.count("")
-
-
 def _has_a_number(cells: list[str]) -> bool:
     return any(map(_NUMERIC.fullmatch, cells))
 
 
 def _is_caption(cells: list[str]) -> bool:
-    return _filled(cells) <= 2 and bool(numbers_in("|".join(filter(None, cells))))
+    return len(filled := filled_in(cells)) <= 2 and bool(numbers_in("|".join(filled)))

@@ -3,6 +3,7 @@
 import re
 
 from gateway.points import captions
+from gateway.points.cells import filled_in
 from gateway.points.columns import IDENTITY
 from gateway.points.layout import Layout
 
@@ -10,10 +11,6 @@ _LIKE_AN_ADDRESS = re.compile(
     r"(?:[LMPlmp第+]|地址)?\d[\d\W至到和及号月日A-Za-z]*(?:共?\d+[个只点]\W)?|\d+[号#]?回路 ?\d+号"
 )
 _MAY_BE_A_TOTAL = re.compile("[计共总数]|total", re.IGNORECASE)
-
-
-def filled_in(cells: list[str]) -> list[str]:
-    return [cell for cell in cells if cell]
 
 
 class RowKinds:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.points import captions
+from gateway.points.cells import filled_in
 from gateway.points.columns import header_score
 from gateway.points.entries import Walk
 from gateway.points.findings import MAX_FINDINGS, Findings
@@ -125,5 +126,5 @@ def _why_nothing_is_read(pages: list[Page], sheets: list[Sheet]) -> str:
 
 def _view(page: Page, roles: list[str]) -> SheetView:
     body = page.below(page.header)
-    data = [cells for cells in body if len(cells) - cells.count("") > 1] or body
+    data = [cells for cells in body if len(filled_in(cells)) > 1] or body
     return SheetView(page.sheet.name, page.guessed.names, roles, data[:SAMPLE_ROWS])

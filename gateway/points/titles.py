@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gateway.points import captions
-from gateway.points.row_kinds import filled_in
+from gateway.points.cells import filled_in
 from gateway.points.scope import Scope
 
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from gateway.remote.settings import PROOF_INTERVAL
 from gateway.remote.terms import Terms
 from gateway.runtime.links import Links
 
@@ -12,7 +13,6 @@ FIRE_PATIENCE = 4.0
 LINE_PATIENCE = 10.0
 """How long a line on trial may be at fault. What its panel says meanwhile may never be said again."""
 _POLL = 0.1
-_PROOF_INTERVAL = 30.0
 
 
 class ChangeTrial:
@@ -29,7 +29,7 @@ class ChangeTrial:
         while (self._deaf or self._unreached) and (now := self._now()) < min([self._deadline, *ends_at.values()]):
             ends_at = {(name, wait): ends_at.get((name, wait), now + wait) for name, wait in self._troubles()}
             if now >= prove_at:
-                prove_at += _PROOF_INTERVAL
+                prove_at += PROOF_INTERVAL
                 for name in self._links.centers.keys() & self._unreached:
                     self._links.centers[name].prove()
             await asyncio.sleep(_POLL)

@@ -102,8 +102,8 @@ class LocalChanges:
                 self._core.note("settings", f"控制台{_TITLES[change.action]} {paths}".strip())
         tried = [change for change in unsettled if change.of_settings]
         if tried and tried[-1].state == "new":
-            terms = terms_of(working, _terms_in(tried[0]), old, self._core.settings)
-            terms = NO_TERMS if tried[-1].action == "redo" and len(tried) == 1 else terms
+            is_insisted_on = [change.action for change in tried] == ["redo"]
+            terms = NO_TERMS if is_insisted_on else terms_of(working, _terms_in(tried[0]), old, self._core.settings)
             tried[-1].terms = {**terms._asdict(), "back_to": tried[0].terms.get("back_to", tried[0].id)}
         for change in unsettled:
             change.state = "trial" if change in tried[-1:] else "kept"

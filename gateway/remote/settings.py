@@ -23,7 +23,7 @@ from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
 
-_PROOF_INTERVAL = 30.0
+PROOF_INTERVAL = 30.0
 
 
 class RemoteSettings:
@@ -160,7 +160,7 @@ class RemoteSettings:
         while not verdict.done() and (left := deadline - self._core.clock.monotonic()) > 0:
             if center in self._links.centers:
                 self._links.centers[center].prove()
-            await asyncio.wait([verdict], timeout=min(left, _PROOF_INTERVAL))
+            await asyncio.wait([verdict], timeout=min(left, PROOF_INTERVAL))
         kept = verdict.done() and verdict.result()
         async with self._lock:
             del self._trials[center]

@@ -55,7 +55,7 @@ class Daemon:
                 "status": self._status.report,
                 "at": self._local_command,
                 "traffic": self._traffic,
-                "reload_points": self._links.reload_points,
+                "reload_points": self._links.reload_points,  # for a console that still runs an earlier release
                 "reload": self._changes.reload,
                 "follow_changes": self._changes.follow,
                 "lend_port": self._lend_port,
