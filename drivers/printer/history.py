@@ -57,6 +57,14 @@ class _Heard(NamedTuple):
     layout: str
     jumped: bool = False
     """It did not keep time with the live record before it, so it may be the one that is wrong."""
+    confirmed: bool = True
+    """The live record before it bears its time out, or our own clock does if there was none."""
+    has_year: bool = True
+    """If not, its year is our guess."""
+
+    @property
+    def is_near_ours(self) -> bool:
+        return abs(self.moment - self.at) < CLOCK_ERROR
 
     def keeps_time_with(self, earlier: "_Heard") -> bool:
         """Whether one running clock could have dated both."""
@@ -151,6 +159,8 @@ class History:
             return Verdict.LIVE  # it says what it is
         if row is None:
             return Verdict.OLD if listing and not listing.paced and listing.goes_on_with(record) else Verdict.LIVE
+        if latest and row.has_year and not (latest.has_year or latest.is_near_ours):
+            latest = None  # a calendar that is not ours may be in any year
         key = _key(record, row.moment)
         if latest and self._held.get(key, 0) > (listing.reprinted[key] if listing else 0):
             if listing or row.moment < latest.moment:
@@ -165,10 +175,12 @@ class History:
         return _of_a_row(record, row, latest, listing) if listing else Verdict.LIVE
 
     def _hold(self, record: Record, row: _Heard) -> None:
-        key, latest = _key(record, row.moment), self._latest.get(_panel(record), row)
+        key, latest = _key(record, row.moment), self._latest.get(_panel(record))
+        jumped = latest is not None and not row.keeps_time_with(latest)
+        row = row._replace(jumped=jumped, confirmed=not jumped if latest else row.is_near_ours)
         self._last_text, self._repeated = record.text, record.text == self._last_text
         keep_newest(self._held, key, self._held.get(key, 0) + 1, _MAX_HELD)
-        keep_newest(self._latest, _panel(record), row._replace(jumped=not row.keeps_time_with(latest)), _MAX_PANELS)
+        keep_newest(self._latest, _panel(record), row, _MAX_PANELS)
         if self._listing:  # so that a repeat of it is live too
             self._listing.reprinted[key] = self._held[key]
 
@@ -190,8 +202,9 @@ class History:
         return self._listing
 
     def _heard(self, record: Record) -> _Heard | None:
-        now = self._now()
-        return _Heard(moment, now, record.fields.layout) if (moment := record.moment(now)) else None
+        now, fields = self._now(), record.fields
+        moment = record.moment(now)
+        return _Heard(moment, now, fields.layout, has_year=fields.stamp.has_year) if moment else None
 
     def _now(self) -> datetime:
         return self._wall_time().replace(tzinfo=None)
@@ -213,8 +226,8 @@ def _of_an_older(row: _Heard, latest: _Heard, before: _Heard | None, listing: bo
         return Verdict.OLD
     attended = abs(row.at - latest.at) < ATTENDED
     implausible = CLOCK_ERROR < behind < LOST_CLOCK and not (nearer_ours and error < CLOCK_ERROR)
-    if attended and implausible:
-        return Verdict.OLD
+    if attended and implausible:  # only the time line speaks against it, and one garbled date can move that
+        return Verdict.OLD if latest.confirmed and latest.has_year == row.has_year else Verdict.DOUBTFUL
     return Verdict.LIKELY if latest.jumped else Verdict.DOUBTFUL
 
 

@@ -133,6 +133,21 @@ def test_a_listing_is_old_after_a_live_record_that_fitted_no_layout():
     assert panel.prints(*panel.old_fires()) == []
 
 
+@pytest.mark.parametrize("pause", [0, 3])
+@pytest.mark.parametrize("order", [1, -1], ids=["newest first", "oldest first"])
+class TestAListingIsOldThoughTheTimeLineIsUnsure:
+    def test_after_the_clock_has_jumped(self, panel, order, pause):
+        panel.prints(panel.live("故障"))
+        panel.error += 10 * MINUTE
+        panel.prints(panel.live("故障恢复"))
+        assert panel.prints(*panel.old_fires()[1:][::order], pause=pause) == []
+
+    def test_when_only_its_rows_have_a_year(self, record, order, pause):
+        panel = Panel(record, timedelta())
+        panel.prints(gb(f"{panel.clock:%m月%d日 %H:%M} 002-005 故障\r\n"))
+        assert panel.prints(*panel.old_fires()[1:][::order], pause=pause) == []
+
+
 def test_a_row_of_a_fast_clock_is_not_live_for_matching_ours(record):
     panel = Panel(record, 3 * DAY)
     rows = panel.is_tested()
@@ -201,6 +216,23 @@ class TestNoFireIsLost:
         rows = panel.is_tested()
         panel.prints(record("故障", panel.clock + ahead), *rows)
         assert panel.prints(panel.live(address=18)) == [18]
+
+    @pytest.mark.parametrize("earlier", [0, 1, 2], ids=lambda count: f"after {count} sound records")
+    @pytest.mark.parametrize("ahead", [10 * DAY, 365 * DAY, 700 * DAY])
+    def test_when_one_date_was_garbled_on_a_panel_whose_clock_is_wrong(self, record, ahead, earlier):
+        panel = Panel(record, -730 * DAY)
+        for address in range(earlier):
+            panel.prints(panel.live("故障", address))
+        panel.prints(record("故障", panel.clock + ahead))
+        assert panel.prints(panel.live(), panel.live(address=18)) == [17, 18]
+
+    @pytest.mark.parametrize("days_off", [0, 100])
+    @pytest.mark.parametrize("words", ["", "自检", "002-005 故障"])
+    def test_when_the_year_of_the_latest_record_was_our_guess(self, record, words, days_off):
+        panel = Panel(record, -(730 + days_off) * DAY)
+        for _ in range(2):
+            panel.prints(gb(f"{panel.clock:%m月%d日 %H:%M} {words}\r\n"), wait=60)
+        assert panel.prints(panel.live()) == [17]
 
     def test_when_the_clock_fell_back_in_a_power_cut(self, panel):
         panel.prints(panel.live("故障"))

@@ -56,6 +56,10 @@ class Stamp(NamedTuple):
     """Either y, m and d, or a, b and c, whose order is not known."""
     text: str = ""
 
+    @property
+    def has_year(self) -> bool:
+        return "y" in self.date or "c" in self.date
+
     def moment(self, now: datetime, order: DateOrder) -> datetime | None:
         """None if it is missing or impossible. A time without a date is left to the time of receipt."""
         if not (self.clock and self.date):
