@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 import os
+import sys
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,8 @@ log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 32
 _CLIENT_TIMEOUT = 10.0
+_LEAVE_THE_FILE: dict[str, Any] = {"cleanup_socket": False} if sys.version_info >= (3, 13) else {}
+"""Python would remove it by its path, which leads through a descriptor that has long been closed."""
 
 
 class ControlServer:
@@ -27,7 +30,7 @@ class ControlServer:
     async def start(self, data_dir: Path) -> None:
         try:
             with socket_path(data_dir) as path:
-                self._server = await asyncio.start_unix_server(self._accept, path, limit=MAX_REQUEST)
+                self._server = await asyncio.start_unix_server(self._accept, path, limit=MAX_REQUEST, **_LEAVE_THE_FILE)
                 os.chmod(path, 0o660)
         except OSError as error:
             log.error("no control socket, so status and local commands will not work: %s", error.strerror)
