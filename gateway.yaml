@@ -5,6 +5,7 @@
 device:
   address: FF1600000001        # 12 hex digits, as on the label (设备地址)
   # name: 阳光花园 3 号楼        # for the console and the report; none by default
+  # tags: [north]              # for choosing sites with `firegate fleet`; none by default
   # timezone: Asia/Shanghai    # of the panels and of time tags, whatever the system's zone
 
 # data_dir: data               # the journal, remote settings and upgrades

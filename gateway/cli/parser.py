@@ -4,10 +4,10 @@ import argparse
 import re
 import sys
 import textwrap
-import unicodedata
 from typing import Any, NoReturn
 
 from gateway.cli.common import localised
+from gateway.util.text import columns
 
 _USAGE = "usage: "
 # A line may break before any Chinese character or ASCII word, but not before closing punctuation.
@@ -45,12 +45,8 @@ class _Formatter(argparse.HelpFormatter):
 def _wrap(text: str, width: int) -> list[str]:
     lines = [""]
     for piece in _UNBREAKABLE.findall(text):
-        if lines[-1] and _columns(lines[-1] + piece) > width:
+        if lines[-1] and columns(lines[-1] + piece) > width:
             lines.append(piece.lstrip())
         else:
             lines[-1] += piece
     return lines
-
-
-def _columns(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

@@ -52,7 +52,7 @@ async def _lines(options: argparse.Namespace) -> AsyncIterator[str]:
     await asyncio.Event().wait()
 
 
-def run_until_stopped(work: Coroutine[Any, Any, int | None], seconds: float | None = None) -> int:
+def run_until_stopped(work: Coroutine[Any, Any, int | None], seconds: float | None = None, if_stopped: int = 0) -> int:
     """SIGTERM, Ctrl-C and the time limit all end a tool cleanly."""
 
     async def supervise() -> int:
@@ -62,6 +62,6 @@ def run_until_stopped(work: Coroutine[Any, Any, int | None], seconds: float | No
         if seconds:
             loop.call_later(seconds, task.cancel)
         await asyncio.wait([task])
-        return 0 if task.cancelled() else task.result() or 0
+        return if_stopped if task.cancelled() else task.result() or 0
 
     return asyncio.run(supervise())

@@ -15,6 +15,7 @@ from gateway.wire.frame import MAX_UNIT
 
 MAX_BUNDLE = 256 * 2**20
 MAX_IGNORED = 8
+MAX_TAGS = 8
 LAN = "lan"
 """As the console's host: every address of the box, but only for neighbours on its own Ethernet or Wi-Fi."""
 
@@ -32,7 +33,12 @@ CenterUrl = Annotated[Endpoint, Parsed(values.endpoint_parser("tcp", "udp", "tls
 class Device:
     address: Address
     name: Annotated[str, Parsed(values.parse_site_name)] = ""
+    tags: tuple[Name, ...] = ()
     timezone: Zone = field(default_factory=lambda: ZoneInfo("Asia/Shanghai"))
+
+    def __post_init__(self) -> None:
+        if len(self.tags) > MAX_TAGS:
+            raise SettingError("tags", f"list at most {MAX_TAGS} tags")
 
     @property
     def number(self) -> int:
@@ -207,6 +213,7 @@ class Mqtt(Login):
     ack_timeout: Seconds = 30
     alarms_max_bytes: Annotated[int, Range(1024, 2**20)] = 32_768
     alarms_bytes_per_day: Annotated[int, Range(10_000, 10**12)] = 4_000_000
+    status_bytes_per_day: Annotated[int, Range(50_000, 10**12)] = 500_000
 
 
 @dataclass(frozen=True, kw_only=True)

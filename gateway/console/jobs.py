@@ -9,6 +9,7 @@ from typing import Any
 
 from gateway.config.document import ConfigError
 from gateway.ports import PortError
+from gateway.runtime.control import ControlError
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +58,7 @@ class Job:
         try:
             with contextlib.suppress(asyncio.CancelledError):
                 self.result = await task
-        except (ConfigError, PortError) as error:
+        except (ConfigError, ControlError, PortError) as error:
             self.error = str(error)
         except Exception:
             log.exception("a job failed")

@@ -4,7 +4,7 @@ All that a person can change is one `snapshot`: the text of gateway.yaml, the re
 `editor` validates a wanted snapshot with the gateway's own loader, files both in the `history`, and puts the new one in
 place. Undoing a change (`reverting`, `merging`) and importing a site (`transfer`) are the same step with another
 snapshot. The gateway then finds the change in the history, journals it, and puts it on trial
-(`gateway.remote.changes`).
+(`gateway.remote.changes`). A site package takes the same way, and leaves a `package_record`.
 
 `form` describes the settings to the page, and `yaml_text` writes its answers into the file around the comments.
 """

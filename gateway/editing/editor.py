@@ -1,4 +1,4 @@
-"""The one way by which the console changes a site."""
+"""The one way by which the console, or a site package, changes a site."""
 
 import contextlib
 from collections.abc import Callable, Mapping
@@ -35,12 +35,12 @@ class Editor:
         with self._history.locked() as changes:
             present = take_snapshot(self._config, self._data_dir)
             wanted, settings = make(present), self._in_use
-            of_settings = action in ("edit", "import") or wanted.revision != present.revision
+            of_settings = action in ("edit", "import", "package") or wanted.revision != present.revision
             in_force = self._as_in_force(present, changes) if of_settings else present
             if wanted == present == in_force:
                 return None
             if settings is None or of_settings:  # a table needs no valid file
-                wanted, settings = self._validated(wanted)
+                wanted, settings = self.validated(wanted)
             if wanted.text != present.text and not can_be_edited(self._config):
                 raise ConfigError("the console may not write this file; run install.sh once more", self._config)
             number = changes[-1].id + 1 if changes else 1
@@ -90,7 +90,8 @@ class Editor:
             text = rewrite(present.text, tree_of(text))  # its new comments are no part of the change
         return present._replace(text=text)
 
-    def _validated(self, wanted: Snapshot) -> tuple[Snapshot, Settings]:
+    def validated(self, wanted: Snapshot) -> tuple[Snapshot, Settings]:
+        """Raises ConfigError."""
         if len(wanted.text.encode()) > MAX_FILE_SIZE:
             raise ConfigError(f"the settings are larger than the limit of {MAX_FILE_SIZE // 1024} KiB")
         for center in _on_remote_trial(self._data_dir):

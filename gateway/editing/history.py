@@ -1,4 +1,4 @@
-"""The latest changes made in the console, each with the site before and after. The console and the gateway share it."""
+"""The latest changes by the console or a package, each with the site before and after. The processes share it."""
 
 import contextlib
 import fcntl
@@ -14,7 +14,7 @@ from gateway.util.files import write_if_changed
 FORMAT = 1
 KEPT = 20
 
-Action = Literal["set-up", "edit", "table", "import", "undo", "redo"]
+Action = Literal["set-up", "edit", "table", "import", "package", "undo", "redo"]
 State = Literal["new", "trial", "kept", "undone", "replaced"]
 """The gateway has not seen a new change yet. One that failed its trial is undone, unless a later edit replaced it."""
 

@@ -40,7 +40,7 @@ class _Dumper(yaml.SafeDumper):
 
 def tree_of(text: str, file: str = "gateway.yaml") -> Tree:
     """Raises ConfigError."""
-    tree = _plain(parse_document(text, file)) if has_content(text) else {}
+    tree = plain_tree(parse_document(text, file)) if has_content(text) else {}
     if not isinstance(tree, dict):
         raise ConfigError("expected 'key: value' lines, with a space after each colon", file, 1)
     return tree
@@ -65,10 +65,10 @@ def _edited(text: str, wanted: Tree) -> str:
     return text
 
 
-def _plain(node: Node) -> Any:
+def plain_tree(node: Node) -> Any:
     if isinstance(node.value, dict):
-        return {key: _plain(child) for key, child in node.value.items()}
-    return [_plain(child) for child in node.value] if isinstance(node.value, list) else node.value
+        return {key: plain_tree(child) for key, child in node.value.items()}
+    return [plain_tree(child) for child in node.value] if isinstance(node.value, list) else node.value
 
 
 def _dump(value: Any, column: int = 0) -> str:

@@ -1,28 +1,26 @@
-"""The signed bundle: magic, format, Ed25519 signature, manifest, and the files in one LZMA stream.
+"""The signed bundle: a release's files in one LZMA stream, or in format 2, their difference from a base.
 
 Nothing in it is a date, so no clock can make a good bundle bad.
 """
 
-import json
+import hashlib
 import lzma
-import struct
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from pathlib import PurePosixPath
+from typing import NamedTuple
 
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
+from gateway.ota.base import Base
+from gateway.ota.difference import difference, longest_difference, patched
+from gateway.ota.envelope import field, seal, unseal
 from gateway.ota.errors import UpgradeError
-from gateway.util.files import UnreadableError, decode_saved_text, read_limited
+from gateway.ota.stream import join_files, split_files
 
 MAGIC = b"FIREGATE"
-FORMAT = 1
+FULL, SMALL = 1, 2
+"""The formats. Release 1.0.0 knows only the first."""
 MAX_UNPACKED = 128 * 2**20
-MAX_FILES = 20_000
-
-_HEAD = struct.Struct("<8sB64sI")
 
 
 class Bundle(NamedTuple):
@@ -32,109 +30,55 @@ class Bundle(NamedTuple):
     requires: list[str]
     unpacked_size: int
     packed: bytes
+    base: str = ""
+    sha256: str = ""
+    """Of all that a small bundle and its base make together."""
 
-    def files(self) -> Iterator[tuple[PurePosixPath, bytes]]:
-        """Plain files with names that stay below their folder; the format can say nothing else."""
+    def files(self, base: Base | None = None) -> Iterator[tuple[PurePosixPath, bytes]]:
         if not 0 <= self.unpacked_size <= MAX_UNPACKED:
             raise UpgradeError(f"it unpacks to more than {MAX_UNPACKED >> 20} MiB")
+        stream = self._decompressed(longest_difference(self.unpacked_size))
+        if self.base:
+            stream = patched(base.stream if base else b"", stream, self.unpacked_size)
+            if hashlib.sha256(stream).hexdigest() != self.sha256:
+                raise UpgradeError("with this site's files it does not make the release that was signed")
+        if len(stream) != self.unpacked_size:
+            raise UpgradeError("its contents are not the size that its manifest says")
+        return split_files(stream)
+
+    def _decompressed(self, limit: int) -> bytes:
         unpacker = lzma.LZMADecompressor(lzma.FORMAT_XZ, memlimit=64 * 2**20)
         try:
-            stream = unpacker.decompress(self.packed, self.unpacked_size + 1)
-            if len(stream) != self.unpacked_size or not unpacker.eof:
-                raise UpgradeError("its contents are not the size that its manifest says")
-            at = stream.index(b"\n") + 1
-            index = json.loads(stream[:at])
-        except (lzma.LZMAError, ValueError) as error:
+            contents = unpacker.decompress(self.packed, limit + 1)
+        except lzma.LZMAError as error:
             raise UpgradeError(f"its contents are damaged: {error}") from None
-        if len(index) > MAX_FILES:
-            raise UpgradeError(f"it has more than {MAX_FILES} files")
-        for name, size in index:
-            path = PurePosixPath(name)
-            if path.is_absolute() or ".." in path.parts or not path.parts or "\0" in name:
-                raise UpgradeError(f"the file name {name!r} leads out of the slot")
-            yield path, stream[at : at + size]
-            at += size
+        if not unpacker.eof:
+            raise UpgradeError("its contents are not the size that its manifest says")
+        return contents
 
 
 def write_bundle(
-    version: str, python: str, requires: list[str], files: dict[str, bytes], key: Ed25519PrivateKey
-) -> bytes:
-    stream = json.dumps([(name, len(data)) for name, data in files.items()]).encode() + b"\n" + b"".join(files.values())
-    manifest = json.dumps({"version": version, "python": python, "requires": requires, "unpacked_size": len(stream)})
-    body = manifest.encode() + lzma.compress(stream, lzma.FORMAT_XZ, preset=6 | lzma.PRESET_EXTREME)
-    signature = key.sign(_signed_part(len(manifest), body))
-    return _HEAD.pack(MAGIC, FORMAT, signature, len(manifest)) + body
+    version: str, python: str, requires: list[str], files: dict[str, bytes], key: Ed25519PrivateKey,
+    base: Base | None = None,
+) -> bytes:  # fmt: skip
+    contents = join_files(files)
+    manifest = {"version": version, "python": python, "requires": requires, "unpacked_size": len(contents)}
+    if base:  # its name comes first, where a site finds it in the first packet
+        manifest = {"base": base.name, "sha256": hashlib.sha256(contents).hexdigest()} | manifest
+        contents = difference(base.stream, contents)
+    packed = lzma.compress(contents, lzma.FORMAT_XZ, preset=6 | lzma.PRESET_EXTREME)
+    return seal(MAGIC, SMALL if base else FULL, manifest, packed, key)
 
 
 def read_bundle(data: bytes, keys: Sequence[Ed25519PublicKey] | None) -> Bundle:
-    """The signature is checked before anything else is read. None for `keys` is only for looking at a label."""
-    if len(data) < _HEAD.size or not data.startswith(MAGIC):
-        raise UpgradeError("it is not a firegate bundle")
-    _, version, signature, manifest_size = _HEAD.unpack_from(data)
-    if version != FORMAT:
-        raise UpgradeError(f"its format {version} is unknown to this release")
-    body = data[_HEAD.size :]
-    if keys is not None and not any(_signed_by(key, signature, _signed_part(manifest_size, body)) for key in keys):
-        raise UpgradeError("its signature matches none of ota.public_keys")
-    try:
-        manifest = json.loads(body[:manifest_size])
-        return Bundle._make([*(manifest[name] for name in Bundle._fields[:-1]), body[manifest_size:]])
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise UpgradeError("its manifest is damaged") from None
-
-
-def _signed_part(manifest_size: int, body: bytes) -> bytes:
-    return _HEAD.pack(MAGIC, FORMAT, b"", manifest_size) + body
-
-
-def _signed_by(key: Ed25519PublicKey, signature: bytes, message: bytes) -> bool:
-    try:
-        key.verify(signature, message)
-    except InvalidSignature:
-        return False
-    return True
-
-
-def new_key_pair() -> tuple[bytes, bytes]:
-    """The private and the public key, in PEM."""
-    key, pem = Ed25519PrivateKey.generate(), serialization.Encoding.PEM
-    return (
-        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()),
-        key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo),
+    """None for `keys` is only for looking at a label."""
+    manifest, packed = unseal(data, MAGIC, (FULL, SMALL), keys)
+    return Bundle(
+        field(manifest, "version", str),
+        field(manifest, "python", str),
+        field(manifest, "requires", list),
+        field(manifest, "unpacked_size", int),
+        packed,
+        field(manifest, "base", str, ""),
+        field(manifest, "sha256", str, ""),
     )
-
-
-def load_private_key(path: Path) -> Ed25519PrivateKey:
-    key: Ed25519PrivateKey = _load_key(path, "private", Ed25519PrivateKey)
-    return key
-
-
-def load_public_keys(paths: Sequence[Path]) -> list[Ed25519PublicKey]:
-    """One unreadable key does not lock out the others."""
-    keys, problems = [], []
-    for path in paths:
-        try:
-            keys.append(_load_key(path, "public", Ed25519PublicKey))
-        except UpgradeError as error:
-            problems.append(str(error))
-    if not keys:
-        raise UpgradeError("; ".join(problems) or "no key is configured in ota.public_keys")
-    return keys
-
-
-def _load_key(path: Path, half: str, kind: Any) -> Any:
-    key: object
-    try:
-        pem = decode_saved_text(read_limited(path, 4096)).encode()
-        key = (
-            serialization.load_pem_public_key(pem)
-            if half == "public"
-            else serialization.load_pem_private_key(pem, None)
-        )
-    except UnreadableError as error:
-        raise UpgradeError(f"{path} {error}") from None
-    except (ValueError, TypeError, UnsupportedAlgorithm):
-        key = None
-    if not isinstance(key, kind):
-        raise UpgradeError(f"{path} is not an Ed25519 {half} key from 'firegate ota keygen'")
-    return key

@@ -1,4 +1,4 @@
-"""A request to the staging process, and the call that runs it."""
+"""A request to the staging process, the call that runs it, and its answer."""
 
 import asyncio
 import json
@@ -18,6 +18,12 @@ SPARE_ROOM = 8 * 2**20
 _TIMEOUT = 600.0
 
 
+class Checked(NamedTuple):
+    version: str = ""
+    serial: int = 0
+    """Of a site package, which has no version."""
+
+
 class Job(NamedTuple):
     config: str
     data_dir: str
@@ -28,7 +34,9 @@ class Job(NamedTuple):
     """By default, the download."""
     offered: dict[str, Any] | None = None
     slot: str = ""
-    """Without one, the bundle is only verified."""
+    """Without one, a bundle is only verified."""
+    change_site: bool = False
+    """Likewise for a site package."""
 
     @classmethod
     def of(cls, settings: Settings, config: Path, bundle: Path | Upgrade) -> "Job":
@@ -41,8 +49,8 @@ class Job(NamedTuple):
             offered={"length": bundle.length, "crc": bundle.crc, "version": version_text(bundle.version)}
         )
 
-    async def run(self) -> str:
-        """Returns the bundle's version. Raises UpgradeError."""
+    async def run(self) -> Checked:
+        """Raises UpgradeError."""
         command = handover.python_module("gateway.ota.staging", json.dumps(self))
         try:
             worker = await asyncio.create_subprocess_exec(*command, stdout=PIPE, stderr=PIPE)
@@ -59,4 +67,4 @@ class Job(NamedTuple):
             raise UpgradeError(f"it could not be checked: {last_words(complained, worker.returncode)}") from None
         if "error" in answer:
             raise UpgradeError(answer["error"])
-        return str(answer["version"])
+        return Checked(**answer)

@@ -5,14 +5,15 @@ import logging
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from typing import Protocol
 
 from gateway.core import Core
 from gateway.ota import transfer as t
+from gateway.ota.base import base_named_in, require_base, require_mark
 from gateway.ota.download import Download
 from gateway.ota.errors import UpgradeError
 from gateway.ota.job import SPARE_ROOM, Job
-from gateway.ota.versions import require_newer, version_text
-from gateway.uplinks.center.uplink import CenterUplink
+from gateway.ota.versions import SITE_PACKAGE, require_newer, version_text
 from gateway.util.tasks import Tasks, Timer
 from gateway.util.text import describe_error
 from gateway.util.threads import in_thread
@@ -25,6 +26,14 @@ log = logging.getLogger(__name__)
 _ROOM_FACTOR = 12  # the download, and its files unpacked and compiled
 
 
+class Sender(Protocol):
+    """A centre, or the office by way of MQTT."""
+
+    name: str
+
+    def notify(self, unit: bytes) -> None: ...
+
+
 class Receiver:
     def __init__(self, core: Core, config: Path, install: Callable[[Job], None], failed: Callable[[str], None]) -> None:
         self.transfer = t.Transfer()
@@ -33,7 +42,8 @@ class Receiver:
         self._config = config
         self._install = install
         self._failed = failed
-        self._uplink: CenterUplink | None = None
+        self._uplink: Sender | None = None
+        self._failure = ""
         self._lock = asyncio.Lock()
         self._tasks = Tasks()
         self._heard_at = 0.0
@@ -43,7 +53,8 @@ class Receiver:
         self._timer.cancel()
         await self._tasks.stop()
 
-    async def downlink(self, uplink: CenterUplink, flag: int, item: Upgrade, reply: Callable[[bool], None]) -> None:
+    async def downlink(self, uplink: Sender, flag: int, item: Upgrade, reply: Callable[[bool], None]) -> str:
+        """Returns why it was refused, or why the transfer has failed. A NAK has no room for that."""
         async with self._lock:
             happening: t.Input
             try:
@@ -51,14 +62,28 @@ class Receiver:
                     raise UpgradeError(f"{self._uplink.name} is sending an upgrade")
                 if flag == Type.UPGRADE_OFFER:
                     happening = t.Offer(item, *await in_thread(self._admit, item))
+                    self._failure = ""
                 else:
-                    happening = t.Packet(item) if flag == Type.UPGRADE_PACKET else t.End(item)
+                    happening = await self._packet(item) if flag == Type.UPGRADE_PACKET else t.End(item)
             except (UpgradeError, OSError) as error:
                 log.warning("%s: refused an upgrade: %s", uplink.name, describe_error(error))
-                return reply(False)
+                reply(False)
+                return describe_error(error)
             self._uplink, self._heard_at = uplink, self._core.clock.monotonic()
+            if isinstance(happening, t.Stalled):
+                reply(False)
             await self._handle(happening, reply)
-            return self._check_for_stall()
+            self._check_for_stall()
+            return self._failure
+
+    async def _packet(self, item: Upgrade) -> t.Packet | t.Stalled:
+        """A centre that knows nothing of bases marks none in its offer, so the first packet is the earliest word."""
+        if not self.transfer.held and (base := base_named_in(item.data)):
+            try:
+                await in_thread(require_base, base)
+            except UpgradeError as error:
+                return t.Stalled(str(error))
+        return t.Packet(item)
 
     def _admit(self, image: Upgrade) -> tuple[int, int]:
         settings = self._core.settings
@@ -66,7 +91,9 @@ class Receiver:
             raise UpgradeError("no key is configured in ota.public_keys")
         if not 0 < image.length <= settings.ota.max_size:
             raise UpgradeError(f"its size is not from 1 to ota.max_size, {settings.ota.max_size} bytes")
-        require_newer(image.version, settings.ota.allow_downgrade)
+        if image.version != SITE_PACKAGE:
+            require_newer(image.version, settings.ota.allow_downgrade)
+            require_mark(image.version[3])
         if shutil.disk_usage(settings.data_dir).free < image.length * _ROOM_FACTOR + SPARE_ROOM:
             raise UpgradeError("there is too little room on the disk")
         return self.download.resume(image)
@@ -90,7 +117,9 @@ class Receiver:
                 case t.Install(image):
                     self._install(Job.of(self._core.settings, self._config, image))
                 case t.Fail(reason, discard):
-                    self._failed(f"{version_text(self.transfer.image.version)} was not installed: {reason}")
+                    version, self._failure = self.transfer.image.version, reason
+                    what = "the site package" if version == SITE_PACKAGE else version_text(version)
+                    self._failed(f"{what} was not installed: {reason}")
                     if discard:
                         await in_thread(self.download.discard)
         return None

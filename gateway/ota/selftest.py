@@ -30,6 +30,7 @@ _NEEDED = (
     "gateway.cli.run",
     "gateway.runtime.daemon",
     "gateway.ports.serial_port",
+    "gateway.ota.receiver",
     "gateway.ota.staging",
 )
 

@@ -1,4 +1,4 @@
-"""Verifies a bundle, unpacks it into the spare slot and has it test itself.
+"""Verifies a bundle, unpacks it into the spare slot and has it test itself. A site package is passed on.
 
 It is slow and needs `cryptography`, so the gateway runs it as a process of its own.
 """
@@ -9,7 +9,7 @@ import platform
 import shutil
 import sys
 from importlib.metadata import distributions
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -17,41 +17,50 @@ from packaging.specifiers import SpecifierSet
 from gateway.boot import handover
 from gateway.boot.fitness import self_test_problem
 from gateway.boot.slots import ota_dir, slot_dir
-from gateway.ota.bundle import Bundle, load_public_keys, read_bundle
+from gateway.ota.base import require_base
+from gateway.ota.bundle import Bundle, read_bundle
 from gateway.ota.download import Download
 from gateway.ota.errors import UpgradeError
-from gateway.ota.job import SPARE_ROOM, Job
+from gateway.ota.job import SPARE_ROOM, Checked, Job
+from gateway.ota.keys import load_public_keys
+from gateway.ota.package import is_package, read_package
 from gateway.ota.versions import parse_version, require_newer
 from gateway.util.files import UnreadableError, read_limited, sync_path
 from gateway.util.priority import give_way
 from gateway.wire.crc import upgrade_crc
 
 
-def carry_out(job: Job) -> str:
-    """Returns the bundle's version."""
+def carry_out(job: Job) -> Checked:
     try:
         data = read_limited(Path(job.file), job.max_size) if job.file else Download(Path(job.data_dir)).read()
     except UnreadableError as error:
         raise UpgradeError(f"the bundle {error}") from None
     if job.offered and (len(data), upgrade_crc(data)) != (job.offered["length"], job.offered["crc"]):
         raise UpgradeError("its length or CRC-8 is not what was offered")
-    bundle = read_bundle(data, load_public_keys([Path(key) for key in job.public_keys]))
+    keys = load_public_keys([Path(key) for key in job.public_keys])
+    if is_package(data):
+        from gateway.ota.package_install import take_package  # an upgrade must not depend on all that this imports
+
+        take_package(package := read_package(data, keys), Path(job.config), job.change_site)
+        return Checked(serial=package.serial)
+    bundle = read_bundle(data, keys)
     if job.offered and bundle.version != job.offered["version"]:
         raise UpgradeError(f"it is version {bundle.version}, and was offered as {job.offered['version']}")
     require_newer(parse_version(bundle.version), job.allow_downgrade)
+    files = list(bundle.files(require_base(bundle.base) if bundle.base else None))
     if job.slot:
-        _stage(bundle, Path(job.data_dir), job.slot, Path(job.config))
-    return bundle.version
+        _stage(bundle, files, Path(job.data_dir), job.slot, Path(job.config))
+    return Checked(bundle.version)
 
 
-def _stage(bundle: Bundle, data_dir: Path, slot: str, config: Path) -> None:
+def _stage(bundle: Bundle, files: list[tuple[PurePosixPath, bytes]], data_dir: Path, slot: str, config: Path) -> None:
     target = slot_dir(data_dir, slot)
     shutil.rmtree(target, ignore_errors=True)
     try:
         target.mkdir(parents=True)
         if shutil.disk_usage(target).free < 3 * bundle.unpacked_size + SPARE_ROOM:
             raise UpgradeError("there is too little room on the disk")
-        for name, data in bundle.files():
+        for name, data in files:
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             (target / name).write_bytes(data)
         _check_requirements(bundle, target, data_dir)
@@ -81,6 +90,6 @@ if __name__ == "__main__":
     handover.parent_death_hook()()  # an orphan would write the spare slot under the next gateway's feet
     give_way()
     try:
-        print(json.dumps({"version": carry_out(Job(*json.loads(sys.argv[1])))}))
+        print(json.dumps(carry_out(Job(*json.loads(sys.argv[1])))._asdict()))
     except (UpgradeError, OSError) as failure:
         print(json.dumps({"error": str(failure)}))

@@ -39,7 +39,7 @@ class Verified(NamedTuple):
 
 
 class Stalled(NamedTuple):
-    """Nothing came for too long, or the disk failed."""
+    """Nothing came for too long, the disk failed, or the first packet showed that the rest is of no use."""
 
     reason: str
 
@@ -90,6 +90,10 @@ class Transfer:
         self._just_resumed = False
         self._accepted = False
 
+    @property
+    def next_packet(self) -> int:
+        return self._packets + 1
+
     def handle(self, happening: Input) -> list[Effect]:
         """Whatever the table does not list is out of place: a frame gets a NAK, and the rest is ignored."""
         step = _TRANSITIONS.get((self.state, type(happening)))
@@ -114,7 +118,7 @@ class Transfer:
         )
         if number <= self._packets and not renumbered:
             return State.RECEIVING, [_ACK]
-        if (number != self._packets + 1 and not renumbered) or self.held + len(data) > self.image.length:
+        if (number != self.next_packet and not renumbered) or self.held + len(data) > self.image.length:
             return State.RECEIVING, [_NAK]
         self.held, self._packets, self._just_resumed = self.held + len(data), number, False
         return State.RECEIVING, [Store(data), _ACK]

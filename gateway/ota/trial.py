@@ -19,12 +19,13 @@ _NEARLY_FULL = KEPT_UNREAD * 3 // 4
 _LONGEST_RECORD = 4.0
 
 
-def terms_of_trial(links: Links, timeout: float, now: float) -> dict[str, Any]:
-    """Only what works now can be asked of the new version."""
+def terms_of_trial(links: Links, timeout: float, now: float, takes_commands: bool) -> dict[str, Any]:
+    """Only what works now can be asked of the new version. A site that is run through its broker must keep that too."""
     up = [uplink.name for uplink in links.uplinks if uplink.heard_within(RECENTLY, now)]
     controlling = [name for name in up if name in links.centers and links.centers[name].center.control]
+    by_mqtt = takes_commands and "mqtt" in up
     sources = [name for name, source in links.sources.items() if source.health.is_heard and not _baffled(source)]
-    return {"timeout": timeout, "attempts": 0, "sources": sources, "uplinks": controlling or up}
+    return {"timeout": timeout, "attempts": 0, "sources": sources, "uplinks": controlling or up, "broker": by_mqtt}
 
 
 async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> str:
@@ -49,6 +50,8 @@ async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> 
         wanted = [uplink for uplink in links.uplinks if uplink.name in trial["uplinks"]]
         if wanted and all(uplink.heard_at is None for uplink in wanted):
             missing.append(f"did not reach {wanted[0].name}")
+        elif trial.get("broker") and links.mqtt and links.mqtt.heard_at is None:
+            missing.append(f"did not reach {links.mqtt.name}")
         if journal.failure:
             missing.append("could not write the journal")
         if settled and not missing:

@@ -32,23 +32,24 @@ from gateway.wire.objects import Upgrade
 from gateway.wire.units import encode_unit
 
 if TYPE_CHECKING:
-    from gateway.ota.job import Job
-    from gateway.ota.receiver import Receiver
+    from gateway.ota.job import Checked, Job
+    from gateway.ota.receiver import Receiver, Sender
 
+WAITING_FOR_RESET = "waiting for the fire to be reset"
 _ANNOUNCE_TRIES = 20
 _ANSWER_TIME = 0.3
 
 
 async def _stage(job: "Job", slots: Slots) -> Slots:
-    """Verify, unpack and self-test a bundle, and record that it is ready. Raises UpgradeError or OSError."""
+    """Unpack and self-test a verified bundle, and record that it is ready. Raises UpgradeError or OSError."""
     data_dir = Path(job.data_dir)
-    await job.run()  # before the way back to the previous version is given up for it
     installed = os.environ.get(handover.INSTALLED_VERSION, __version__)
     slots = slots._replace(
         staged=None, previous=None if slots.previous == slots.spare else slots.previous, installed=installed
     )
     await in_thread(write_slots, data_dir, slots)
-    slots = slots._replace(staged={"slot": slots.spare, "version": await job._replace(slot=slots.spare).run()})
+    staged = await job._replace(slot=slots.spare).run()
+    slots = slots._replace(staged={"slot": slots.spare, "version": staged.version})
     await in_thread(write_slots, data_dir, slots)
     return slots
 
@@ -65,7 +66,11 @@ def _problem_with_going_back(data_dir: Path, slot: str, config: Path) -> str:
 
 
 class Upgrader:
-    def __init__(self, core: Core, links: Links, config: Path, start_again: Callable[[str], None]) -> None:
+    def __init__(
+        self, core: Core, links: Links, config: Path, start_again: Callable[[str], None],
+        follow_changes: Callable[[], Awaitable[None]],
+    ) -> None:  # fmt: skip
+        self._follow_changes = follow_changes
         self._core = core
         self._links = links
         self._config = config
@@ -116,27 +121,32 @@ class Upgrader:
         progress = {"version": version, "received": received, "size": size}
         return {"state": state, "running": __version__, **progress, "last": self._slots.last or None}
 
-    async def downlink(self, uplink: CenterUplink, flag: int, item: Upgrade, reply: Callable[[bool], None]) -> None:
-        if flag == Type.UPGRADE_OFFER and self._state() != "idle":
-            return reply(False)
+    @property
+    def receiver(self) -> "Receiver":
         if self._receiver is None:
             from gateway.ota.receiver import Receiver
 
             self._receiver = Receiver(self._core, self._config, self._begin_install, self._failed)
-        return await self._receiver.downlink(uplink, flag, item, reply)
+        return self._receiver
+
+    async def downlink(self, uplink: "Sender", flag: int, item: Upgrade, reply: Callable[[bool], None]) -> str:
+        """Returns what went wrong, if anything did."""
+        if flag == Type.UPGRADE_OFFER and (state := self._state()) != "idle":
+            reply(False)
+            return f"another upgrade is under way ({state})"
+        return await self.receiver.downlink(uplink, flag, item, reply)
 
     async def install(self) -> str:
-        """The bundle that `firegate ota install` has left. Returns its version once it is ready."""
+        """The bundle that `firegate ota install` has left. Returns its version once it is ready; a package has ""."""
         from gateway.ota.job import Job
 
         if (state := self.describe()["state"]) != "idle":
             raise ControlError(f"another upgrade is under way ({state})")
         self._staging = True
-        if problem := await self._install(
-            Job.of(self._core.settings, self._config, ota_dir(self._data_dir) / INCOMING)
-        ):
-            raise ControlError(problem)
-        return str(self.describe()["version"])
+        outcome = await self._install(Job.of(self._core.settings, self._config, ota_dir(self._data_dir) / INCOMING))
+        if isinstance(outcome, str):
+            raise ControlError(outcome)
+        return outcome.version
 
     def force(self) -> Callable[[], Awaitable[None]]:
         async def switch() -> None:
@@ -179,7 +189,7 @@ class Upgrader:
         if self._staging:
             return "testing"
         if self._slots.staged:
-            return "waiting for the fire to be reset" if self._fire_stands() else "switching"
+            return WAITING_FOR_RESET if self._fire_stands() else "switching"
         return "on trial" if self._slots.trial else "idle"
 
     def _fire_stands(self) -> bool:
@@ -189,12 +199,16 @@ class Upgrader:
         self._staging = True
         self._tasks.start(self._install(job, delay))
 
-    async def _install(self, job: "Job", delay: float = _ANSWER_TIME) -> str:
-        """Returns what went wrong, if anything did."""
+    async def _install(self, job: "Job", delay: float = _ANSWER_TIME) -> "Checked | str":
+        """Returns what it was, or what went wrong."""
         from gateway.ota.download import Download
 
         try:
-            self._slots = await _stage(job, self._slots)
+            checked = await job._replace(change_site=True).run()  # before the previous version is given up for it
+            if checked.serial:
+                await self._follow_changes()
+            else:
+                self._slots = await _stage(job, self._slots)
         except (UpgradeError, OSError) as error:
             self._slots = await in_thread(read_slots, self._data_dir)
             self._failed(f"the bundle was not installed: {error}")
@@ -204,8 +218,9 @@ class Upgrader:
             self._staging = False
             with contextlib.suppress(OSError):
                 await in_thread((Path(job.file) if job.file else Download(self._data_dir).path).unlink)
-        self._tasks.start(self._switch_when_quiet(delay))
-        return ""
+        if self._slots.staged:
+            self._tasks.start(self._switch_when_quiet(delay))
+        return checked
 
     def _failed(self, outcome: str) -> None:
         self._core.note("ota", f"升级失败: {outcome}")
@@ -217,8 +232,9 @@ class Upgrader:
         while not await wait_for_event(self._forced, delay) and self._fire_stands():
             delay = 1
         assert self._slots.staged
-        timeout = self._core.settings.ota.confirm_timeout
-        trial = self._slots.staged | terms_of_trial(self._links, timeout, self._core.clock.monotonic())
+        settings, now = self._core.settings, self._core.clock.monotonic()
+        takes_commands = bool(settings.mqtt and settings.mqtt.commands)
+        trial = self._slots.staged | terms_of_trial(self._links, settings.ota.confirm_timeout, now, takes_commands)
         try:
             await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
         except OSError as error:

@@ -6,6 +6,9 @@ from gateway.ota.errors import UpgradeError
 from gateway.version import __version__
 from gateway.wire.objects import SoftwareVersion, Version
 
+SITE_PACKAGE: Version = (0, 0, 0, 0)
+"""The version under which one is offered."""
+
 
 def parse_version(text: str) -> Version:
     match = re.fullmatch(r"([0-9]{1,3})\.([0-9]{1,3})\.([0-9]{1,3})", text)

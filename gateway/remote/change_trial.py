@@ -20,7 +20,7 @@ class ChangeTrial:
         self, links: Links, terms: Terms, timeout: float, now: Callable[[], float], is_switching_apn: Callable[[], bool]
     ) -> None:
         self._links = links
-        self._deaf, self._unreached, self._lenient = map(set, terms)
+        self._deaf, self._unreached, self._lenient, self._quiet = map(set, terms)
         self._now = now
         self._is_switching_apn = is_switching_apn
         """Until that is over, a link proves only the old one."""
@@ -38,6 +38,7 @@ class ChangeTrial:
                     self._links.centers[name].prove()
             await asyncio.sleep(_POLL)
             self._cross_off()
+        self._deaf -= self._quiet - {name for name, _ in self._troubles()}
         return [*sorted(self._deaf), *sorted(self._unreached)]
 
     def center_reached(self, name: str) -> None:
@@ -67,7 +68,7 @@ class ChangeTrial:
 
     def _cross_off(self) -> None:
         mqtt = self._links.mqtt
-        awaits_mqtt = mqtt and (mqtt.state != "connected" or self._is_switching_apn())
+        awaits_mqtt = mqtt and (not mqtt.takes_messages or self._is_switching_apn())
         self._unreached &= {*self._links.centers, *(["mqtt"] if awaits_mqtt else [])}
         self._deaf &= {
             name

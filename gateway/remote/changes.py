@@ -1,4 +1,4 @@
-"""Takes up the changes made in the console: journals each, and undoes one that loses a panel or a centre."""
+"""Takes up changes from the console and from packages: journals each, and undoes one that loses a panel or a centre."""
 
 import asyncio
 import contextlib
@@ -11,10 +11,11 @@ from gateway.config.settings import Settings
 from gateway.core import Core
 from gateway.driver.registry import load_driver
 from gateway.editing.history import Change, History
+from gateway.editing.package_record import describe_package
 from gateway.ota.trial import RECENTLY
 from gateway.remote.change_trial import ChangeTrial
 from gateway.remote.settings import RemoteSettings
-from gateway.remote.terms import NO_TERMS, Terms, terms_of
+from gateway.remote.terms import NO_TERMS, Terms, quiet_lines, terms_of
 from gateway.runtime.links import Links
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
@@ -46,12 +47,15 @@ class LocalChanges:
         self._tasks = Tasks()
         self._trial: ChangeTrial | None = None
         self._in_force_since = self._now()
+        self.package: dict[str, Any] | None = None
+        """What became of the last site package."""
 
     async def start(self) -> None:
         changes, old = await in_thread(self._history.read), self._core.settings
         if new := _new_settings(changes):  # made while the gateway was stopped
             old = await in_thread(self._settings_before, new[0])
         await self._take_up(changes, self._working(old), old)
+        await self._look_at_package()
 
     async def stop(self) -> None:
         await self._tasks.stop()
@@ -71,6 +75,7 @@ class LocalChanges:
             else:
                 await self._links.reload_points()
             await self._take_up(changes, working, old)
+            await self._look_at_package()
 
     def center_reached(self, name: str) -> None:
         if self._trial:
@@ -78,6 +83,9 @@ class LocalChanges:
 
     def describe(self) -> dict[str, Any] | None:
         return self._trial.describe() if self._trial else None
+
+    async def _look_at_package(self) -> None:
+        self.package = await in_thread(describe_package, self._core.settings.data_dir)
 
     async def _reload(self) -> None:
         await self._settings.reload()
@@ -102,12 +110,13 @@ class LocalChanges:
             return
         for change in unsettled:
             if change.state == "new":
-                paths = ", ".join(change.paths[:_PATHS_TOLD]) if change.action == "edit" else ""
-                self._core.note("settings", f"控制台{_TITLES[change.action]} {paths}".strip())
+                self._core.note("settings", _announcement(change))
         tried = [change for change in unsettled if change.of_settings]
         if tried and tried[-1].state == "new":
             is_insisted_on = [change.action for change in tried] == ["redo"]
             terms = NO_TERMS if is_insisted_on else terms_of(working, _terms_in(tried[0]), old, self._core.settings)
+            if tried[-1].action == "package":
+                terms = terms._replace(quiet=quiet_lines(old, self._core.settings))
             tried[-1].terms = {**terms._asdict(), "back_to": tried[0].terms.get("back_to", tried[0].id)}
         for change in unsettled:
             change.state = "trial" if change in tried[-1:] else "kept"
@@ -127,6 +136,7 @@ class LocalChanges:
             elif await in_thread(self._go_back, change, f"{lost} did not work with it"):
                 await self._reload()
                 self._core.note("settings", f"设置已回退: 未能连接 {lost}")
+            await self._look_at_package()
 
     def _go_back(self, failed: Change, reason: str) -> bool:
         """It blocks."""
@@ -166,6 +176,12 @@ class LocalChanges:
             await in_thread(store)
         except OSError as error:
             log.error("the history of changes cannot be used: %s", error)
+
+
+def _announcement(change: Change) -> str:
+    paths = ", ".join(change.paths[:_PATHS_TOLD]) if change.action in ("edit", "package") else ""
+    title = "站点包修改设置" if change.action == "package" else f"控制台{_TITLES[change.action]}"
+    return f"{title} {paths}".strip()
 
 
 def _new_settings(changes: list[Change]) -> list[Change]:

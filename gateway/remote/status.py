@@ -1,9 +1,10 @@
-"""Everything that `firegate status` shows."""
+"""Everything that `firegate status` shows, and a few figures of it."""
 
 from typing import Any
 
 from gateway.core import Core
 from gateway.events import ALARM_KINDS, Kind
+from gateway.modem.reading import CSQ_UNKNOWN
 from gateway.modem.service import ModemService
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.changes import LocalChanges
@@ -25,6 +26,15 @@ class Status:
         self._settings = settings
         self._upgrader = upgrader
         self._started = core.clock.monotonic()
+
+    def outline(self) -> dict[str, Any]:
+        """Its part of the retained status on MQTT."""
+        csq, package = (self._modem.describe() or {}).get("csq"), self._changes.package
+        return {
+            "signal": None if csq == CSQ_UNKNOWN else csq,
+            "upgrade": self._upgrader.describe()["state"],
+            "package": package and {key: package[key] for key in ("serial", "state")},
+        }
 
     async def report(self) -> dict[str, Any]:
         core, journal = self._core, self._core.journal
@@ -55,5 +65,6 @@ class Status:
             "credentials": self._settings.credentials.problems,
             "settings_on_trial": self._settings.on_trial,
             "change_on_trial": self._changes.describe(),
+            "package": self._changes.package,
             "ota": self._upgrader.describe(),
         }

@@ -62,7 +62,9 @@ def status_lines(status: dict[str, Any]) -> Iterator[str]:
         yield f"settings of {center} are on trial"
     if trial := status.get("change_on_trial"):
         awaited = ", ".join([*trial["sources"], *trial["uplinks"]])
-        yield f"a change in the console is on trial, waiting for {awaited}, {trial['seconds_left']} s left"
+        yield f"a change of the settings is on trial, waiting for {awaited}, {trial['seconds_left']} s left"
+    if package := status.get("package"):
+        yield f"site package {package['serial']}: {_state(package | {'detail': package['reason']})}"
     if ota["last"]:
         yield f"upgrade: {ota['state']}; last: {ota['last']}"
     elif ota["state"] != "idle":

@@ -1,6 +1,6 @@
 """What a change of the settings must show before it is kept. No I/O."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from gateway.config.settings import Settings
@@ -14,6 +14,8 @@ class Terms(NamedTuple):
     uplinks: list[str]
     lenient: list[str]
     """Those that could give no proof before either: a line whose bytes are only passed on, or a centre with no ACK."""
+    quiet: Sequence[str] = ()
+    """Lines that fail only by what they carry, and not by staying silent."""
 
 
 NO_TERMS = Terms([], [], [])
@@ -36,6 +38,12 @@ def terms_of(working: Terms, unproven: Terms, old: Settings, new: Settings) -> T
         uplinks = new.uplink_names
     lenient = {*working.lenient} - {*unproven.sources, *unproven.uplinks} | {*unproven.lenient}
     return Terms(sorted({*sources}), sorted({*uplinks}), [*_heirs(*lines, lenient), *_heirs(*ways_up, lenient)])
+
+
+def quiet_lines(old: Settings, new: Settings) -> list[str]:
+    """With nobody there to make a printer print, silence says nothing against a change that leaves its port alone."""
+    wiring = {(source.driver, source.port, source.line) for source in old.sources if not source.silence_timeout}
+    return [source.name for source in new.sources if (source.driver, source.port, source.line) in wiring]
 
 
 def _heirs(before: dict[str, str], after: dict[str, str], chosen: Collection[str]) -> list[str]:

@@ -6,7 +6,7 @@ import gc
 import logging
 import signal
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gateway.boot import handover, systemd
 from gateway.boot.handover import Handed
@@ -33,6 +33,9 @@ from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
 from gateway.version import __version__
 
+if TYPE_CHECKING:
+    from gateway.remote.office import OfficeRequests
+
 log = logging.getLogger(__name__)
 
 _GUARD_PING = 0.5
@@ -47,10 +50,11 @@ class Daemon:
         self._settings = RemoteSettings(core, links, site)
         self._modem = ModemService(core, lambda: links.uplinks)
         self._changes = LocalChanges(core, links, self._settings, self._modem.is_switching)
-        self._upgrader = Upgrader(core, links, site.path, self._end)
+        self._upgrader = Upgrader(core, links, site.path, self._end, self._changes.follow)
         self._status = Status(core, links, self._settings, self._changes, self._upgrader, self._modem)
         self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
         self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
+        self._office: OfficeRequests | None = None
         self._gaps = Gaps(core.journal, core.clock, core.note)
         self._control = ControlServer(
             {
@@ -73,10 +77,11 @@ class Daemon:
             loop.add_signal_handler(number, self._end, None)
         await self._core.open()
         await self._gaps.start(ports_stayed_open=any(each.port for each in handed.values()))
-        self._links.start(
-            Handlers(self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._center_reached),
-            handed,
-        )
+        handlers = Handlers(
+            self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._center_reached,
+            self._office_request, self._status.outline,
+        )  # fmt: skip
+        self._links.start(handlers, handed)
         self._modem.start()
         await self._settings.start()
         await self._changes.start()
@@ -96,6 +101,8 @@ class Daemon:
             systemd.notify("STOPPING=1")
         await self._control.stop()
         await self._tasks.stop()
+        if self._office:
+            await self._office.stop()
         await self._upgrader.stop()
         await self._changes.stop()
         await self._settings.stop()
@@ -154,11 +161,22 @@ class Daemon:
         if reply.afterwards:
             self._tasks.start(reply.follow_up())
 
+    async def _office_request(self, request: dict[str, Any], room: int) -> dict[str, Any]:
+        if self._office is None:
+            from gateway.remote.errands import Errands
+            from gateway.remote.office import OfficeRequests  # it costs memory, and most days none comes
+
+            errands, core, changes = Errands(self._settings.site.path), self._core, self._changes
+            self._office = OfficeRequests(lambda: core.settings, self._upgrader, errands, lambda: changes.package)
+        return await self._office.answer(request, room)
+
     async def _traffic(self, source: str, after: int = 0) -> dict[str, Any]:
         return {"now": self._core.clock.monotonic(), "chunks": self._source(source).traffic.since(after)}
 
-    async def _lend_port(self, source: str) -> None:
-        if not self._source(source).lend_port(PORT_LOAN):
+    async def _lend_port(self, source: str, only_if_deaf: bool = False) -> None:
+        runner = self._source(source)
+        is_deaf = runner.is_baffled and runner.health.state == "fault"
+        if (only_if_deaf and not is_deaf) or not runner.lend_port(PORT_LOAN):
             raise ControlError("the gateway already hears a panel on this port, so there is nothing to detect")
 
     def _source(self, name: str) -> SourceRunner:

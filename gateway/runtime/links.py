@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateway.boot import systemd
 from gateway.boot.handover import Handed
@@ -23,6 +23,9 @@ class Handlers(NamedTuple):
     relayed: Callable[[Verdict | Answer | Notice], None]
     mqtt_command: Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
     center_reached: Callable[[str, bool], None]
+    office_request: Callable[[dict[str, Any], int], Awaitable[dict[str, Any]]]
+    outline: Callable[[], dict[str, Any]]
+    """The figures of the retained status that are not about a link."""
 
 
 class Links:
@@ -36,6 +39,7 @@ class Links:
         """For each centre with settings on trial, those that last worked."""
         self._core = core
         self._changing = asyncio.Lock()
+        self._backlog, self._backlog_as_of = 0, list[int]()
 
     @property
     def uplinks(self) -> list[Uplink]:
@@ -92,6 +96,21 @@ class Links:
             await asyncio.gather(*(uplink.stop() for uplink in self.uplinks))
         return {name: handed for name, handed in zip(self.sources, stopped, strict=True) if handed}
 
+    async def _outline(self) -> dict[str, Any]:
+        journal, uplinks = self._core.journal, self.uplinks
+        as_of = [journal.last_id, *(sum(journal.queues.position(uplink.name)) for uplink in uplinks)]
+        if as_of != self._backlog_as_of:  # a long one is slow to count
+            self._backlog = max([await journal.backlog(uplink.name) for uplink in uplinks], default=0)
+            self._backlog_as_of = as_of
+        return {
+            "lines": len(self.sources),
+            "lines_up": sum(source.health.state == "ok" for source in self.sources.values()),
+            "centers": len(self.centers),
+            "centers_up": sum(center.state == "connected" for center in self.centers.values()),
+            "backlog": self._backlog,
+            **self._handlers.outline(),
+        }
+
     def _start_missing(self, handed: dict[str, Handed], removed: list[SourceRunner]) -> None:
         core, handlers = self._core, self._handlers
         for source in core.settings.sources:
@@ -107,7 +126,9 @@ class Links:
         if core.settings.mqtt and not self.mqtt:
             from gateway.uplinks.mqtt.uplink import MqttUplink  # paho costs 4 MiB
 
-            self.mqtt = MqttUplink(core, core.settings.mqtt, handlers.mqtt_command)
+            self.mqtt = MqttUplink(
+                core, core.settings.mqtt, handlers.mqtt_command, handlers.office_request, self._outline
+            )
             self.mqtt.start()
 
 

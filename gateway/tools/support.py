@@ -9,9 +9,12 @@ from typing import Any, BinaryIO
 
 from gateway.config.document import DEFAULT_DATA_DIR, ConfigError
 from gateway.config.last_good import data_dir_in_use
+from gateway.config.overrides import overlay
 from gateway.config.settings import Device
 from gateway.config.site import Site, site_in_use
 from gateway.core.clock import Clock
+from gateway.editing.form import without_secrets
+from gateway.editing.yaml_text import plain_tree, rewrite
 from gateway.journal.export import open_journal, with_receipts
 from gateway.journal.reader import Filter
 from gateway.runtime.control import ControlError, ask
@@ -69,6 +72,18 @@ def _json(value: Any) -> str:
 def _settings(site: Site | None) -> Iterator[tuple[str, str]]:
     if site:  # in a file that cannot be understood, the secrets cannot be found
         yield "settings.json", _json(site.settings.to_json() | {"remote_changes": site.overrides.values})
+        yield from _site_folder(site)
+
+
+def _site_folder(site: Site) -> Iterator[tuple[str, str]]:
+    """What a site package can be built from: the settings in force, and the profiles and maps beside them."""
+    document = site.document
+    for path, text in site.overrides.values.items():
+        document = overlay(document, path, text)
+    yield "site/gateway.yaml", rewrite("", without_secrets(plain_tree(document)))  # a comment may hold a password
+    for file, text in site.texts.items():
+        if file != site.path and file.is_relative_to(site.path.parent) and ".." not in file.parts:
+            yield f"site/{file.relative_to(site.path.parent)}", text
 
 
 def _events(data_dir: Path) -> Iterator[tuple[str, str]]:

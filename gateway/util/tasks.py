@@ -23,6 +23,10 @@ class Tasks:
         task.add_done_callback(self._ended)
         return task
 
+    def cancel(self) -> None:
+        for task in self._running:
+            task.cancel()
+
     async def stop(self) -> None:
         others = self._running - {asyncio.current_task()}
         for task in others:

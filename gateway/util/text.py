@@ -1,6 +1,7 @@
 """Keeping other people's text harmless in terminals and spreadsheets, and suggesting what they meant."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -10,6 +11,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def printable(text: str) -> str:
     """With control characters spelled out, so that none can steer a terminal or forge a line."""
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def columns(text: str) -> int:
+    """Its width in a terminal."""
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
 
 
 def spreadsheet_cell(value: object) -> object:

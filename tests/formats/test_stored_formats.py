@@ -9,16 +9,21 @@ from gateway.boot.slots import Slots, read_slots
 from gateway.config.site import site_to_run
 from gateway.console.claim import read_claim
 from gateway.editing.history import History
+from gateway.editing.package_record import read_record
 from gateway.editing.snapshot import Snapshot
-from gateway.ota.bundle import load_public_keys, read_bundle
+from gateway.ota.base import Base
+from gateway.ota.bundle import read_bundle
 from gateway.ota.download import Download
+from gateway.ota.keys import load_public_keys
 from gateway.ota.manifest import damaged_files
+from gateway.ota.package import read_package
 from gateway.wire.objects import Upgrade
 from tests.support.frames import FAULT, FIRE, INSPECTION, fuan
 from tests.support.gateway import firegate, json_lines
 
 V1 = Path(__file__).with_name("v1")
 V2 = V1.with_name("v2")
+FLEET_V1 = V1.with_name("fleet-v1")
 CONSOLE_V1 = V1.with_name("console-v1")
 
 
@@ -70,6 +75,23 @@ def test_a_bundle():
     bundle = read_bundle((V1 / "bundle").read_bytes(), load_public_keys([V1 / "ota.pub"]))
 
     assert [(str(name), data) for name, data in bundle.files()] == [("gateway/version.py", b'__version__ = "1.1.0"\n')]
+
+
+def test_a_small_bundle():
+    bundle = read_bundle((FLEET_V1 / "small.bundle").read_bytes(), load_public_keys([FLEET_V1 / "ota.pub"]))
+    base = Base.of("1.1.0", {"drivers/a.py": b"# a line that is long enough to be copied\nFIRE = 1\n"})
+
+    assert bundle.base == base.name
+    assert [(str(name), data) for name, data in bundle.files(base)] == [
+        ("drivers/a.py", b"# a line that is long enough to be copied\nFIRE = 2\n")
+    ]
+
+
+def test_a_site_package_and_the_record_of_the_last_one():
+    package = read_package((FLEET_V1 / "site.package").read_bytes(), load_public_keys([FLEET_V1 / "ota.pub"]))
+
+    assert (package[:3], read_record(FLEET_V1)) == (("FF1600000001", 7, ["second"]), (7, 1))
+    assert "阳光花园" in Snapshot.unpack(package.site).text
 
 
 def test_an_exported_site_a_history_of_changes_and_a_claim():

@@ -1,7 +1,7 @@
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from gateway.ota import bundle
+from gateway.ota import stream
 from gateway.ota.bundle import read_bundle, write_bundle
 from gateway.ota.errors import UpgradeError
 
@@ -44,6 +44,6 @@ def test_unpacking_is_bounded(monkeypatch):
         list(opened._replace(unpacked_size=1000).files())
     with pytest.raises(UpgradeError, match="more than 128 MiB"):
         list(opened._replace(unpacked_size=2**30).files())
-    monkeypatch.setattr(bundle, "MAX_FILES", 1)
+    monkeypatch.setattr(stream, "MAX_FILES", 1)
     with pytest.raises(UpgradeError, match="more than 1 files"):
         list(opened.files())

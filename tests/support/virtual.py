@@ -219,6 +219,7 @@ class World:
             "centers": [],
         }
         self.is_switching_apn = False
+        self.outline = {}
         self.core = self.links = self.remote = self.changes = None
         self.path = folder / "gateway.yaml"
         self._loop = _Loop(self)
@@ -308,7 +309,7 @@ class World:
             self.changes.center_reached(center)
 
         self.changes = LocalChanges(self.core, self.links, self.remote, lambda: self.is_switching_apn)
-        self.links.start(links.Handlers(refuse, None, None, reached), {})
+        self.links.start(links.Handlers(refuse, None, None, reached, None, self.outline.copy), {})
         await self.remote.start()
         await self.changes.start()
 

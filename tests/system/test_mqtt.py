@@ -41,13 +41,10 @@ def test_events_alarms_and_status_with_no_centre(mqtt_site, line, broker, protoc
     line.write(TANDA_RESET)
     wait_until(lambda: client.on("/alarms")[-1] == [])
     gateway.kill()
-    wait_until(lambda: [status["state"] for status in client.on("/status")] == ["online", "offline"])
+    wait_until(lambda: [status["state"] for status in client.on("/status")][-2:] == ["online", "offline"])
     late = broker.client()
-    wait_until(
-        lambda: (
-            {(m.topic, m.retain) for m in late.messages} == {(f"{TOPIC}/{leaf}", True) for leaf in ("status", "alarms")}
-        )
-    )
+    retained = {(f"{TOPIC}/{leaf}", True) for leaf in ("status", "last-status", "alarms")}
+    wait_until(lambda: {(m.topic, m.retain) for m in late.messages} == retained)
 
 
 def test_twenty_broker_restarts_and_a_sigkill_lose_nothing(mqtt_site, line, broker):
@@ -175,7 +172,7 @@ def test_a_limited_broker_gets_everything_and_status_says_what_is_given_up(mqtt_
     assert all(words in warning for words, warning in zip(LIMITED[limits], uplink["warnings"], strict=True))
     assert LIMITED[limits][0] in gateway.cli("status").stdout
     gateway.kill()
-    wait_until(lambda: [status["state"] for status in client.on("/status")] == ["online", "offline"])
+    wait_until(lambda: [status["state"] for status in client.on("/status")][-2:] == ["online", "offline"])
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,8 @@
 """Trying a port, an APN and a centre before they go into the settings."""
 
-import asyncio
 import contextlib
 import os
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from typing import Any
 
 from bottle import HTTPError
@@ -16,13 +15,11 @@ from gateway.console.served import ServedSite
 from gateway.console.wording import worded, worded_modem
 from gateway.modem.set_up import try_access
 from gateway.ports.listing import serial_ports
-from gateway.runtime.control import PORT_LOAN
 from gateway.tools.center_probe import probe_center
 from gateway.tools.detection import Detector
-from gateway.util.tasks import Tasks
+from gateway.tools.port_loan import borrowed_port
 
 _SECONDS_A_RATE = 3
-_CLOSING_TIME = 0.5
 
 
 class Trying:
@@ -59,7 +56,7 @@ class Trying:
             self._served.ask("lend_port", source=holder)
 
         async def detect() -> dict[str, Any]:
-            async with self._loan_from(holder):
+            async with borrowed_port(self._served.data_dir, holder) if holder else contextlib.nullcontext():
                 finding = await detector.find(may_transmit)
             if finding:
                 return {"keys": finding.source_keys(), "events": finding.events[:20], "advice": []}
@@ -67,22 +64,6 @@ class Trying:
 
         self._detection.start(detect)
         return {"ok": True}
-
-    @contextlib.asynccontextmanager
-    async def _loan_from(self, holder: str | None) -> AsyncIterator[None]:
-        async def renew() -> None:
-            while True:
-                await asyncio.sleep(PORT_LOAN / 3)
-                await asyncio.to_thread(self._served.ask, "lend_port", source=holder)
-
-        renewing = Tasks()
-        if holder:
-            renewing.start(renew())
-            await asyncio.sleep(_CLOSING_TIME)
-        try:
-            yield
-        finally:
-            await renewing.stop()
 
     def _how_detection_stands(self) -> dict[str, Any]:
         return _how_it_stands(self._detection) | {"wants_press": bool(self._detector and self._detector.wants_press)}

@@ -128,11 +128,11 @@ class Codec:
         """This and the next two return the number that the answer will have."""
         return self._client.publish(message.topic, message.payload, qos, message.retained).mid
 
-    def subscribe(self, topic: str) -> int | None:
+    def subscribe(self, topic: str, qos: int) -> int | None:
         if not self._offer.version_5:
-            return self._client.subscribe(topic, qos=1)[1]
+            return self._client.subscribe(topic, qos=qos)[1]
         # Without this, a retained message that arrives live would look like an ordinary one.
-        return self._client.subscribe(topic, options=SubscribeOptions(qos=1, retainAsPublished=True))[1]
+        return self._client.subscribe(topic, options=SubscribeOptions(qos=qos, retainAsPublished=True))[1]
 
     def unsubscribe(self, topic: str) -> int | None:
         return self._client.unsubscribe(topic)[1]

@@ -89,9 +89,9 @@ class BrokerPort(Port, asyncio.BufferedProtocol):
         self.publish(Message(peer, data))
         return not self.lost.done()
 
-    def subscribe(self, filters: Sequence[str]) -> None:
+    def subscribe(self, filters: Sequence[str], qos: int = 1) -> None:
         """Messages are held until `set_reading`. A filter that is refused is asked for again and again."""
-        self._subscriptions = Subscriptions(filters)
+        self._subscriptions = Subscriptions(filters, qos)
         self._subscribe_to_missing()
 
     async def subscribed(self) -> None:

@@ -12,12 +12,12 @@ _MAX_LEFTOVERS = 64
 
 
 class Subscriptions:
-    def __init__(self, filters: Sequence[str]) -> None:
+    def __init__(self, filters: Sequence[str], qos: int = 1) -> None:
         self.missing = dict.fromkeys(filters, "it does not answer")
         """For each filter that the broker has not granted, why."""
         self.asked: dict[int | None, str] = {}
         """Those of them whose SUBACK is awaited, by its number."""
-        self.granted_qos = 1
+        self.granted_qos = self._qos = qos
         self._filters = filters
         self._leftovers: set[str] = set()
         self._sent_at_qos_0 = False
@@ -26,10 +26,10 @@ class Subscriptions:
     def defect(self) -> str:
         return "; ".join(f"the broker refuses the subscription to {name}: {why}" for name, why in self.missing.items())
 
-    def ask_for_missing(self, subscribe: Callable[[str], int | None], wildcards: bool) -> None:
+    def ask_for_missing(self, subscribe: Callable[[str, int], int | None], wildcards: bool) -> None:
         for topic_filter in [name for name in self.missing if name not in self.asked.values()]:
             if wildcards or not {"+", "#"} & set(topic_filter):
-                self.asked[subscribe(topic_filter)] = topic_filter
+                self.asked[subscribe(topic_filter, self._qos)] = topic_filter
             else:  # asking would only make it hang up
                 self.missing[topic_filter] = "it allows no wildcards"
 
@@ -44,7 +44,7 @@ class Subscriptions:
     def accepts(self, topic: str, qos: int) -> bool:
         """A lasting session still has the subscriptions of earlier settings."""
         if wanted := any(topic_matches_sub(topic_filter, topic) for topic_filter in self._filters):
-            was_warned, self._sent_at_qos_0 = self._sent_at_qos_0, not qos
+            was_warned, self._sent_at_qos_0 = self._sent_at_qos_0, qos < self._qos
             if self._sent_at_qos_0 and not was_warned:
                 log.warning("mqtt: %s", next(self.warnings()))
         return wanted
@@ -64,7 +64,7 @@ class Subscriptions:
 
     def warnings(self) -> Iterator[str]:
         lost = "so what is published while the gateway is away is lost"
-        if not self.granted_qos:
+        if self.granted_qos < self._qos:
             yield f"the broker grants only QoS 0, {lost}"
         elif self._sent_at_qos_0:
             yield f"messages are published at QoS 0, {lost}; in ChirpStack, set qos = 1 under [integration.mqtt]"

@@ -2,7 +2,8 @@
 
 The `detector` chooses each setting to try, and asks for a key press where the line needs one. A `hearing` opens the
 port at one setting and feeds every driver, whose reading of it is a `finding`. Bytes that none could read still hold
-`clues` to the right setting. When nothing is found, `advice` says what happened.
+`clues` to the right setting. When nothing is found, `advice` says what happened. Traffic that was `recorded`
+gets the same findings, without a port.
 """
 
 from gateway.tools.detection.detector import Detector

@@ -1,7 +1,7 @@
 """What to tell an installer when no driver was found."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from gateway.driver import Line
 
@@ -15,6 +15,18 @@ def after_silence() -> list[str]:
         "A printer port speaks only when something happens: press 复位 or 自检 while listening.",
         "A panel that must be polled answers only with --probe.",
     ]
+
+
+def after_silence_afar() -> list[str]:
+    return [
+        "Silence: not one byte came. 线路上没有任何数据。",
+        "A printer port speaks only when something happens: have someone press 自检, and detect again.",
+        "A panel that must be polled cannot be detected from afar. Try its driver with a site package.",
+    ]
+
+
+def about_rates(likely: Sequence[int]) -> list[str]:
+    return [f"The bytes would fit a panel at {', '.join(map(str, likely))} baud; AT+UARTBR sets it."] if likely else []
 
 
 def after_noise(heard: Mapping[Line, bytes]) -> list[str]:

@@ -16,7 +16,7 @@ from gateway.tools.detection.clues import TELLING_SIZE, could_be_sent_at, is_pri
 from gateway.tools.detection.finding import Candidate, Finding, candidates
 from gateway.tools.detection.hearing import Hearing, Patience
 
-_COMMON_RATES = (9600, 4800, 2400, 19200, 1200, 38400, 115200)
+COMMON_RATES = (9600, 4800, 2400, 19200, 1200, 38400, 115200)
 _PROBE_TIME = 1.5
 # As multiples of the time for one line setting, which is 3 s by default.
 _COMMON_HEARTBEAT = 3
@@ -195,5 +195,5 @@ class Detector:
     def _lines_to_try(self) -> list[Line]:
         """A receiver does not count stop bits, so those need no trial."""
         kinds = [load_driver(each.source.driver) for each in self._candidates]
-        lines = [*map(Line, _COMMON_RATES), *(line for kind in kinds for line in (kind.line, *kind.other_lines))]
+        lines = [*map(Line, COMMON_RATES), *(line for kind in kinds for line in (kind.line, *kind.other_lines))]
         return list(dict.fromkeys(line._replace(stop_bits=1) for line in lines))[: None if self._is_serial else 1]

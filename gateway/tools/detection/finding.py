@@ -67,6 +67,14 @@ class Finding:
         return {"driver": source.driver, "port": str(source.port), **line, **own}
 
 
+def best_of(findings: list[Finding], size: int, now: float) -> Finding | None:
+    """Once all `size` bytes have been read. None unless it is credible."""
+    for finding in findings:
+        finding.events += finding.driver.finish(now)
+    best = max(findings, key=lambda finding: finding.rank(size), default=None)
+    return best if best and best.rank(size)[0] else None
+
+
 def candidates(port: str) -> list[Candidate]:
     """The drivers that can run on this port, with no settings but those of their variants."""
     found = []

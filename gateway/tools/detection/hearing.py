@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gateway.ports import Port, Receiver, open_port
-from gateway.tools.detection.finding import Candidate, Finding
+from gateway.tools.detection.finding import Candidate, Finding, best_of
 
 _STEP = 0.02
 _ENOUGH_FRAMES = 2
-_MAX_HEARD = 64 * 1024
+MAX_HEARD = 64 * 1024
 
 
 class Patience(NamedTuple):
@@ -46,7 +46,7 @@ class Hearing:
         """`on_step` is told, again and again, for how long it has listened."""
         start = first_at = last_at = time.monotonic()
         self._findings = [Finding(candidate, probing, start) for candidate, probing in self._readers]
-        while len(self.heard) < _MAX_HEARD and not port.lost.done() and not self._is_beyond_doubt():
+        while len(self.heard) < MAX_HEARD and not port.lost.done() and not self._is_beyond_doubt():
             self._send_polls(port)
             await asyncio.sleep(_STEP)
             now = time.monotonic()
@@ -61,7 +61,7 @@ class Hearing:
             if over:
                 break
             on_step(now - start)
-        return self._best()
+        return best_of(self._findings, len(self.heard), time.monotonic())
 
     def _send_polls(self, port: Port) -> None:
         _, probing = self._readers[0]
@@ -80,9 +80,3 @@ class Hearing:
     def _is_beyond_doubt(self) -> bool:
         size = len(self.heard)
         return any(it.driver.frames >= _ENOUGH_FRAMES and it.rank(size)[:2] == (True, 0) for it in self._findings)
-
-    def _best(self) -> Finding | None:
-        for finding in self._findings:
-            finding.events += finding.driver.finish(time.monotonic())
-        best = max(self._findings, key=lambda finding: finding.rank(len(self.heard)))
-        return best if best.rank(len(self.heard))[0] else None

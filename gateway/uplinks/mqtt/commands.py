@@ -1,10 +1,14 @@
-"""Decides whether a message on the command topic may run: never when retained, stale or repeated. No I/O."""
+"""Decides whether a message on the command topic may run. No I/O.
+
+An AT command never runs when it is retained, stale or repeated. A request from the office does no harm twice, and a
+transfer takes hundreds, so those are not remembered.
+"""
 
 import json
 import math
 from collections.abc import Iterable
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateway.core.clock import Clock
 from gateway.driver import Remember
@@ -13,6 +17,11 @@ MAX_MESSAGE = 4096
 MAX_LIFETIME = 3600.0
 """An id is remembered until its command expires, so commands may not live for ever."""
 MAX_REMEMBERED = 1000
+MAX_PIECE = 8192
+"""Of an image or a result, in one message. At 128 kbit/s, a fire waits for less than a second behind it."""
+_MAX_ID = 64
+_AROUND_A_PIECE = 200
+"""The rest of the message that carries one."""
 
 
 class Request(NamedTuple):
@@ -24,6 +33,30 @@ class RefusedError(Exception):
     def __init__(self, reason: str, request_id: str | int | None = None) -> None:
         super().__init__(reason)
         self.request_id = request_id
+
+
+def office_request(payload: bytes) -> dict[str, Any] | None:
+    """None for anything else, which is then judged as a command."""
+    try:
+        message: Any = json.loads(payload) if len(payload) <= 2 * MAX_PIECE else None
+        json.dumps(message, ensure_ascii=False).encode()  # JSON can spell half a surrogate pair
+    except (ValueError, RecursionError):
+        return None
+    is_request = isinstance(message, dict) and "request" in message and "command" not in message
+    return message if is_request and isinstance(message.get("id"), str) and len(message["id"]) <= _MAX_ID else None
+
+
+def piece_size(room: int) -> int:
+    """In base64, within this room for a payload."""
+    return max(min(MAX_PIECE, (room - _AROUND_A_PIECE) * 3 // 4), 1)
+
+
+def argument(request: dict[str, Any], name: str, kind: type, default: object = None) -> Any:
+    """Raises ValueError. No number may be negative."""
+    value = request.get(name, default)
+    if not isinstance(value, kind) or (isinstance(value, int) and value < 0):
+        raise ValueError(f"the request lacks '{name}'")
+    return value
 
 
 class CommandGate:
@@ -64,6 +97,6 @@ class CommandGate:
             sound = math.isfinite(expires) and isinstance(request.command, str) and isinstance(request.id, str | int)
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise RefusedError(form) from None
-        if not sound or not 0 < len(str(request.id)) <= 64:
+        if not sound or not 0 < len(str(request.id)) <= _MAX_ID:
             raise RefusedError(form)
         return request, expires

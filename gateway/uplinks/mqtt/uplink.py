@@ -15,10 +15,12 @@ from gateway.ports import PortError
 from gateway.ports.mqtt import CONNECT_TIMEOUT, BrokerPort, Inbox, Message, Terms, connect_broker
 from gateway.uplinks.batch import Batch, Outcome, Urgency
 from gateway.uplinks.claims import Claim
-from gateway.uplinks.mqtt.commands import CommandGate, RefusedError
+from gateway.uplinks.mqtt.alarms import AlarmsTopic
+from gateway.uplinks.mqtt.commands import CommandGate, RefusedError, office_request
 from gateway.uplinks.mqtt.patience import Patience
+from gateway.uplinks.mqtt.retained import RetainedTopics
 from gateway.uplinks.mqtt.size import SizeLimit, fitted
-from gateway.uplinks.mqtt.state import StateTopics
+from gateway.uplinks.mqtt.status import Outline, StatusTopic
 from gateway.uplinks.mqtt.subscriber import Subscriber
 from gateway.uplinks.told import Change
 from gateway.uplinks.uplink import LinkError, Uplink
@@ -33,13 +35,17 @@ WINDOW_BYTES = 12 * 1024
 _MEMORY = "mqtt/commands"  # no source can have this name
 
 RunCommand = Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
+AnswerRequest = Callable[[dict[str, Any], int], Awaitable[dict[str, Any]]]
 
 
 class MqttUplink(Uplink):
-    def __init__(self, core: Core, settings: Mqtt, run_command: RunCommand) -> None:
+    def __init__(
+        self, core: Core, settings: Mqtt, run_command: RunCommand, answer_request: AnswerRequest, outline: Outline
+    ) -> None:
         super().__init__(core, "mqtt", str(settings.url), committed_only=True)
         self._settings = settings
         self._run_command = run_command
+        self._answer_request = answer_request
         self._now = core.clock.monotonic
         self._port: BrokerPort | None = None
         self._handshake: asyncio.Timeout | None = None
@@ -49,7 +55,9 @@ class MqttUplink(Uplink):
         self._for_connack, self._for_puback = Patience(), Patience()
         self._timer = Timer(self.pump)
         self._size_limit = SizeLimit()
-        self._state = StateTopics(core, settings, self._size_limit, self._fire_under_way)
+        self._retained = RetainedTopics(self._now)
+        self._status = StatusTopic(core, settings, self._retained, self._size_limit, outline, self._fire_under_way)
+        self._alarms = AlarmsTopic(core, settings, self._retained, self._size_limit, self._fire_under_way)
         self._commands: asyncio.Queue[Message] = asyncio.Queue(16)
         self._subscriber = Subscriber(self.outbox.reconciler.claims.at)
         self.outbox.reconciler.claims.look_through(self._subscriber.claim)
@@ -60,17 +68,23 @@ class MqttUplink(Uplink):
     def url(self) -> str:
         return str(self._settings.url)
 
+    @property
+    def takes_messages(self) -> bool:
+        """A broker may let us in, and then deny every topic."""
+        return self._port is not None and self._port.largest_accepted > 0
+
     def start(self) -> None:
         super().start()
         self.core.journal.on_settled.append(self.wake)
-        self.core.journal.on_append.append(self._state.appended)
+        self.core.journal.on_append.extend((self._status.appended, self._alarms.appended))
         if self._settings.commands:
             self.tasks.start(self._obey_in_order())
 
     async def stop(self) -> None:
         await super().stop()
         self.core.journal.on_settled.remove(self.wake)
-        self.core.journal.on_append.remove(self._state.appended)
+        self.core.journal.on_append.remove(self._status.appended)
+        self.core.journal.on_append.remove(self._alarms.appended)
 
     def reconnect(self, reason: str) -> None:
         if self._port:
@@ -80,7 +94,7 @@ class MqttUplink(Uplink):
         described, warnings = await super().describe(), list[str]()
         if port := self._port:
             found = port.defect, *port.terms.given_up(), *self._size_limit.warnings(self._now())
-            warnings = [*filter(None, found), *self._state.warnings()]
+            warnings = [*filter(None, found), *self._alarms.warnings(), *self._retained.warnings()]
         return described | {"detail": described["detail"] or "; ".join(warnings), "warnings": warnings}
 
     async def serve(self) -> None:
@@ -94,8 +108,8 @@ class MqttUplink(Uplink):
                 log.warning("mqtt: %s", loss)
             port.subscribe([f"{self._settings.topic}/at"] if self._settings.commands else [])
             port.set_reading(True)
-            helpers.start(self._state.keep_status(port))
-            helpers.start(self._state.keep_alarms(port))
+            for keep in (self._status.keep, self._status.keep_copy, self._alarms.keep):
+                helpers.start(keep(port))
             self.pump()
             raise LinkError(await port.lost)
         finally:
@@ -119,7 +133,7 @@ class MqttUplink(Uplink):
 
     async def _connect(self) -> BrokerPort:
         """While a fire waits, there is no time to ask for terms that the broker refused on the last link."""
-        settings, inbox, will = self._settings, Inbox(self._command_arrived), self._state.status(online=False)
+        settings, inbox, will = self._settings, Inbox(self._command_arrived), self._status.will
         offer, self._accepted_offer = self._accepted_offer if self.outbox.fire_waiting else None, None
         self._for_connack.begin(began := self._now())
         try:
@@ -217,6 +231,9 @@ class MqttUplink(Uplink):
         while True:
             message = await self._commands.get()
             try:
+                if not message.retained and (asked := office_request(message.payload)):
+                    await self._serve_office(asked)
+                    continue
                 request, notes = gate.admit(message.payload, message.retained)
                 for note in notes:
                     journal.remember(_MEMORY, *note)
@@ -224,13 +241,22 @@ class MqttUplink(Uplink):
                 await self._run_command(request.command, partial(self._answer, request.id))
             except RefusedError as error:
                 log.warning("mqtt: refused a command: %s", error)
-                self._answer(error.request_id, False, f"\r\n+ERROR:{error}\r\nERROR\r\n")
+                text, now = f"\r\n+ERROR:{error}\r\nERROR\r\n", int(self.core.clock.now().timestamp())
+                self._reply({"id": error.request_id, "ok": False, "text": text, "now": now})
             except Exception:  # one command's bug must not end remote control
                 log.exception("mqtt: a command failed")
 
-    def _answer(self, request_id: str | int | None, ok: bool, text: str) -> None:
+    async def _serve_office(self, request: dict[str, Any]) -> None:
         if port := self._port:
-            port.publish(self._message(port, "at/reply", {"id": request_id, "ok": ok, "text": text}))
+            room = self._size_limit.room(port.terms, f"{self._settings.topic}/at/reply", self._now())
+            self._reply({"id": request["id"], **await self._answer_request(request, room)})
+
+    def _answer(self, request_id: str | int | None, ok: bool, text: str) -> None:
+        self._reply({"id": request_id, "ok": ok, "text": text})
+
+    def _reply(self, body: dict[str, Any]) -> None:
+        if port := self._port:
+            port.publish(self._message(port, "at/reply", body))
 
     def _message(self, port: BrokerPort, leaf: str, body: dict[str, Any]) -> Message:
         topic = f"{self._settings.topic}/{leaf}"

@@ -43,7 +43,8 @@ export function softwareCard() {
   const asked = (question, yes, path) => async () => await confirmed(say(question), say(yes)) && await post(path, undefined, 120000) && say("restarting");
   const upgrade = (body) => result.run(async () => {
     result.tell("busy", say("upgradeChecking"));
-    return say("upgradeTaken", (await call("api/upgrade", { method: "PUT", body, patience: UPGRADE_PATIENCE_MS })).version);
+    const { version } = await call("api/upgrade", { method: "PUT", body, patience: UPGRADE_PATIENCE_MS });
+    return say(version ? "upgradeTaken" : "packageTaken", version);
   });
   const controls = row(
     fileButton("bundle", say("upgradeFromFile"), upgrade),

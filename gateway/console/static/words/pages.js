@@ -231,13 +231,15 @@ export const PAGES = {
   "change redo": ["再次采用", "Made again"], "change replaced": ["已被后来的修改取代", "Replaced since"],
   undoneByGateway: ["已自动改回：{0}", "Undone by the gateway: {0}"],
   "change set-up": ["初始设置", "Set-up"], "change edit": ["修改设置", "Edit"], "change table": ["点位表", "Point table"],
-  "change import": ["导入站点", "Import"], "change undo": ["撤销", "Undo"], "change new": ["等待网关", "Not yet applied"],
+  "change import": ["导入站点", "Import"], "change package": ["站点包", "Site package"],
+  "change undo": ["撤销", "Undo"], "change new": ["等待网关", "Not yet applied"],
   "change trial": ["试用中", "On trial"], "change kept": ["已生效", "Applied"], "change undone": ["已自动改回", "Undone"],
 
   // Upkeep
   software: ["软件和支持", "Software and support"], runningVersion: ["当前版本 {0} ", "Version {0} "],
-  softwareHelp: ["升级包须有签名，公钥在“升级”一节上传。新版本不正常会自动退回。", "A bundle must be signed by a key listed under Upgrades. A version that fails is rolled back."],
+  softwareHelp: ["升级包和站点包须有签名，公钥在“升级”一节上传。新版本不正常会自动退回。", "A bundle or a site package must be signed by a key listed under Upgrades. A version that fails is rolled back."],
   upgradeFromFile: ["从文件升级", "Upgrade from a file"], upgradeChecking: ["正在校验和自检…", "Verifying and self-testing…"],
+  packageTaken: ["站点包已生效，正在试用。", "The site package is in place, and on trial."],
   upgradeTaken: ["{0} 已通过自检，即将切换。", "{0} passed its self-test, and is next."],
   "ota receiving": ["接收中", "Receiving"], "ota verifying": ["校验中", "Verifying"], "ota testing": ["自检中", "Testing"],
   "ota switching": ["切换中", "Switching"], "ota on trial": ["试运行", "On trial"],
@@ -249,4 +251,18 @@ export const PAGES = {
   replacementHelp: ["站点文件包含设置、点位表、证书和密码，不含历史记录。请妥善保管。", "It holds the settings, tables, certificates and passwords, and no history. Keep it safe."],
   importAsk: ["用这个文件替换现在的全部设置和点位表？之后可以撤销。", "Replace all settings and tables with this file's? It can be undone."],
   imported: ["已导入。", "Imported."],
+
+  // The fleet
+  "fleet title": ["全部站点", "All sites"], "fleet search": ["按名称、地址、标签或版本查找", "Find by name, address, tag or version"],
+  "fleet all": ["站点总数", "Sites"], "fleet burning": ["有火警", "With a fire"], "fleet away": ["离线或失联", "Offline or silent"],
+  "fleet ailing": ["有故障", "With a fault"], "fleet site": ["站点", "Site"], "fleet state": ["状态", "State"],
+  "fleet fires": ["火警", "Fires"], "fleet faults": ["故障", "Faults"], "fleet lines": ["线路", "Lines"],
+  "fleet centers": ["中心", "Centres"], "fleet backlog": ["积压", "Backlog"], "fleet signal": ["信号", "Signal"],
+  "fleet version": ["版本", "Version"], "fleet heard": ["最近上报", "Last heard"],
+  "fleet online": ["在线", "Online"], "fleet silent": ["失联", "Silent"], "fleet offline": ["离线", "Offline"],
+  "fleet justNow": ["刚刚", "Just now"], "fleet ago": ["{0}前", "{0} ago"],
+  "fleet upgrading": ["升级中", "Upgrading"], "fleet undone": ["站点包已撤销", "Package undone"],
+  "fleet more": ["另有 {0} 个站点未显示，请用查找。", "{0} more are not shown; search for them."],
+  "fleet brokerDown": ["与 MQTT 服务器的连接已断开，以下不是实时数据：{0}", "The broker is away, so this is not live: {0}"],
+  "fleet serverDown": ["firegate fleet serve 没有应答，以下不是实时数据。", "firegate fleet serve does not answer, so this is not live."],
 };

@@ -3,7 +3,7 @@ export const SETTINGS = {
   device: ["站点", "Site"], sources: ["线路", "Line"], centers: ["中心", "Centre"], mqtt: ["MQTT 上传", "MQTT"],
   ota: ["升级", "Upgrades"], console: ["控制台", "Console"], journal: ["存储", "Journal"], readings: ["读数", "Readings"],
   remote: ["设置试用", "Trials"], modem: ["4G 上网", "4G"], data_dir: ["数据目录", "Data folder"],
-  name: ["名称", "Name"], address: ["设备地址", "Address"], timezone: ["时区", "Time zone"],
+  name: ["名称", "Name"], address: ["设备地址", "Address"], timezone: ["时区", "Time zone"], tags: ["标签", "Tags"],
 
   // A line
   driver: ["主机型号", "Panel"], port: ["端口", "Port"], baud: ["波特率", "Baud rate"], data_bits: ["数据位", "Data bits"],
@@ -57,6 +57,7 @@ export const SETTINGS = {
   password_env: ["存放密码的环境变量", "Password variable"], client_id: ["客户端标识", "Client id"], protocol: ["协议版本", "Protocol"],
   keepalive: ["保活间隔（秒）", "Keep-alive (s)"], topic: ["主题", "Topic"], commands: ["接受远程命令", "Take commands"],
   alarms_max_bytes: ["报警列表最大字节数", "Alarm list: most bytes"], alarms_bytes_per_day: ["报警列表每天的流量（字节）", "Alarm list: bytes a day"],
+  status_bytes_per_day: ["状态每天的流量（字节）", "Status: bytes a day"],
   public_keys: ["信任的公钥", "Trusted keys"], confirm_timeout: ["试用时限（秒）", "Time for a trial (s)"],
   stall_timeout: ["传输中断判定（秒）", "Stall timeout (s)"], max_size: ["升级包最大字节数", "Largest bundle"],
   allow_downgrade: ["允许降级", "Allow downgrades"], max_events: ["最多保存条数", "Events kept"], period: ["上传周期（秒）", "Period (s)"],

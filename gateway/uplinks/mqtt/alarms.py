@@ -1,35 +1,36 @@
-"""The retained topics: that the gateway is online, and the list of standing alarms. Neither may hold up the events."""
+"""The retained topic `alarms`: the list of those that stand. It may not hold up the events."""
 
 import asyncio
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator
 
 from gateway.config.settings import Mqtt
 from gateway.core import Core
 from gateway.events import ALARM_KINDS, Kind, Record
 from gateway.journal.standing import state_key
-from gateway.ports.mqtt import BrokerPort, Message
+from gateway.ports.mqtt import BrokerPort
 from gateway.ports.mqtt.terms import packet_size
 from gateway.uplinks.mqtt.budget import Budget
-from gateway.uplinks.mqtt.size import SizeLimit, as_many_as_fit, encode
+from gateway.uplinks.mqtt.retained import RetainedTopics
+from gateway.uplinks.mqtt.size import SizeLimit, as_many_as_fit
 from gateway.util.tasks import wait_for_event
-from gateway.version import __version__
 
 MAX_LISTED_ALARMS = 500
 _SMALLEST_ENTRY = 200
 _LIST_PAUSE = 0.5
 """A storm of alarms must not have the list made anew for each one."""
 _BEHIND_A_FIRE = 0.05
-_LONGEST_REST = 600.0
 
 
-class StateTopics:
+class AlarmsTopic:
     """It lasts across links."""
 
-    def __init__(self, core: Core, settings: Mqtt, limit: SizeLimit, fire_under_way: Callable[[], bool]) -> None:
+    def __init__(
+        self, core: Core, settings: Mqtt, retained: RetainedTopics, limit: SizeLimit, fire_under_way: Callable[[], bool]
+    ) -> None:
         self._core = core
         self._settings = settings
+        self._retained = retained
         self._limit = limit
         self._fire_under_way = fire_under_way
         self._now = core.clock.monotonic
@@ -41,13 +42,6 @@ class StateTopics:
         self._fires_listed: set[object] = set()
         self._cut = ""
         self._next_list_at = 0.0
-        self._failures = Counter[str]()
-        self._resting_until: dict[str, float] = {}
-
-    def status(self, online: bool) -> Message:
-        body = {"state": "online" if online else "offline", "online": online, "version": __version__}
-        payload = encode(body | {"address": self._core.settings.device.address})
-        return Message(f"{self._settings.topic}/status", payload, retained=True)
 
     def appended(self, record: Record) -> None:
         if record.event.kind in ALARM_KINDS or record.event.kind is Kind.RESET:
@@ -59,21 +53,11 @@ class StateTopics:
             yield self._cut
         if self._next_list_at > now + 1:
             yield f"alarms is behind, and waits {self._next_list_at - now:.0f} s for alarms_bytes_per_day"
-        for topic, until in self._resting_until.items():
-            if until > now:
-                yield f"the broker does not take {topic}; it is tried again in {until - now:.0f} s"
 
-    async def keep_status(self, port: BrokerPort) -> None:
-        status = self.status(online=True)
-        while True:
-            await self._rest(status.topic)
-            if await self._publish(port, status):
-                return
-
-    async def keep_alarms(self, port: BrokerPort) -> None:
+    async def keep(self, port: BrokerPort) -> None:
         topic, published = f"{self._settings.topic}/alarms", b""
         while True:
-            await self._rest(topic)
+            await self._retained.rest(topic)
             if self._fire_under_way():
                 await asyncio.sleep(_BEHIND_A_FIRE)
                 continue
@@ -88,7 +72,7 @@ class StateTopics:
                 await wait_for_event(self._changed, (self._next_list_at or math.inf) - self._now())
             else:
                 budget.spend(size, self._now())
-                if await self._publish(port, Message(topic, payload, retained=True)):
+                if await self._retained.publish(port, topic, payload):
                     published, self._fires_listed = payload, fires
 
     async def _list(self, room: int) -> tuple[bytes, set[object]]:
@@ -100,21 +84,3 @@ class StateTopics:
         is_cut = listed < len(standing) or listed == MAX_LISTED_ALARMS < total
         self._cut = f"alarms lists the first {listed} of {total}, in {room} bytes at most" if is_cut else ""
         return payload, {state_key(record) for record in standing[:listed] if record.event.kind is Kind.FIRE}
-
-    async def _rest(self, topic: str) -> None:
-        await asyncio.sleep(self._resting_until.get(topic, 0) - self._now())
-
-    async def _publish(self, port: BrokerPort, message: Message) -> bool:
-        """A topic that is denied, or keeps ending the link, is left alone ever longer, lest it starve the events."""
-        topic, answer = message.topic, asyncio.get_running_loop().create_future()
-        port.publish(message, answer.set_result)
-        try:
-            accepted: bool = await asyncio.shield(answer)
-        except asyncio.CancelledError:
-            self._failures[topic] += 1
-            rest = 4.0 ** min(self._failures[topic] - 2, 9) if self._failures[topic] > 1 else 0
-            self._resting_until[topic] = self._now() + min(rest, _LONGEST_REST)
-            raise
-        del self._failures[topic]
-        self._resting_until[topic] = 0 if accepted else self._now() + _LONGEST_REST
-        return accepted
