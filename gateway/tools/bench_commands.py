@@ -7,17 +7,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from gateway.config.settings import MAX_BUNDLE
-from gateway.ota.bundle import read_bundle
-from gateway.ota.versions import parse_version
-from gateway.tools.bench_center import BenchCenter, NoAnswerError
-from gateway.util.files import read_limited
+from gateway.ota.image import read_image
+from gateway.tools.bench_gateway import BenchGateway, NoAnswerError
 from gateway.util.threads import in_thread
 from gateway.wire import objects
 from gateway.wire.analog import REPORTING_PERIOD
 from gateway.wire.bits import AnswerStatus
 from gateway.wire.codes import CARD_COMPONENT, CARD_SYSTEM, FIRE_ALARM_SYSTEM, Command, Type
-from gateway.wire.crc import upgrade_crc
 from gateway.wire.units import decode_unit, encode_unit
 
 HELP = """\
@@ -29,33 +25,38 @@ duty [MINUTES]                        duty check (91)
 period SECONDS                        write the reporting period (128)
 write ANALOG_TYPE RAW_VALUE           write another analog value (128)
 tunnel HEX                            bytes for the panel (141)
-upgrade FILE                          push a bundle (134 to 137)
+upgrade FILE                          push a bundle or a site package (134 to 137)
 target [COMPONENT_TYPE ADDRESS]       aim AT, period and write at a device behind the gateway, or back at it
 raw COMMAND HEX                       any data unit
+gateways                              list those that are connected
+to [ADDRESS | all]                    send what follows to one or all, or again to the one heard last
 wait SECONDS, quit"""
 
 _AT_TIMEOUT = 30.0
 
+Target = tuple[int, int, int, int]
+"""A device behind a gateway: its system's type and address, and its own."""
+
+
+def parse_target(text: str) -> Target | None:
+    component_type, address = _numbers(text, 0, 0)
+    return (0, 0, component_type, address) if text else None
+
 
 class BenchCommands:
-    def __init__(self, center: BenchCenter, progress: Callable[[int, int], None]) -> None:
-        self._center = center
+    def __init__(self, gateway: BenchGateway, target: Target | None, progress: Callable[[int, int], None]) -> None:
+        self._gateway = gateway
+        self._target = target
         self._progress = progress
-        self._target: tuple[int, int, int, int] | None = None
 
     async def run(self, line: str) -> bool:
         """Whether the device accepted it. Raises ValueError for a line that makes no sense."""
         word, _, rest = line.partition(" ")
         word, rest = word.lower(), rest.strip()
-        await self._center.wait_for_device()
         if word.startswith("at"):
             return await self._at(rest if word == "at" and rest else line)
         if word == "upgrade":
             return await self._upgrade(Path(rest))
-        if word == "target":
-            component_type, address = _numbers(rest, 0, 0)
-            self._target = (0, 0, component_type, address) if rest else None
-            return True
         if word == "raw":
             command, _, unit = rest.partition(" ")
             return await self._send(Command(int(command)), bytes.fromhex(unit) or b"\0")
@@ -63,8 +64,8 @@ class BenchCommands:
         return await self._send(Command.REQUEST if word == "query" else Command.CONTROL, encode_unit(flag, [item]))
 
     @property
-    def _component(self) -> tuple[int, int, int, int]:
-        return self._target or (CARD_SYSTEM, 0, CARD_COMPONENT, self._center.device & 0xFFFF_FFFF)
+    def _component(self) -> Target:
+        return self._target or (CARD_SYSTEM, 0, CARD_COMPONENT, self._gateway.address & 0xFFFF_FFFF)
 
     def _downlink(self, word: str, rest: str) -> tuple[int, Any]:
         match word:
@@ -76,7 +77,9 @@ class BenchCommands:
             case "init":
                 return Type.INITIALISE, objects.Query()
             case "time":
-                return Type.SET_CLOCK, objects.Clock(datetime.fromisoformat(rest) if rest else self._center.clock.now())
+                return Type.SET_CLOCK, objects.Clock(
+                    datetime.fromisoformat(rest) if rest else self._gateway.clock.now()
+                )
             case "duty":
                 return Type.DUTY_CHECK, objects.DutyCheck(*_numbers(rest, 5))
             case "period":
@@ -89,26 +92,25 @@ class BenchCommands:
         raise ValueError("unknown command; 'help' lists them")
 
     async def _send(self, command: Command, unit: bytes) -> bool:
-        return (await self._center.request(command, unit)).command != Command.NAK
+        return (await self._gateway.request(command, unit)).command != Command.NAK
 
     async def _at(self, text: str) -> bool:
         unit = encode_unit(Type.REMOTE_COMMAND, [objects.RemoteText(*self._component, text)])
-        reply = await self._center.request(Command.CONTROL, unit)
+        reply = await self._gateway.request(Command.CONTROL, unit)
         while reply.command != Command.NAK:
             if (
                 reply.type == Type.REMOTE_ANSWER
                 and not (status := decode_unit(reply.unit)[0].status) & AnswerStatus.IN_PROGRESS
             ):
                 return bool(status & AnswerStatus.SUCCESS)
-            reply = await self._center.next_reply(_AT_TIMEOUT)
+            reply = await self._gateway.next_reply(_AT_TIMEOUT)
         return False
 
     async def _upgrade(self, path: Path) -> bool:
-        data = await in_thread(read_limited, path, MAX_BUNDLE)
-        version = parse_version(read_bundle(data, None).version)
-        image = objects.Upgrade(*self._component[2:], random.randrange(256), version, len(data), upgrade_crc(data))
-        while not self._center.uploads.empty():
-            self._center.uploads.get_nowait()
+        data, crc, version, *_ = await in_thread(read_image, path)
+        image = objects.Upgrade(*self._component[2:], random.randrange(256), version, len(data), crc)
+        while not self._gateway.uploads.empty():
+            self._gateway.uploads.get_nowait()
         if not await self._send(Command.CONTROL, encode_unit(Type.UPGRADE_OFFER, [image])):
             return False
         start = await self._upgrade_start()
@@ -122,7 +124,7 @@ class BenchCommands:
     async def _upgrade_start(self) -> objects.Upgrade:
         try:
             async with asyncio.timeout(_AT_TIMEOUT):
-                while (upload := await self._center.uploads.get()).type != Type.UPGRADE_START:
+                while (upload := await self._gateway.uploads.get()).type != Type.UPGRADE_START:
                     pass
         except TimeoutError:
             raise NoAnswerError("the device did not send type 137") from None
