@@ -2,7 +2,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import backlog, deadline, dots, footprint, latency
+from benchmarks import backlog, deadline, dots, fleet, footprint, latency
 
 MEASURES = {
     "latency": latency.measure,
@@ -10,6 +10,7 @@ MEASURES = {
     "idle": footprint.idle,
     "drain": backlog.drain,
     "stampede": backlog.stampede,
+    "fleet": fleet.measure,
     "dots": dots.measure,
     "deadline": deadline.measure,  # last, since it lowers this process's priority for good
 }

@@ -32,7 +32,8 @@ COMMANDS = {
     "replay": "play a capture into a driver or a port",
     "support": "make a support bundle",
     "console": "serve the web console",
-    "ota": "make keys, and build or install upgrades",
+    "ota": "make keys, and build or install upgrades and site packages",
+    "fleet": "list, command and upgrade many sites through an MQTT broker",
     "adopt": "take over a gateway.yaml from the boot partition",
 }
 

@@ -33,7 +33,7 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-_CHALLENGE = {"WWW_Authenticate": 'Basic realm="firegate", charset="UTF-8"'}
+CHALLENGE = {"WWW_Authenticate": 'Basic realm="firegate", charset="UTF-8"'}
 
 
 class Need(IntEnum):
@@ -64,7 +64,7 @@ class Gate:
         if not is_open_to_all and need > self.standing():
             if self.password() is None:
                 raise HTTPError(403, "choose a password first")
-            raise HTTPError(401, "a password is needed", **({} if is_from_page() else _CHALLENGE))
+            raise HTTPError(401, "a password is needed", **({} if is_from_page() else CHALLENGE))
         if request.method not in ("GET", "HEAD"):
             # A form cannot set this header, and a script of another origin may not.
             origin = request.get_header("Origin")
@@ -118,7 +118,7 @@ class Gate:
     def _judge(self, password: Claim | str | None) -> Need:
         if password is None:
             # Another site's name can be made to resolve to this box, and its pages would then count as ours.
-            name = _host_name()
+            name = host_name()
             if is_loopback(name) and is_loopback(peer()):
                 return Need.WATCHER
             if self._host == LAN and not is_loopback(peer()) and _cannot_be_rebound(name):
@@ -171,7 +171,7 @@ def _cookie_name() -> str:
     return f"firegate-{port if port.isascii() and port.isdigit() else 80}"
 
 
-def _host_name() -> str:
+def host_name() -> str:
     try:
         return urlsplit(f"//{request.get_header('Host', '')}").hostname or ""
     except ValueError:

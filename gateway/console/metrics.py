@@ -1,17 +1,21 @@
 """The gateway's status in Prometheus's text format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gateway.modem.reading import CSQ_UNKNOWN
 
-_Family = tuple[str, str, list[tuple[dict[str, str], float]]]
+Family = tuple[str, str, list[tuple[dict[str, str], float]]]
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
 
 
 def render_metrics(status: dict[str, Any] | None) -> str:
+    return as_text(_families(status))
+
+
+def as_text(families: Iterable[Family]) -> str:
     lines = []
-    for name, summary, samples in _families(status):
+    for name, summary, samples in families:
         lines += [
             f"# HELP firegate_{name} {summary}",
             f"# TYPE firegate_{name} {'counter' if name.endswith('_total') else 'gauge'}",
@@ -41,7 +45,7 @@ def _trouble(uplink: dict[str, Any]) -> str:
     return "not confirming" if uplink["state"] == "unconfirmed" else "down"
 
 
-def _families(status: dict[str, Any] | None) -> Iterator[_Family]:
+def _families(status: dict[str, Any] | None) -> Iterator[Family]:
     yield "up", "Whether the gateway answers.", [({}, status is not None)]
     if status is None:
         return
@@ -72,7 +76,7 @@ def _families(status: dict[str, Any] | None) -> Iterator[_Family]:
         yield from _modem_families(modem)
 
 
-def _modem_families(modem: dict[str, Any]) -> Iterator[_Family]:
+def _modem_families(modem: dict[str, Any]) -> Iterator[Family]:
     """A signal that is not known has no sample."""
     names = {key: modem[key] for key in ("state", "operator", "technology", "iccid", "imei")}
     yield "modem_info", "The modem's state, network and numbers.", [(names, 1)]

@@ -1,6 +1,7 @@
 """Every parser, as a function of bytes that must not raise, hang or hoard. Each comes with some valid input."""
 
 import contextlib
+import json
 import tempfile
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -13,10 +14,14 @@ from gateway.driver.registry import driver_names, load_driver
 from gateway.editing.snapshot import Snapshot
 from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.events import Event, Kind, Record
+from gateway.fleet.metrics import render_metrics
+from gateway.fleet.roster import Choice, Roster
 from gateway.language import CHINESE, translate
 from gateway.ota import transfer
-from gateway.ota.bundle import read_bundle
+from gateway.ota.base import base_named_in
+from gateway.ota.difference import difference, patched
 from gateway.ota.errors import UpgradeError
+from gateway.ota.image import Image
 from gateway.points.export import table_as_csv
 from gateway.points.table import study_table
 from gateway.tools.adhoc import adhoc_source
@@ -25,13 +30,14 @@ from gateway.tools.hextext import HexError, read_hex
 from gateway.tools.recording import CaptureError, read_chunks, read_header
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.packer import Packer
-from gateway.uplinks.mqtt.commands import CommandGate, RefusedError
+from gateway.uplinks.mqtt.commands import CommandGate, RefusedError, office_request
 from gateway.util.files import UnreadableError, decode_saved_text
 from gateway.wire.frame import FrameReader
 from gateway.wire.units import LayoutError, decode_unit
 from tests.points import workbooks
 from tests.support import ROOT
 from tests.support.center import SEND, at_unit, frame
+from tests.support.fleet import status_of
 from tests.support.frames import fuan_frame, orena, simplex
 from tests.support.gbt30269 import crc
 from tests.support.modbus import alarm_map, rtu
@@ -259,13 +265,31 @@ def mqtt_command(data):
 def bundle(data):
     """Its label only: the rest is read after the signature has been checked."""
     with contextlib.suppress(UpgradeError):
-        read_bundle(data, None)
+        Image.of(data)
+    base_named_in(data)
+
+
+def bundle_difference(data):
+    old, _, new = data.partition(b"\0")
+    assert patched(old, difference(old, new), len(new)) == new
+    with contextlib.suppress(UpgradeError):
+        assert len(patched(old, new, 4096)) <= 4096 + len(data)
+
+
+def site_status(data):
+    roster = Roster()
+    for leaf in ("status", "last-status", "alarms"):
+        roster.take("firegate/FF1600000001", leaf, data, None)
+    sites = roster.sites(NOW.timestamp(), Choice())
+    (render_metrics(sites) + json.dumps([site.to_json() for site in sites], ensure_ascii=False)).encode()
+    office_request(data)
 
 
 _UNITS = [at_unit("AT+VER"), bytes.fromhex("0a 01 00 01 33 02 05 01 02 4142 02 78563412 350904070917")]
 _UPGRADE = "8601 01020300 8301000000 04000000 5a07 feed 8801 07 8301000000 01000000 0200 4142 feed"
 _UPGRADE += "8701 01020300 8301000000 07"
 _MANIFEST = b'{"version": "1.2.3", "python": "", "requires": [], "unpacked_size": 0}'
+_SITE_LABEL = b'{"address": "FF1600000001", "serial": 1, "dropped": []}'
 _POINTS = [["回路", "地址", "楼层", "位置"], [1, "2-8", 3, "走廊"], [2, 5.0, "B1", "车库"]]
 _XLSX_PARTS = workbooks.unzipped(workbooks.xlsx({"L1": _POINTS}, merged=["C2:C3"]))
 _SEEDS = {
@@ -285,7 +309,16 @@ _SEEDS = {
     capture: [b'{"capture": "firegate", "format": 1}\n{"t": 0.5, "direction": "in", "hex": "f0"}\n'],
     hex_text: [b"[12:01:02.123] RX: 0xF0, 00 01H\n00000000: f000 01a2  ....\n"],
     mqtt_command: [b'{"id": "a", "command": "AT", "expires": "2026-01-05T12:00:00+08:00"}'],
-    bundle: [b"FIREGATE\1" + bytes(64) + len(_MANIFEST).to_bytes(4, "little") + _MANIFEST],
+    bundle_difference: [SITE.encode() + b"\0" + SITE.replace("fuan", "tanda").encode()],
+    site_status: [
+        json.dumps(status_of("FF1600000001")).encode(),
+        b'[{"kind": "fire"}]',
+        b'{"id": "a", "request": "end"}',
+    ],
+    bundle: [
+        b"FIRESITE\1" + bytes(64) + len(_SITE_LABEL).to_bytes(4, "little") + _SITE_LABEL,
+        b"FIREGATE\1" + bytes(64) + len(_MANIFEST).to_bytes(4, "little") + _MANIFEST,
+    ],
 }
 _DRIVERS = sorted({*driver_names(), *_REPAIRS})
 NAMES = [*_DRIVERS, *(function.__name__ for function in _SEEDS)]

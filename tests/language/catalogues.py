@@ -17,6 +17,7 @@ CATALOGUES = {path.name: path for path in catalogues(CHINESE)}
 FOREIGN = ("argparse.po", "system.po")
 """Their messages come from Python, its libraries and the operating system."""
 AREAS = {
+    "fleet.po": ("gateway/fleet/", "gateway/cli/fleet", "gateway/remote/office.py", "gateway/remote/errands.py"),
     "modem.po": ("gateway/modem/",),
     "points.po": ("gateway/points/", "gateway/cli/points.py"),
     "detect.po": ("gateway/tools/detection", "gateway/cli/detect.py", "gateway/cli/capture.py"),

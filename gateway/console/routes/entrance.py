@@ -10,7 +10,7 @@ from gateway.console.claim import Claim
 from gateway.console.routes.common import Route, sent
 from gateway.console.served import ServedSite
 
-_STATIC = Path(__file__).parents[1] / "static"
+STATIC = Path(__file__).parents[1] / "static"
 
 
 class Entrance:
@@ -19,7 +19,7 @@ class Entrance:
         self._gate = gate
         self.routes = [
             Route("GET", "/", self._page, Need.NOTHING),
-            Route("GET", "/static/<name:path>", lambda name: static_file(name, _STATIC), Need.NOTHING),
+            Route("GET", "/static/<name:path>", lambda name: static_file(name, STATIC), Need.NOTHING),
             Route("GET", "/api/session", self._session, Need.NOTHING),
             Route("POST", "/api/session", lambda: gate.log_in(sent("password", str)), Need.NOTHING),
             Route("DELETE", "/api/session", gate.log_out, Need.NOTHING),
@@ -31,7 +31,7 @@ class Entrance:
         """A browser gets the page, which asks for the password. Any other client is asked for it the HTTP way."""
         if "text/html" not in request.get_header("Accept", "") and self._gate.password() is not None:
             self._gate.check(Need.WATCHER)
-        return static_file("index.html", _STATIC)
+        return static_file("index.html", STATIC)
 
     def _session(self) -> dict[str, Any]:
         password = self._gate.password()
