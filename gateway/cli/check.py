@@ -1,9 +1,11 @@
 import argparse
+import os
 from pathlib import Path
 
 import yaml
 
 from gateway.cli.common import add_config, add_json, print_json, tell, warn
+from gateway.config import amendment
 from gateway.config.document import commented_passwords
 from gateway.config.loader import warnings_about
 from gateway.config.settings import Source
@@ -30,6 +32,8 @@ def execute(options: argparse.Namespace) -> None:
         print_json(settings.to_json() | {"remote_changes": remote})
         return
     print(yaml.safe_dump(settings.to_json(), allow_unicode=True, sort_keys=False), end="")
+    if os.path.exists(settings.data_dir / amendment.FILE_NAME):
+        tell(f"# amended by a site package: {settings.data_dir / amendment.FILE_NAME}")
     for path, text in remote.items():
         tell(f"# changed remotely: {path} = {text!r}")
 

@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gateway.config.amendment import amended
 from gateway.config.document import ConfigError, Node, Texts, data_dir_of, parse_document, read_document, read_text
 from gateway.config.last_good import LastGood, find_last_good, same_folder
 from gateway.config.loader import build_settings
@@ -53,8 +54,10 @@ def site_data_dir(path: Path) -> Path:
 
 def load_site(path: Path, read_secrets: bool = True) -> Site:
     """A mistake in the file raises ConfigError. Remote settings that no longer fit are only reported."""
-    site = _build(path, {path.absolute(): read_text(path)}, read_secrets)
-    if last := find_last_good(path):
+    written, last = read_text(path), find_last_good(path)
+    data_dir = last.data_dir if last else data_dir_of(parse_document(written, path), path.absolute().parent)
+    site = _build(path, {path.absolute(): amended(path, written, data_dir)}, read_secrets)
+    if last:
         for file, text in site.texts.items():
             _refuse_if_cut(file, text, last.texts.get(file, ""))
     return site

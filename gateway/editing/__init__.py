@@ -6,5 +6,5 @@ place. Undoing a change (`reverting`, `merging`) and importing a site (`transfer
 snapshot. The gateway then finds the change in the history, journals it, and puts it on trial
 (`gateway.remote.changes`). A site package takes the same way, and leaves a `package_record`.
 
-`form` describes the settings to the page, and `yaml_text` writes its answers into the file around the comments.
+`form` describes the settings to the page, and `config.yaml_text` writes its answers in around the comments.
 """

@@ -12,11 +12,11 @@ from gateway.config.overrides import Overrides, read_overrides
 from gateway.config.paths import by_path, flatten
 from gateway.config.settings import Settings
 from gateway.config.site import site_of_text
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.history import Action, Change, History
 from gateway.editing.merging import merged
 from gateway.editing.reverting import on_trial, sides_of, without
 from gateway.editing.snapshot import Snapshot, can_be_edited, put_in_place, take_snapshot
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.util.files import write_atomically
 from gateway.util.renames import predecessors
 
@@ -41,7 +41,7 @@ class Editor:
                 return None
             if settings is None or of_settings:  # a table needs no valid file
                 wanted, settings = self.validated(wanted)
-            if wanted.text != present.text and not can_be_edited(self._config):
+            if wanted.text != present.text and action != "package" and not can_be_edited(self._config):
                 raise ConfigError("the console may not write this file; run install.sh once more", self._config)
             number = changes[-1].id + 1 if changes else 1
             time = datetime.now(settings.device.timezone).isoformat(timespec="seconds")

@@ -17,8 +17,8 @@ from gateway.config.schema import HIDDEN, Included, Secret, hints_of
 from gateway.config.settings import Settings
 from gateway.config.site import Site
 from gateway.config.values import PARITIES
+from gateway.config.yaml_text import Tree, tree_of
 from gateway.driver.registry import UnknownDriverError, driver_names, load_driver
-from gateway.editing.yaml_text import Tree, tree_of
 
 _SIMPLE_TYPES = {bool: "flag", int: "number", float: "number", Secret: "secret", Path: "file"}
 

@@ -15,6 +15,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from gateway.config.amendment import amend, amended
 from gateway.config.document import MAX_FILE_SIZE, ConfigError
 from gateway.config.overrides import Overrides, read_overrides, write_overrides
 from gateway.config.values import parse_name
@@ -81,13 +82,19 @@ def _read_archive(archive: zipfile.ZipFile) -> Snapshot:
 
 def take_snapshot(config: Path, data_dir: Path, with_tables: bool = True) -> Snapshot:
     """What cannot be read counts as empty, since a change is the way to repair it."""
-    text, remote = "", {}
-    with contextlib.suppress(UnreadableError):
-        text = decode_saved_text(read_limited(config, MAX_FILE_SIZE), allow_damage=True)
+    text, remote = _as_written(config), {}
+    with contextlib.suppress(ConfigError):
+        text = amended(config, text, data_dir)
     with contextlib.suppress(ConfigError):
         remote = read_overrides(data_dir).values
     tables = _uploaded_tables(data_dir) if with_tables else []
     return Snapshot(text, remote, {path.name: path.read_bytes() for path in tables})
+
+
+def _as_written(config: Path) -> str:
+    with contextlib.suppress(UnreadableError):
+        return decode_saved_text(read_limited(config, MAX_FILE_SIZE), allow_damage=True)
+    return ""
 
 
 def _uploaded_tables(data_dir: Path) -> list[Path]:
@@ -106,7 +113,9 @@ def put_in_place(wanted: Snapshot, config: Path, data_dir: Path) -> None:
         uploaded_table(data_dir, source).parent.mkdir(exist_ok=True)
         write_if_changed(uploaded_table(data_dir, source), table)
     if wanted.text != present.text:
-        write_if_changed(link_target(config.absolute()), wanted.text.encode())
+        if is_writable := can_be_edited(config):
+            write_if_changed(link_target(config.absolute()), wanted.text.encode())
+        amend(wanted.text if is_writable else _as_written(config), wanted.text, data_dir)
     if wanted.remote != present.remote:
         write_overrides(data_dir, Overrides(dict(wanted.remote)))
     for path in _uploaded_tables(data_dir):

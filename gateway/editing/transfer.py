@@ -10,8 +10,8 @@ from typing import Any
 from gateway.config.blank import BOX_SECTIONS
 from gateway.config.document import ConfigError
 from gateway.config.site import Site
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot, take_snapshot
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.util.files import link_target, read_limited, write_if_changed
 
 
@@ -30,21 +30,24 @@ def export_site(site: Site) -> Snapshot:
     return take_snapshot(site.path, site.settings.data_dir)._replace(text=text, files=files)
 
 
-def import_site(exported: Snapshot, config: Path, present_text: str) -> Snapshot:
+def import_site(exported: Snapshot, config: Path, present_text: str, home: Path | None = None) -> Snapshot:
     """This box keeps its own console and data folder. Raises ConfigError or OSError."""
-    names = {name: store_file(config, name, content) for name, content in exported.files.items()}
+    names = {name: store_file(config, name, content, home) for name, content in exported.files.items()}
     tree = _with_scalars(tree_of(exported.text), lambda scalar: names.get(scalar, scalar))
     own = {key: value for key, value in tree_of(present_text).items() if key in BOX_SECTIONS}
     wanted = {key: value for key, value in tree.items() if key not in BOX_SECTIONS} | own
     return Snapshot(rewrite(exported.text, wanted), exported.remote, exported.tables)
 
 
-def store_file(config: Path, name: str, content: bytes) -> str:
-    """Returns its name for the settings. Its folder is named after its content, so an undo finds the old one."""
+def store_file(config: Path, name: str, content: bytes, home: Path | None = None) -> str:
+    """Returns its name for the settings.
+
+    It goes under `home` or beside the settings, in a folder named after its content, so an undo finds the old one.
+    """
     folder, base = config.absolute().parent, Path(name.replace("\\", "/")).name
     if base in ("", "..") or not base.isprintable() or len(base.encode()) > 200:
         raise ConfigError("not the name of a file")
-    path = link_target(config.absolute()).parent / "files" / hashlib.sha256(content).hexdigest()[:12] / base
+    path = (home or link_target(config.absolute()).parent) / "files" / hashlib.sha256(content).hexdigest()[:12] / base
     path.parent.mkdir(parents=True, exist_ok=True)
     write_if_changed(path, content, 0o600)
     return os.path.relpath(path, folder)

@@ -18,6 +18,7 @@ from gateway.uplinks.mqtt.commands import piece_size
 
 _MAX_SETBACKS = 8
 _FIRST_LOOK, _LONGEST_LOOK = 0.5, 5.0
+_LONGEST_TRIAL = 86_400
 _STEPS_TOLD = 4
 _MAX_REASON = 400
 
@@ -70,7 +71,7 @@ class Delivery:
                     return self._outcome(Result.CURRENT)
                 await self._send()
                 refusal = await self._end()
-            return await self._follow(number(progress, "confirm_timeout") or 0, refusal)
+            return await self._follow(min(number(progress, "confirm_timeout") or 0, _LONGEST_TRIAL), refusal)
         except RefusedError as error:
             return self._outcome(Result.SKIPPED, str(error))
         except NoAnswerError as error:

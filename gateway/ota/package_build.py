@@ -12,9 +12,9 @@ from gateway.config.paths import by_path
 from gateway.config.schema import HIDDEN
 from gateway.config.settings import Settings
 from gateway.config.site import load_site
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot
 from gateway.editing.transfer import export_site, import_site
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.ota.package_rules import require_rows
 from gateway.util.files import read_limited
 

@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from gateway.config.document import ConfigError
+from gateway.config.document import ConfigError, read_text
 from gateway.config.overrides import Overrides
 from gateway.config.paths import by_name
 from gateway.config.site import Site, site_in_use, site_of_text
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.editor import Editor
 from gateway.editing.form import with_secrets
 from gateway.editing.package_record import PackageRecord, read_record, write_record
 from gateway.editing.snapshot import Snapshot, can_be_edited, take_snapshot
 from gateway.editing.transfer import import_site
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.ota.errors import UpgradeError
 from gateway.ota.package import Package
 from gateway.ota.package_rules import require_safe_change
@@ -41,14 +41,14 @@ def _require_turn(package: Package, site: Site) -> None:
     if package.serial <= (last := read_record(site.settings.data_dir).serial):
         raise UpgradeError(f"its serial {package.serial} is not above {last}, which this site has had")
     if not can_be_edited(site.path):
-        raise UpgradeError(f"the gateway may not write {site.path}; run install.sh once more")
+        read_text(site.path)  # an amendment needs a file to amend
 
 
 def _wanted(packed: Snapshot, site: Site) -> Snapshot:
     """A hidden password stays the site's own. So does a table from the console, unless the package brings one."""
     present_text, tree = site.texts[site.path], tree_of(packed.text)
     packed = packed._replace(text=rewrite(packed.text, with_secrets(tree, tree_of(present_text))))
-    wanted = import_site(packed, site.path, present_text)
+    wanted = import_site(packed, site.path, present_text, None if can_be_edited(site.path) else site.settings.data_dir)
     new = site_of_text(site.path, wanted.text, Overrides()).settings
     former = predecessors(site.settings.source_ports, new.source_ports)
     brought = [name for name, entry in by_name(tree)["sources"].items() if entry.get("points") in packed.files]

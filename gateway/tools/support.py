@@ -12,9 +12,9 @@ from gateway.config.last_good import data_dir_in_use
 from gateway.config.overrides import overlay
 from gateway.config.settings import Device
 from gateway.config.site import Site, site_in_use
+from gateway.config.yaml_text import plain_tree, rewrite
 from gateway.core.clock import Clock
 from gateway.editing.form import without_secrets
-from gateway.editing.yaml_text import plain_tree, rewrite
 from gateway.journal.export import open_journal, with_receipts
 from gateway.journal.reader import Filter
 from gateway.runtime.control import ControlError, ask

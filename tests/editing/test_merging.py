@@ -2,9 +2,9 @@
 
 import pytest
 
+from gateway.config.yaml_text import tree_of
 from gateway.editing.merging import merged
 from gateway.editing.snapshot import Snapshot
-from gateway.editing.yaml_text import tree_of
 
 
 def undone(before, after, present, insist=True):

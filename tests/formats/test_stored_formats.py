@@ -6,6 +6,7 @@ import sqlite3
 from pathlib import Path
 
 from gateway.boot.slots import Slots, read_slots
+from gateway.config.amendment import amended
 from gateway.config.site import site_to_run
 from gateway.console.claim import read_claim
 from gateway.editing.history import History
@@ -87,11 +88,12 @@ def test_a_small_bundle():
     ]
 
 
-def test_a_site_package_and_the_record_of_the_last_one():
+def test_a_site_package_and_what_it_leaves_on_the_box():
     package = read_package((FLEET_V1 / "site.package").read_bytes(), load_public_keys([FLEET_V1 / "ota.pub"]))
 
     assert (package[:3], read_record(FLEET_V1)) == (("FF1600000001", 7, ["second"]), (7, 1))
     assert "阳光花园" in Snapshot.unpack(package.site).text
+    assert amended(Path("gateway.yaml"), "readings: {period: 900}\n", FLEET_V1) == "readings: {period: 60}\n"
 
 
 def test_an_exported_site_a_history_of_changes_and_a_claim():

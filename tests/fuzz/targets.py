@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 
 from gateway.config.document import ConfigError, parse_document
 from gateway.config.loader import build_settings
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.core.clock import Clock
 from gateway.driver import Context, Send, Stimulus
 from gateway.driver.registry import driver_names, load_driver
 from gateway.editing.snapshot import Snapshot
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.events import Event, Kind, Record
 from gateway.fleet.metrics import render_metrics
 from gateway.fleet.roster import Choice, Roster

@@ -3,9 +3,12 @@
 import pytest
 import yaml
 
+from gateway.config.last_good import store_last_good
 from gateway.config.overrides import Overrides, write_overrides
-from gateway.config.site import load_site
+from gateway.config.site import load_site, site_to_run
+from gateway.editing.history import History
 from gateway.editing.package_record import describe_package
+from gateway.editing.reverting import fail_trial
 from gateway.editing.transfer import export_site
 from gateway.ota.errors import UpgradeError
 from gateway.ota.job import Job
@@ -134,3 +137,52 @@ def test_what_it_leaves_out_must_be_meant(ends, changes, lost):
 def test_what_would_cost_a_visit_is_refused(ends, changes, reason):
     (ends.office / "city.yaml").write_text("retries: 7\n")
     ends.build(**changes).refuses(reason)
+
+
+class TestOnABoxThatMayNotWriteItsSettings:
+    @pytest.fixture
+    def config(self, ends, monkeypatch):
+        monkeypatch.setattr("os.access", lambda path, mode: path != ends.box)  # root may write anywhere
+        config = ends.box / "gateway.yaml"
+        self.written = config.read_text()
+        (ends.office / "points.csv").write_text(TABLE)
+        ends.build(
+            sources=[MAIN | {"driver": "fuan", "points": "points.csv"}, SECOND], readings={"period": 60}
+        ).install()
+        return config
+
+    def test_nothing_is_written_beside_them(self, ends, config):
+        source = load_site(config).settings.sources[0]
+
+        assert (source.driver, source.points.read_text(), config.read_text()) == ("fuan", TABLE, self.written)
+        assert sorted(path.name for path in ends.box.iterdir()) == ["data", "gateway.yaml", "ota.pub"]
+
+    def test_an_edit_by_hand_is_merged_in_and_wins(self, config):
+        config.write_text(self.written.replace("7000", "7001") + "readings: {period: 5}\n")
+        settings = load_site(config).settings
+
+        assert (settings.sources[0].driver, settings.centers[0].url.port, settings.readings.period) == ("fuan", 7001, 5)
+
+    @pytest.mark.parametrize(
+        ("name", "cause"), [("gateway.yaml", "not valid YAML"), ("data/amendment.json", "damaged")]
+    )
+    def test_damage_is_a_mistake_and_the_last_good_settings_run(self, ends, config, name, cause):
+        store_last_good(load_site(config).as_last_good)
+        (ends.box / name).write_text("{[")
+        site = site_to_run(config)
+
+        assert (site.settings.sources[0].driver, cause in site.mistake) == ("fuan", True)
+
+    def test_a_failed_trial_leaves_no_trace(self, ends, config):
+        history = History(ends.box / "data")
+        with history.locked() as changes:
+            changes[0].state, changes[0].terms = "trial", {"back_to": 1}
+        fail_trial(history, 1, "main did not work with it", config, ends.box / "data")
+
+        assert (load_site(config).texts[config], (ends.box / "data/amendment.json").exists()) == (self.written, False)
+
+    def test_once_it_may_the_file_takes_the_amendment_in(self, ends, config, monkeypatch):
+        monkeypatch.undo()
+        ends.build(serial=2, sources=[MAIN | {"driver": "fuan"}, SECOND]).install()
+
+        assert ("fuan" in config.read_text(), (ends.box / "data/amendment.json").exists()) == (True, False)

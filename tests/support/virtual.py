@@ -14,10 +14,10 @@ from types import SimpleNamespace
 import yaml
 
 from gateway.config.site import load_site
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.core import Core
 from gateway.core.clock import Clock
 from gateway.editing.editor import Editor
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.events import Event, Kind
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings

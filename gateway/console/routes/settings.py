@@ -8,6 +8,7 @@ from bottle import HTTPError, request
 from gateway.config.overrides import Overrides
 from gateway.config.paths import by_path
 from gateway.config.site import site_of_text
+from gateway.config.yaml_text import rewrite, tree_of
 from gateway.console.routes.changes import change_site
 from gateway.console.routes.common import Route, offer_download, sent, uploaded
 from gateway.console.served import ServedSite
@@ -17,7 +18,6 @@ from gateway.editing.form import describe_fields, values_in_force, with_secrets,
 from gateway.editing.history import History
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot, can_be_edited, take_snapshot
 from gateway.editing.transfer import export_site, import_site, store_file
-from gateway.editing.yaml_text import rewrite, tree_of
 from gateway.points.sheets import MAX_SIZE
 
 

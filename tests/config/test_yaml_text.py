@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.editing.yaml_text import rewrite, tree_of
+from gateway.config.yaml_text import rewrite, tree_of
 from tests.support import ROOT
 
 FILE = """# 一号楼
