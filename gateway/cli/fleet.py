@@ -162,9 +162,11 @@ async def _upgrade(options: argparse.Namespace) -> int:
 
     async with _connected(options, asks=True) as desk:
         sites = _chosen(desk, Choice({image.address}, (), choice.excepted) if image.address else choice)
-        await roll_out(sites, delivery_to, Plan(options.canary, options.wave), report, progress)
-    tell_totals(outcomes)
-    if not image.address and any(outcome.result in STOPPING for outcome in outcomes):
+        tell_wave = progress if len(sites) > 1 else lambda wave: None
+        await roll_out(sites, delivery_to, Plan(options.canary, options.wave), report, tell_wave)
+    if len(sites) > 1:
+        tell_totals(outcomes)
+    if len(sites) > 1 and any(outcome.result in STOPPING for outcome in outcomes):
         progress("The rollout has stopped. Run it again to go on, with --except for a site that is to stay as it is.")
     return int(any(outcome.result not in (Result.DONE, Result.CURRENT) for outcome in outcomes))
 

@@ -41,9 +41,6 @@ def _pack(config: Path, exported: Snapshot | None) -> Packed:
     settings, snapshot = site.settings, exported or export_site(site)
     if not settings.ota.public_keys:
         raise ConfigError("is required, or the site would take no further package", config, key="ota.public_keys")
-    for source in settings.sources:
-        if source.points and source.points.exists():
-            require_rows(source.points)
     own = {key: value for key, value in tree_of(snapshot.text).items() if key != "console"}  # with its password
     snapshot = snapshot._replace(text=rewrite(snapshot.text, own))
     return Packed(settings.device.address, snapshot.pack(), list(_warnings(settings, snapshot)))
@@ -51,6 +48,8 @@ def _pack(config: Path, exported: Snapshot | None) -> Packed:
 
 def _warnings(settings: Settings, snapshot: Snapshot) -> Iterator[str]:
     tables = [source.points for source in settings.sources if source.points]
+    for table in filter(Path.exists, tables):
+        yield from require_rows(table)
     for path in (*tables, *credential_files(settings)):
         if not path.exists() and path != settings.console.password_file:
             yield f"{path.name} is not here, so the site must have it already"

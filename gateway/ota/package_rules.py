@@ -9,6 +9,8 @@ from gateway.ota.keys import load_public_keys
 from gateway.points.table import read_table
 from gateway.util.renames import predecessors
 
+_PROBLEMS_TOLD = 20
+
 
 def require_safe_change(old: Settings, new: Settings, dropped: Collection[str]) -> None:
     if new.device.address != old.device.address:
@@ -21,10 +23,12 @@ def require_safe_change(old: Settings, new: Settings, dropped: Collection[str]) 
         raise UpgradeError(f"it leaves out {', '.join(lost)}; if that is meant, name each with --drop")
 
 
-def require_rows(table: Path) -> None:
+def require_rows(table: Path) -> list[str]:
+    """Returns what is wrong with the other rows."""
     points, problems = read_table(table)
     if not points:
-        raise UpgradeError(f"the point table {table.name} has no usable row: {'; '.join(problems[:1])}")
+        raise UpgradeError("; ".join([f"the point table {table.name} has no usable row", *problems[:1]]))
+    return [f"{table.name}: {problem}" for problem in problems[:_PROBLEMS_TOLD]]
 
 
 def _left_out(old: Settings, new: Settings, dropped: Collection[str]) -> Iterator[str]:

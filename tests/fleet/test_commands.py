@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import subprocess
 import time
 import zlib
 
@@ -10,6 +11,8 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from gateway.ota.bundle import write_bundle
+from tests.support import free_port
+from tests.support.certificates import certificate
 from tests.support.fleet import address_of, status_of, will_of
 from tests.support.gateway import firegate
 
@@ -39,6 +42,23 @@ def test_those_that_gave_no_answer_are_listed(sites, fleet):
     assert {row["address"]: row.get("reason") for row in result.rows} == {
         ONE: None, TWO: "nothing came in 2 s", THREE: "it is offline", address_of(4): "nothing came in 2 s",
     }  # fmt: skip
+
+
+def test_a_login_over_tls_and_topics_of_the_operators_own(broker, tmp_path):
+    (cert, key), port, users = certificate(tmp_path, "server"), free_port(), tmp_path / "users"
+    subprocess.run(["mosquitto_passwd", "-c", "-b", users, "office", "hunter2"], check=True)
+    broker.start(f"listener {port} 127.0.0.1", f"certfile {cert}", f"keyfile {key}", f"password_file {users}")
+    broker.client().publish("acme/north/东站/status", status_of(ONE), retain=True)
+    (tmp_path / "password").write_text("hunter2\r\n", encoding="utf-8-sig")
+
+    def sites(*options):
+        return firegate("fleet", "sites", "--broker", f"mqtts://127.0.0.1:{port}", "-u", "office", *options)
+
+    login = "--ca-file", cert, "--password-file", tmp_path / "password"
+    assert [ONE in sites(*login, "--topic", topic).stdout for topic in ("acme/+/+", "acme/north")] == [True, True]
+    assert "check the choice, --topic" in sites(*login).stderr
+    assert "authorized" in sites("--ca-file", cert, "-P", "wrong").stderr
+    assert "certificate" in sites("-P", "hunter2").stderr
 
 
 def test_a_site_whose_clock_is_years_out_is_still_commanded(sites, fleet):

@@ -96,6 +96,17 @@ def test_an_exported_site_makes_one_and_its_secret_is_warned_of(ends, tmp_path):
     assert ends.warnings == ["a package is not encrypted, and this one holds the secret of mqtt.password"]
 
 
+def test_the_office_hears_of_a_row_that_cannot_be_read_and_of_a_table_with_none(ends):
+    sources = [MAIN | {"points": "points.csv"}, SECOND]
+    (ends.office / "points.csv").write_text(TABLE + "x,6,走廊\n", encoding="utf-8")
+    (warning,) = ends.build(sources=sources).warnings
+    assert warning.startswith("points.csv: ")
+
+    (ends.office / "points.csv").write_text(TABLE.split()[0], encoding="utf-8")
+    with pytest.raises(UpgradeError, match=r"has no usable row$"):
+        ends.build(sources=sources)
+
+
 def test_it_cannot_be_replayed_over_itself_or_a_newer_one(ends):
     ends.build(serial=5, readings={"period": 60}).install()
 

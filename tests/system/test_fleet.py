@@ -8,7 +8,7 @@ import zipfile
 import pytest
 import yaml
 
-from tests.support import wait_until
+from tests.support import ROOT, wait_until
 from tests.support.fleet import address_of, manuals_acl
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
 from tests.support.gateway import FIREGATE, Gateway, firegate, json_lines
@@ -249,3 +249,16 @@ def test_a_site_on_the_first_release_is_listed_and_commanded(fleet, first_releas
 
     assert fleet.rows("at", "AT+VER", "--all")[0]["ok"]
     assert "takes only AT commands" in fleet.rows("support", "--all", status=1)[0]["reason"]
+
+
+def test_a_version_that_reaches_the_centre_and_not_the_broker_is_rolled_back(fleet, installed, center, keys, tmp_path):
+    """The broker takes only small packets, too."""
+    fleet.broker.stop()
+    fleet.broker.start("max_packet_size 1500")
+    fleet.add(FIRST, installed, centers=[{"url": center.url}])
+    deaf = "gateway/uplinks/mqtt/uplink.py", "self.hurry = False", "await asyncio.sleep(99)"
+    bundle = build_bundle(tmp_path, keys / "ota.key", "1.1.0", [deaf], ["--from", ROOT])
+    fleet.wait_until_well()
+
+    (row,) = fleet.rows("upgrade", bundle, "--all", status=1)
+    assert (row["result"], row["detail"]) == ("failed", "rolled back from 1.1.0: within 6 s it did not reach mqtt")

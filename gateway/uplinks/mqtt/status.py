@@ -79,6 +79,7 @@ class StatusTopic:
                     if await self._retained.publish(port, self._topic, self._payload):
                         shown, again_at = figures, self._now() + period
                         self._uncopied.set()
+                        self._changed.set()  # one change often brings the next, as a backlog drains
             await wait_for_event(self._changed, _LOOK_INTERVAL)
             await asyncio.sleep(_PAUSE)
 
