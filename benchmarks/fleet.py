@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from tests.support.broker import Broker
-from tests.support.fleet import SimulatedSites, address_of
+from tests.support.fleet import SimulatedSites, address_of, will_of
 from tests.support.gateway import FIREGATE
 
 SIZES = (1, 2500, 5000, 10_000, 20_000)
@@ -21,7 +21,7 @@ def _run(broker, sites, *arguments):
     )
     rows = [json.loads(line) for line in process.stdout]
     seconds, peak = time.perf_counter() - began, _peak_kib(process)
-    assert len({row["address"] for row in rows if row.get("ok", True)}) == sites
+    assert len({row["address"] for row in rows if row.get("ok") or row.get("lines")}) == sites
     return f"{seconds:.1f} s, {peak / 1024:.0f} MiB"
 
 
@@ -41,7 +41,11 @@ def measure():
                     sites.add(address)
                     sites.retain(address, "alarms", [])
                 sites.flush()
-                listing, command = _run(broker, size, "sites"), _run(broker, size, "at", "AT+VER", "--all")
+                command = _run(broker, size, "at", "AT+VER", "--all")
+                for address in map(address_of, range(0, size, 2)):  # whose figures are then in a second topic
+                    sites.retain(address, "status", will_of(address))
+                sites.flush()
+                listing = _run(broker, size, "sites")
             finally:
                 sites.close()
                 broker.close()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gateway.fleet.desk import Desk, NoAnswerError, RefusedError, why_out_of_reach
 from gateway.fleet.report import number, part, text
-from gateway.fleet.site import Site
+from gateway.fleet.site import ONLINE, Site
 from gateway.ota.handoff import INSTALL_TIMEOUT
 from gateway.ota.image import Image
 from gateway.ota.upgrader import WAITING_FOR_RESET
@@ -53,7 +53,8 @@ class Delivery:
     def foregone(self) -> Outcome | None:
         """What the site's retained status settles by itself."""
         site = self._desk.as_it_is_now(self._site)
-        has_bundle = not self._image.serial and site.version == self._version and site.upgrade in ("idle", "")
+        is_settled = site.upgrade == "idle" or (site.commands is None and site.state == ONLINE)
+        has_bundle = not self._image.serial and site.version == self._version and is_settled
         if has_bundle or site.package == (self._image.serial, "kept"):
             return self._outcome(Result.CURRENT)
         reason = why_out_of_reach(site, for_requests=True)

@@ -47,7 +47,7 @@ class Desk:
         self._numbers = itertools.count()
         self._awaited: dict[tuple[str, str], asyncio.Future[dict[str, Any]]] = {}
         leaves = STATUS, LAST_STATUS, _REPLIES if asks else ALARMS
-        filters = [f"{topic}/{leaf}" for topic in topics for leaf in leaves]
+        filters = [f"{topic}/{leaf}" for topic in dict.fromkeys(topics) for leaf in leaves]
         login = replace(login, client_id=login.client_id or f"fleet-{self._token}")
         self.link = BrokerLink(url, login, filters, self._received, lambda: self.roster.messages)
 

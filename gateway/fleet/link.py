@@ -9,13 +9,15 @@ from gateway.config.settings import Login
 from gateway.config.values import Endpoint
 from gateway.net.names import AddressBook
 from gateway.ports import PortError
-from gateway.ports.mqtt import CONNECT_TIMEOUT, BrokerPort, Inbox, Message, connect_broker
+from gateway.ports.mqtt import BrokerPort, Inbox, Message, connect_broker
 from gateway.ports.mqtt.port import MAX_UNCONFIRMED
 from gateway.ports.mqtt.terms import LARGEST_PACKET, packet_size
 from gateway.util.tasks import Tasks
 
 QUIET = 1.0
-"""MQTT does not say when the retained messages have all come, so this long with no new one stands for that."""
+"""Some brokers send retained messages in the background, and MQTT does not say when they have all come."""
+_SUBSCRIBE_PATIENCE = 30.0
+_LOOK = 0.1
 _RETRY_DELAY = 2.0
 
 
@@ -81,17 +83,26 @@ class BrokerLink:
 
     async def _connect(self) -> BrokerPort:
         self._port = port = await connect_broker(self._url, self._login, self._book, self._inbox)
-        port.subscribe(self._filters, qos=0)  # at QoS 1, a broker drops the retained messages that overflow its queue
-        port.set_reading(True)
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(port.subscribed(), CONNECT_TIMEOUT)
-        known = -1
-        while known != self._news() and not port.lost.done():
-            known = self._news()
-            await asyncio.wait([port.lost], timeout=QUIET)
+        await self._read_retained(port)
         if port.lost.done() or port.defect:
             await port.close()
             raise PortError(port.defect or port.lost.result())
         self.trouble, self.is_settled = "", True
         self._up.set()
         return port
+
+    async def _read_retained(self, port: BrokerPort) -> None:
+        """One filter at a time: while its socket is full, mosquitto holds back or drops the next one's messages."""
+        port.subscribe([], qos=0)  # at QoS 1, a broker drops those that overflow its queue
+        port.set_reading(True)
+        for topic_filter in self._filters:
+            drained: asyncio.Future[Any] = asyncio.get_running_loop().create_future()
+            port.add_subscription(topic_filter, drained.set_result)
+            await self._wait_for_quiet([port.lost, drained], _SUBSCRIBE_PATIENCE)
+        await self._wait_for_quiet([port.lost], QUIET)
+
+    async def _wait_for_quiet(self, endings: list["asyncio.Future[Any]"], patience: float) -> None:
+        known, quiet = -1, 0.0
+        while quiet < patience and not any(ending.done() for ending in endings):
+            await asyncio.wait(endings, timeout=_LOOK, return_when=asyncio.FIRST_COMPLETED)
+            known, quiet = self._news(), quiet + _LOOK if known == self._news() else 0

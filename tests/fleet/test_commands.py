@@ -31,6 +31,14 @@ def test_more_sites_than_the_broker_queues_are_all_listed_and_asked(sites, fleet
     assert sorted(row["address"] for row in answers if row["ok"]) == addresses
 
 
+def test_a_listing_that_fills_the_socket_loses_no_later_topic(sites, fleet):
+    for address in map(address_of, range(200)):
+        sites.retain(address, "status", will_of(address) | {"padding": "x" * 60_000})
+        sites.retain(address, "last-status", status_of(address, fires=1))
+
+    assert [row["fires"] for row in fleet("sites", "--json").rows] == [1] * 200
+
+
 def test_those_that_gave_no_answer_are_listed(sites, fleet):
     sites.add(ONE)
     sites.add(TWO)

@@ -94,6 +94,12 @@ class BrokerPort(Port, asyncio.BufferedProtocol):
         self._subscriptions = Subscriptions(filters, qos)
         self._subscribe_to_missing()
 
+    def add_subscription(self, topic_filter: str, drained: Callable[[bool], None]) -> None:
+        """`drained` is called once all that the broker sends at once for it, such as retained messages, has come."""
+        self._subscriptions.add(topic_filter)
+        self._subscribe_to_missing()
+        self._in_flight[self.codec.unsubscribe(_BARRIER_FILTER)] = _Outgoing(Message(_BARRIER_FILTER, b""), drained)
+
     async def subscribed(self) -> None:
         """Waits until `defect` is known, or until a message shows that there is something to read."""
         await self._subscribed.wait()

@@ -9,22 +9,27 @@ from paho.mqtt.reasoncodes import ReasonCode
 log = logging.getLogger(__name__)
 
 _MAX_LEFTOVERS = 64
+_NO_ANSWER = "it does not answer"
 
 
 class Subscriptions:
     def __init__(self, filters: Sequence[str], qos: int = 1) -> None:
-        self.missing = dict.fromkeys(filters, "it does not answer")
+        self.missing = dict.fromkeys(filters, _NO_ANSWER)
         """For each filter that the broker has not granted, why."""
         self.asked: dict[int | None, str] = {}
         """Those of them whose SUBACK is awaited, by its number."""
         self.granted_qos = self._qos = qos
-        self._filters = filters
+        self._filters = list(filters)
         self._leftovers: set[str] = set()
         self._sent_at_qos_0 = False
 
     @property
     def defect(self) -> str:
         return "; ".join(f"the broker refuses the subscription to {name}: {why}" for name, why in self.missing.items())
+
+    def add(self, topic_filter: str) -> None:
+        self._filters.append(topic_filter)
+        self.missing[topic_filter] = _NO_ANSWER
 
     def ask_for_missing(self, subscribe: Callable[[str, int], int | None], wildcards: bool) -> None:
         for topic_filter in [name for name in self.missing if name not in self.asked.values()]:
