@@ -53,10 +53,11 @@ def main():
         machine.panel.is_on = False  # QEMU would keep its bytes until the port is opened, as no wire does
         machine.power_on()
         eventually(lambda: center.frames, "the gateway", 1200)
+        eventually(lambda: "(tanda): starting" not in center.at("AT+STATUS")[1], "the port")
         machine.panel.is_on = True
         eventually(lambda: "(tanda): ok" in center.at("AT+STATUS")[1], "the panel")
         say(f"a fire from the header took {carry_a_fire(machine.panel, center):.1f} s")
-        assert machine.panel.heard == b""
+        assert machine.panel.heard == b"", machine.panel.heard
         say("nothing was sent to the panel, from power-on until now")
         machine.cut_power()
 
