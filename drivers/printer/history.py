@@ -46,6 +46,8 @@ class Verdict(Enum):
     """Live, unless an old row follows at once."""
     DOUBTFUL = auto()
     """The same, but it neither ends a fire nor moves the time line."""
+    SUSPECT = auto()
+    """The same, and it is old too if the next record bears the time line out."""
     OLD = auto()
 
 
@@ -58,7 +60,7 @@ class _Heard(NamedTuple):
     jumped: bool = False
     """It did not keep time with the live record before it, so it may be the one that is wrong."""
     confirmed: bool = True
-    """The live record before it bears its time out, or our own clock does if there was none."""
+    """It kept time with the live record before it. The first must name an event, or agree with our clock."""
     has_year: bool = True
     """If not, its year is our guess."""
 
@@ -94,6 +96,7 @@ class History:
         self.waiting: list[Record] = []
         self._in_doubt = False
         """One of those that wait is doubtful."""
+        self._suspected = False
         self._listing: _Listing | None = None
         self._latest: dict[str, _Heard] = {}
         self._strayed: dict[str, _Heard] = {}
@@ -123,11 +126,12 @@ class History:
         verdict, now, meaning = self.verdict(record), self._now(), record.fields.meaning
         if verdict is Verdict.LIVE:
             self._strayed.pop(_panel(record), None)
-            yield from self.decide()
+            yield from self.decide(old=self._suspected and self._bears_out_time_line(record))
         elif row := self._heard(record):
             keep_newest(self._strayed, _panel(record), row, _MAX_PANELS)
         self.waiting.append(record)
-        self._in_doubt |= verdict is Verdict.DOUBTFUL
+        self._in_doubt |= verdict in (Verdict.DOUBTFUL, Verdict.SUSPECT)
+        self._suspected = verdict is Verdict.SUSPECT
         if record.fields.is_banner:
             self._listing = _Listing(now, now, titled=_is_plainly_a_title(record)) if meaning.history else None
         elif verdict is Verdict.OLD or (verdict is not Verdict.LIVE and self._listing):
@@ -174,10 +178,15 @@ class History:
             return _of_an_older(row, latest, self._strayed.get(_panel(record)), bool(listing))
         return _of_a_row(record, row, latest, listing) if listing else Verdict.LIVE
 
+    def _bears_out_time_line(self, record: Record) -> bool:
+        row, latest = self._heard(record), self._latest.get(_panel(record))
+        return row is not None and latest is not None and row.keeps_time_with(latest)
+
     def _hold(self, record: Record, row: _Heard) -> None:
         key, latest = _key(record, row.moment), self._latest.get(_panel(record))
         jumped = latest is not None and not row.keeps_time_with(latest)
-        row = row._replace(jumped=jumped, confirmed=not jumped if latest else row.is_near_ours)
+        is_no_noise = record.fields.meaning.kind is not Kind.UNKNOWN or row.is_near_ours
+        row = row._replace(jumped=jumped, confirmed=not jumped if latest else is_no_noise)
         self._last_text, self._repeated = record.text, record.text == self._last_text
         keep_newest(self._held, key, self._held.get(key, 0) + 1, _MAX_HELD)
         keep_newest(self._latest, _panel(record), row, _MAX_PANELS)
@@ -227,7 +236,7 @@ def _of_an_older(row: _Heard, latest: _Heard, before: _Heard | None, listing: bo
     attended = abs(row.at - latest.at) < ATTENDED
     implausible = CLOCK_ERROR < behind < LOST_CLOCK and not (nearer_ours and error < CLOCK_ERROR)
     if attended and implausible:  # only the time line speaks against it, and one garbled date can move that
-        return Verdict.OLD if latest.confirmed and latest.has_year == row.has_year else Verdict.DOUBTFUL
+        return Verdict.OLD if latest.confirmed and latest.has_year == row.has_year else Verdict.SUSPECT
     return Verdict.LIKELY if latest.jumped else Verdict.DOUBTFUL
 
 

@@ -148,6 +148,19 @@ class TestAListingIsOldThoughTheTimeLineIsUnsure:
         assert panel.prints(*panel.old_fires()[1:][::order], pause=pause) == []
 
 
+def test_a_lone_old_row_is_history_after_the_first_record_of_a_wrong_clock(record):
+    panel = Panel(record, -730 * DAY)
+    panel.prints(panel.live("故障"))
+    assert panel.prints(record("火警", panel.clock - 60 * DAY)) == []
+
+
+def test_a_lone_old_row_is_history_once_the_next_record_bears_a_jumped_clock_out(panel, record):
+    panel.prints(panel.live("故障"))
+    panel.error += 10 * MINUTE
+    panel.prints(panel.live("故障恢复"))
+    assert panel.prints(record("火警", panel.clock - 60 * DAY), panel.live(address=18)) == [18]
+
+
 def test_a_row_of_a_fast_clock_is_not_live_for_matching_ours(record):
     panel = Panel(record, 3 * DAY)
     rows = panel.is_tested()
@@ -217,7 +230,7 @@ class TestNoFireIsLost:
         panel.prints(record("故障", panel.clock + ahead), *rows)
         assert panel.prints(panel.live(address=18)) == [18]
 
-    @pytest.mark.parametrize("earlier", [0, 1, 2], ids=lambda count: f"after {count} sound records")
+    @pytest.mark.parametrize("earlier", [1, 2], ids=lambda count: f"after {count} sound records")
     @pytest.mark.parametrize("ahead", [10 * DAY, 365 * DAY, 700 * DAY])
     def test_when_one_date_was_garbled_on_a_panel_whose_clock_is_wrong(self, record, ahead, earlier):
         panel = Panel(record, -730 * DAY)

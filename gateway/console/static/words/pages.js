@@ -264,5 +264,5 @@ export const PAGES = {
   "fleet upgrading": ["升级中", "Upgrading"], "fleet undone": ["站点包已撤销", "Package undone"],
   "fleet more": ["另有 {0} 个站点未显示，请用查找。", "{0} more are not shown; search for them."],
   "fleet brokerDown": ["与 MQTT 服务器的连接已断开，以下不是实时数据：{0}", "The broker is away, so this is not live: {0}"],
-  "fleet serverDown": ["firegate fleet serve 没有应答，以下不是实时数据。", "firegate fleet serve does not answer, so this is not live."],
+  "fleet serverDown": ["网页服务没有应答，以下不是实时数据。", "firegate fleet serve does not answer, so this is not live."],
 };
