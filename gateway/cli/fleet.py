@@ -14,7 +14,7 @@ from gateway.config.loader import require_password
 from gateway.config.settings import Password
 from gateway.fleet.delivery import Delivery, Outcome, Result
 from gateway.fleet.desk import Desk, NoAnswerError
-from gateway.fleet.rollout import STOPPING, Plan, roll_out
+from gateway.fleet.rollout import Plan, Rollout
 from gateway.fleet.roster import Choice
 from gateway.fleet.site import Site
 from gateway.net.names import is_loopback
@@ -94,6 +94,8 @@ async def _connected(options: argparse.Namespace, asks: bool) -> AsyncIterator[D
 def _chosen(desk: Desk, choice: Choice) -> list[Site]:
     if not (sites := desk.sites(choice)):
         raise CommandError("no such site is on this broker; check the choice, --topic, and what this user may read")
+    if unused := {*choice.tags} - {tag for site in desk.sites(choice._replace(excepted=())) for tag in site.tags}:
+        raise CommandError(f"no site has the tag '{min(unused)}'")
     return sites
 
 
@@ -116,6 +118,8 @@ async def _sites(options: argparse.Namespace) -> int:
 
 async def _at(options: argparse.Namespace) -> int:
     choice, unanswered = choice_of(options, required=True), dict[str, list[str]]()
+    if options.command != options.command.encode(errors="replace").decode():
+        raise UsageError("the command is not text in this terminal's encoding")
 
     async def ask(site: Site) -> bool:
         try:
@@ -143,7 +147,7 @@ async def _upgrade(options: argparse.Namespace) -> int:
         image = read_image(options.file)
     except UpgradeError as error:
         raise UsageError(str(error)) from None
-    choice, outcomes = choice_of(options, required=not image.address), list[Outcome]()
+    choice, outcomes = choice_of(options, required=not image.address), dict[str, Outcome]()
     if image.address and {*choice.addresses} - {image.address}:
         raise UsageError(f"this package is only for {image.address}")
 
@@ -154,7 +158,7 @@ async def _upgrade(options: argparse.Namespace) -> int:
         return Delivery(desk, site, image, options.timeout, tell_stage)
 
     def report(outcome: Outcome) -> None:
-        outcomes.append(outcome)
+        outcomes[outcome.address] = outcome
         if options.json:
             print_json(outcome._asdict() | {"ok": outcome.result in (Result.DONE, Result.CURRENT)})
         else:
@@ -163,12 +167,13 @@ async def _upgrade(options: argparse.Namespace) -> int:
     async with _connected(options, asks=True) as desk:
         sites = _chosen(desk, Choice({image.address}, (), choice.excepted) if image.address else choice)
         tell_wave = progress if len(sites) > 1 else lambda wave: None
-        await roll_out(sites, delivery_to, Plan(options.canary, options.wave), report, tell_wave)
+        rollout = Rollout(Plan(options.canary, options.wave), report, tell_wave)
+        await rollout.run(map(delivery_to, sites))
     if len(sites) > 1:
-        tell_totals(outcomes)
-    if len(sites) > 1 and any(outcome.result in STOPPING for outcome in outcomes):
+        tell_totals(list(outcomes.values()))
+    if len(sites) > 1 and rollout.is_stopped:
         progress("The rollout has stopped. Run it again to go on, with --except for a site that is to stay as it is.")
-    return int(any(outcome.result not in (Result.DONE, Result.CURRENT) for outcome in outcomes))
+    return int(any(outcome.result not in (Result.DONE, Result.CURRENT) for outcome in outcomes.values()))
 
 
 async def _errand(options: argparse.Namespace) -> int:

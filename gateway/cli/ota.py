@@ -45,7 +45,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--serial", type=int, metavar="N", help="above that of the site's last one (default: the time in milliseconds)"
     )
     package.add_argument(
-        "--drop", action="append", default=[], metavar="NAME", help="the site is meant to lose this line or uplink"
+        "--drop",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the site is meant to lose this line, uplink or way in",
     )
     install = actions.add_parser("install", help="install a bundle or a site package from a file")
     install.add_argument("file", type=Path, help="the bundle or the package")

@@ -3,16 +3,20 @@
 import dataclasses
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from gateway.config.blank import BOX_SECTIONS
 from gateway.config.document import ConfigError
+from gateway.config.paths import NAMED_SECTIONS, by_name
 from gateway.config.site import Site
-from gateway.config.yaml_text import rewrite, tree_of
+from gateway.config.yaml_text import Tree, rewrite, tree_of
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot, take_snapshot
 from gateway.util.files import link_target, read_limited, write_if_changed
+
+_STORED = re.compile(r"(^|/)files/[0-9a-f]{12}/[^/]+$")
 
 
 def export_site(site: Site) -> Snapshot:
@@ -51,6 +55,23 @@ def store_file(config: Path, name: str, content: bytes, home: Path | None = None
     path.parent.mkdir(parents=True, exist_ok=True)
     write_if_changed(path, content, 0o600)
     return os.path.relpath(path, folder)
+
+
+def with_stored_files(tree: Tree, present: Tree, brought: Collection[str]) -> Tree:
+    """A file that is named and not brought is the one in use, though `store_file` has since put that elsewhere."""
+
+    def resolved(new: Any, old: Any) -> Any:
+        if isinstance(new, dict):
+            return {key: resolved(item, old.get(key) if isinstance(old, dict) else None) for key, item in new.items()}
+        if isinstance(new, list):
+            return [resolved(item, old) for item in new]
+        if not new or new in brought or _STORED.search(new):
+            return new
+        stored = (name for name in (old if isinstance(old, list) else [old]) if _STORED.search(str(name)))
+        return next((name for name in stored if str(name).endswith(f"/{Path(new).name}")), new)
+
+    named = resolved(by_name(tree), by_name(present))
+    return {key: list(value.values()) if key in NAMED_SECTIONS else value for key, value in named.items()}
 
 
 def _paths_in(value: Any) -> Iterator[Path]:

@@ -44,21 +44,36 @@ class Outcome(NamedTuple):
 class Delivery:
     def __init__(self, desk: Desk, site: Site, image: Image, patience: float, tell: Callable[[str], None]) -> None:
         self._desk = desk
-        self._site = site
+        self.site = site
         self._image = image
         self._version = version_text(image.version)
         self._patience = patience
         self._tell = tell
 
-    def foregone(self) -> Outcome | None:
-        """What the site's retained status settles by itself."""
-        site = self._desk.as_it_is_now(self._site)
-        is_settled = site.upgrade == "idle" or (site.commands is None and site.state == ONLINE)
-        has_bundle = not self._image.serial and site.version == self._version and is_settled
-        if has_bundle or site.package == (self._image.serial, "kept"):
-            return self._outcome(Result.CURRENT)
-        reason = why_out_of_reach(site, for_requests=True)
+    @property
+    def seems_done(self) -> bool:
+        """By the site's retained status."""
+        site = self._desk.as_it_is_now(self.site)
+        if self._image.serial:
+            return site.state == ONLINE and site.package == (self._image.serial, "kept")
+        return site.state == ONLINE and site.version == self._version and site.upgrade in ("idle", "")
+
+    def out_of_reach(self) -> Outcome | None:
+        reason = why_out_of_reach(self._desk.as_it_is_now(self.site), for_requests=True)
         return self._outcome(Result.SKIPPED, reason) if reason else None
+
+    async def confirm(self) -> Outcome:
+        """That a site which had the image still has it, and still answers."""
+        if self.seems_done and self.out_of_reach():
+            return self._outcome(Result.CURRENT)  # it cannot be asked
+        try:
+            progress = await self._request("progress")
+        except (NoAnswerError, RefusedError) as error:
+            return self._outcome(Result.SILENT, str(error))
+        ota = part(progress, "ota")
+        if self._image.serial or text(ota, "running") == self._version:
+            return self._outcome(Result.CURRENT)
+        return self._outcome(Result.FAILED, text(ota, "last", _MAX_REASON))
 
     async def run(self) -> Outcome:
         try:
@@ -66,7 +81,7 @@ class Delivery:
         except (NoAnswerError, RefusedError) as error:
             return self._outcome(Result.SKIPPED, str(error))
         try:
-            refusal = ""
+            refusal, progress = "", await self._once_it_is_checked(progress)
             if not self._is_under_way(progress):
                 if not self._image.serial and text(part(progress, "ota"), "running") == self._version:
                     return self._outcome(Result.CURRENT)
@@ -78,6 +93,14 @@ class Delivery:
         except NoAnswerError as error:
             return self._outcome(Result.SILENT, str(error))
 
+    async def _once_it_is_checked(self, progress: dict[str, Any]) -> dict[str, Any]:
+        """Until then, the site cannot say whether what it holds is our image."""
+        ends_at = time.monotonic() + INSTALL_TIMEOUT
+        while text(part(progress, "ota"), "state") in ("verifying", "testing") and time.monotonic() < ends_at:
+            await asyncio.sleep(_FIRST_LOOK * 2)
+            progress = await self._request("progress")
+        return progress
+
     def _is_under_way(self, progress: dict[str, Any]) -> bool:
         """From a run that was broken off."""
         if self._image.serial:
@@ -86,7 +109,7 @@ class Delivery:
         return text(ota, "version") == self._version and text(ota, "state") != "receiving"
 
     async def _send(self) -> None:
-        data, size = self._image.data, piece_size(self._desk.link.room(f"{self._site.topic}/at"))
+        data, size = self._image.data, piece_size(self._desk.link.room(f"{self.site.topic}/at"))
         held, furthest, setbacks = None, -1, 0
         while held is None or held < len(data):
             if held is None:  # at first, and after the site has restarted
@@ -114,7 +137,7 @@ class Delivery:
         """What cannot reach the broker is silent until its trial runs out, and only then can say so."""
         told, pause, ends_at = "", _FIRST_LOOK, time.monotonic() + INSTALL_TIMEOUT + 2 * trial_time
         while time.monotonic() < ends_at:
-            progress = await self._desk.request(self._site, "progress", trial_time + self._patience)
+            progress = await self._desk.request(self.site, "progress", trial_time + self._patience)
             stage, result, reason = self._package_stage(progress) if self._image.serial else self._stage(progress)
             if result:
                 return self._outcome(result, "" if result is Result.DONE else refusal or reason)
@@ -140,7 +163,7 @@ class Delivery:
         return "on trial", result, f"the package was undone: {reason or state}"
 
     async def _request(self, name: str, **arguments: Any) -> dict[str, Any]:
-        return await self._desk.request(self._site, name, self._patience, **arguments)
+        return await self._desk.request(self.site, name, self._patience, **arguments)
 
     def _outcome(self, result: Result, detail: str = "") -> Outcome:
-        return Outcome(self._site.address, result, detail)
+        return Outcome(self.site.address, result, detail)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gateway.fleet.delivery import Delivery, Outcome, Result
 from gateway.fleet.site import ONLINE, Site
 
-STOPPING = (Result.FAILED, Result.SILENT)
+_STOPPING = (Result.FAILED, Result.SILENT)
 
 
 class Plan(NamedTuple):
@@ -20,32 +20,55 @@ class Plan(NamedTuple):
     wave: int
 
 
-async def roll_out(
-    sites: Iterable[Site], delivery_to: Callable[[Site], Delivery], plan: Plan,
-    report: Callable[[Outcome], None], tell: Callable[[str], None],
-) -> None:  # fmt: skip
-    """Every site gets one report."""
+class Rollout:
+    def __init__(self, plan: Plan, report: Callable[[Outcome], None], tell: Callable[[str], None]) -> None:
+        """Every site gets a report, and a second one if it was done and has failed since."""
+        self.is_stopped = False
+        self._plan = plan
+        self._report = report
+        self._tell = tell
+        self._done: list[Delivery] = []
+        self._waves = 0
 
-    async def deliver(delivery: Delivery) -> Result:
-        report(outcome := await delivery.run())
-        return outcome.result
+    async def run(self, deliveries: Iterable[Delivery]) -> None:
+        waiting, had_it = deque[Delivery](), list[Delivery]()
+        for delivery in sorted(deliveries, key=lambda each: _best_witness_first(each.site)):
+            (had_it if delivery.seems_done else waiting).append(delivery)
+        for outcome in await asyncio.gather(*(delivery.confirm() for delivery in had_it)):
+            self._settle(outcome)
+        while wave := self._next_wave(waiting):
+            await asyncio.gather(*map(self._deliver, wave))
+            await asyncio.gather(*(self._look_again(each) for each in self._done if not each.seems_done))
 
-    waiting, kept, waves = deque(sorted(sites, key=_best_witness_first)), 0, 0
-    is_stopped = False
-    while waiting:
-        is_canary, wave = kept < plan.canary, dict[Site, Delivery]()
-        while waiting and len(wave) < (plan.canary - kept if is_canary else plan.wave):
-            delivery = delivery_to(site := waiting.popleft())
-            if outcome := delivery.foregone() or (Outcome(site.address, Result.UNTRIED) if is_stopped else None):
-                report(outcome)
+    def _next_wave(self, waiting: deque[Delivery]) -> list[Delivery]:
+        canaries, wave = max(self._plan.canary - len(self._done), 0), list[Delivery]()
+        while waiting and len(wave) < (canaries or self._plan.wave):
+            delivery = waiting.popleft()
+            if skipped := delivery.out_of_reach():
+                self._settle(skipped)
+            elif self.is_stopped:
+                self._settle(Outcome(delivery.site.address, Result.UNTRIED))
             else:
-                wave[site] = delivery
+                wave.append(delivery)
         if wave:
-            waves, addresses = waves + (not is_canary), " ".join(site.address for site in wave)
-            tell(f"the canary: {addresses}" if is_canary else f"wave {waves}: {addresses}")
-            results = await asyncio.gather(*map(deliver, wave.values()))
-            kept += results.count(Result.DONE)
-            is_stopped = any(result in STOPPING for result in results)
+            self._waves += not canaries
+            addresses = " ".join(delivery.site.address for delivery in wave)
+            self._tell(f"the canary: {addresses}" if canaries else f"wave {self._waves}: {addresses}")
+        return wave
+
+    async def _deliver(self, delivery: Delivery) -> None:
+        self._settle(outcome := await delivery.run())
+        if outcome.result is Result.DONE:
+            self._done.append(delivery)
+
+    async def _look_again(self, delivery: Delivery) -> None:
+        """A version can pass its trial, and fail a minute later."""
+        if (outcome := await delivery.confirm()).result in _STOPPING:
+            self._settle(outcome)
+
+    def _settle(self, outcome: Outcome) -> None:
+        self.is_stopped |= outcome.result in _STOPPING
+        self._report(outcome)
 
 
 def _best_witness_first(site: Site) -> tuple[object, ...]:

@@ -37,6 +37,7 @@ class Job(NamedTuple):
     """Without one, a bundle is only verified."""
     change_site: bool = False
     """Likewise for a site package."""
+    fire_stands: bool = False
 
     @classmethod
     def of(cls, settings: Settings, config: Path, bundle: Path | Upgrade) -> "Job":

@@ -41,7 +41,7 @@ def carry_out(job: Job) -> Checked:
     if is_package(data):
         from gateway.ota.package_install import take_package  # an upgrade must not depend on all that this imports
 
-        take_package(package := read_package(data, keys), Path(job.config), job.change_site)
+        take_package(package := read_package(data, keys), Path(job.config), job.change_site, job.fire_stands)
         return Checked(serial=package.serial)
     bundle = read_bundle(data, keys)
     if job.offered and bundle.version != job.offered["version"]:

@@ -204,7 +204,8 @@ class Upgrader:
         from gateway.ota.download import Download
 
         try:
-            checked = await job._replace(change_site=True).run()  # before the previous version is given up for it
+            # A bundle is verified before the previous version is given up for it. A package is put in place.
+            checked = await job._replace(change_site=True, fire_stands=self._fire_stands()).run()
             if checked.serial:
                 await self._follow_changes()
             else:

@@ -69,6 +69,13 @@ def test_a_login_over_tls_and_topics_of_the_operators_own(broker, tmp_path):
     assert "certificate" in sites("-P", "hunter2").stderr
 
 
+def test_a_mistyped_tag_does_not_pass_for_an_empty_region(sites, fleet):
+    sites.add(ONE, tags=["north"])
+    result = fleet("at", "AT", "--tag", "north", "--tag", "suoth")
+
+    assert (result.returncode, result.stdout, result.stderr) == (1, "", "firegate: no site has the tag 'suoth'\n")
+
+
 def test_a_site_whose_clock_is_years_out_is_still_commanded(sites, fleet):
     its_time = int(time.time()) - 10**8
     sites.add(ONE)
@@ -122,6 +129,7 @@ def test_a_damaged_result_is_reported(sites, fleet, result):
         (["sites", "--ca-file", "ca.pem"], 2, "only with mqtts://"),
         (["serve", "--host", "0.0.0.0"], 2, "only with --page-password-file"),
         (["upgrade", __file__, "--all"], 2, "not a firegate bundle"),
+        (["at", "AT\udcff", "--all"], 2, "not text"),
         (["sites"], 1, "the broker cannot be used: Connect"),
     ],
 )
@@ -155,10 +163,15 @@ class Upgradable:
         return {"ok": True, "held": len(self.held[address]), "ota": ota, "confirm_timeout": 1}
 
 
-def test_a_rollout_stops_at_a_silent_wave_and_resumes_where_it_was(sites, fleet, tmp_path):
+@pytest.fixture
+def bundle(tmp_path):
     noise = json.dumps([zlib.crc32(bytes(n)) for n in range(4000)]).encode()
     bundle = write_bundle("1.2.0", "", [], {"a": noise}, Ed25519PrivateKey.generate())
     (tmp_path / "bundle").write_bytes(bundle)
+    return bundle
+
+
+def test_a_rollout_stops_at_a_silent_wave_and_resumes_where_it_was(sites, fleet, bundle):
     addresses = [address_of(number) for number in range(6)]
     far = Upgradable(sites, addresses)
     far.dying = {addresses[2]}
@@ -174,3 +187,39 @@ def test_a_rollout_stops_at_a_silent_wave_and_resumes_where_it_was(sites, fleet,
     second = fleet("upgrade", "bundle", "--all", "--except", address_of(6), "--json")
     assert (second.returncode, sorted(far.done), set(far.held.values())) == (0, addresses, {bundle})
     assert far.pieces == 6 * -(-len(bundle) // 8192) > 6
+
+
+def results_of(fleet):
+    return [
+        (row["address"], row["result"])
+        for row in fleet("upgrade", "bundle", "--all", "--wave", 1, "--timeout", 2, "--json").rows
+    ]
+
+
+@pytest.mark.usefixtures("bundle")
+def test_a_canary_that_dies_after_its_trial_stops_the_rollout_and_the_next(sites, fleet):
+    far = Upgradable(sites, [ONE, TWO, THREE])
+    answer = sites.answer
+
+    def let_the_canary_die(address, message):
+        if address == TWO:
+            far.dying = {ONE}
+            sites.retain(ONE, "status", will_of(ONE))
+        return answer(address, message)
+
+    sites.answer = let_the_canary_die
+    assert results_of(fleet) == [(ONE, "done"), (TWO, "done"), (ONE, "silent"), (THREE, "untried")]
+
+    sites.answer = answer
+    sites.add(ONE, version="1.2.0")  # it is back, and deaf to commands
+    assert results_of(fleet) == [(ONE, "silent"), (TWO, "current"), (THREE, "untried")]
+
+
+@pytest.mark.usefixtures("bundle")
+def test_a_rerun_follows_a_canary_that_is_in_its_self_test(sites, fleet):
+    states = iter([{"state": "testing"}, {"state": "on trial", "version": "1.2.0"}, {"state": "idle", "last": "bad"}])
+    sites.add(ONE)
+    sites.add(TWO)
+    sites.answer = lambda address, message: {"ok": True, "ota": next(states)}
+
+    assert results_of(fleet) == [(ONE, "failed"), (TWO, "untried")]

@@ -49,15 +49,20 @@ class Ends:
         self.file.write_bytes(write_package(Package(address, serial, list(dropped), site), key))
         return self
 
-    def install(self):
+    def install(self, **surroundings):
         site = load_site(self.box / "gateway.yaml")
-        carry_out(Job.of(site.settings, site.path, self.file)._replace(change_site=True))
+        carry_out(Job.of(site.settings, site.path, self.file)._replace(change_site=True, **surroundings))
         return load_site(site.path).settings
 
-    def refuses(self, reason):
+    def keep(self):
+        """As the gateway would after the trial."""
+        with History(self.box / "data").locked() as changes:
+            changes[-1].state = "kept"
+
+    def refuses(self, reason, **surroundings):
         before = (self.box / "gateway.yaml").read_bytes(), describe_package(self.box / "data")
         with pytest.raises(UpgradeError, match=reason):
-            self.install()
+            self.install(**surroundings)
         assert ((self.box / "gateway.yaml").read_bytes(), describe_package(self.box / "data")) == before
 
 
@@ -109,10 +114,37 @@ def test_the_office_hears_of_a_row_that_cannot_be_read_and_of_a_table_with_none(
 
 def test_it_cannot_be_replayed_over_itself_or_a_newer_one(ends):
     ends.build(serial=5, readings={"period": 60}).install()
+    ends.keep()
 
     ends.refuses("its serial 5 is not above 5")
     ends.build(serial=4).refuses("its serial 4 is not above 5")
     assert ends.build(serial=6).install().readings.period == 900
+
+
+def test_it_waits_for_the_end_of_a_trial_whose_settings_it_would_take_for_proven(ends):
+    ends.build(sources=[MAIN, SECOND | {"port": "/dev/wrong"}]).install()
+
+    ends.build(serial=2, sources=[MAIN, SECOND | {"port": "/dev/wrong"}]).refuses("still on trial")
+
+
+def test_while_a_fire_stands_it_may_touch_no_line(ends):
+    ends.build(sources=[MAIN | {"baud": 4800}, SECOND]).refuses("a fire stands", fire_stands=True)
+
+    assert ends.build(readings={"period": 60}).install(fire_stands=True).readings.period == 60
+
+
+def test_a_file_that_is_only_named_stays_the_one_that_the_last_package_brought(ends):
+    (ends.box / "points.csv").write_text(TABLE, encoding="utf-8")
+    (ends.office / "points.csv").write_text(TABLE + "1,6,走廊\n", encoding="utf-8")
+    sources = [MAIN | {"points": "points.csv"}, SECOND]
+    first = ends.build(sources=sources).install()
+    ends.keep()
+    for name in ("points.csv", "ota.pub"):
+        (ends.office / name).unlink()
+    second = ends.build(serial=2, sources=sources).install()
+
+    assert (second.sources[0].points, second.ota) == (first.sources[0].points, first.ota)
+    assert "走廊" in second.sources[0].points.read_text(encoding="utf-8")
 
 
 def test_it_is_bound_to_its_site_and_its_signature(ends):
@@ -128,10 +160,14 @@ def test_it_is_bound_to_its_site_and_its_signature(ends):
         ({"centers": None}, ["city", "control"]),
         ({"centers": [{"url": "tcp://127.0.0.1:7000", "control": False}]}, ["control"]),
         ({"mqtt": {"url": "mqtt://127.0.0.1"}}, ["commands"]),
-        ({"mqtt": None}, ["commands", "mqtt"]),
+        ({"mqtt": None}, ["mqtt", "commands"]),
+        ({"mqtt": SETTINGS["mqtt"] | {"topic": "firegate/FF1600000002"}}, ["topic"]),
+        ({"mqtt": SETTINGS["mqtt"] | {"username": "office"}}, ["username"]),
+        ({"ota": {"public_keys": ["other.pub"]}}, ["key"]),
     ],
 )
 def test_what_it_leaves_out_must_be_meant(ends, changes, lost):
+    (ends.office / "other.pub").write_bytes(new_key_pair()[1])
     ends.build(**changes).refuses(f"it leaves out {', '.join(lost)};")
     ends.build(dropped=lost, **changes).install()
 
@@ -194,6 +230,7 @@ class TestOnABoxThatMayNotWriteItsSettings:
 
     def test_once_it_may_the_file_takes_the_amendment_in(self, ends, config, monkeypatch):
         monkeypatch.undo()
+        ends.keep()
         ends.build(serial=2, sources=[MAIN | {"driver": "fuan"}, SECOND]).install()
 
         assert ("fuan" in config.read_text(), (ends.box / "data/amendment.json").exists()) == (True, False)

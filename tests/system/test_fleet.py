@@ -196,7 +196,7 @@ def test_a_wrong_driver_is_found_and_put_right_and_a_package_that_loses_the_pane
     config.write_text(
         yaml.safe_dump(settings | {"sources": found, "mqtt": settings["mqtt"] | {"topic": f"firegate/{SECOND}"}})
     )
-    (row,) = fleet.rows("upgrade", fleet.package(config), status=1)
+    (row,) = fleet.rows("upgrade", fleet.package(config, "--drop", "topic"), status=1)
     assert row["detail"] == "the package was undone: mqtt did not work with it"
     fleet.lines[FIRST].write(tanda(1, 9))
     fleet.wait_for_rows(lambda rows: rows[FIRST]["fires"] and rows[FIRST]["package"]["state"] == "undone")

@@ -60,7 +60,7 @@ def test_a_quiet_printer_keeps_a_new_profile_but_not_a_new_port(site, gateway, l
     site(
         "printer", source={"silence_timeout": 0}, remote={"confirm_timeout": 1}, ota={"public_keys": [keys / "ota.pub"]}
     )
-    line.write("2026-01-05 09:00 火警 001-005 大厅\r\n".encode("gbk"))
+    line.write("2026-01-05 09:00 故障 001-005 大厅\r\n".encode("gbk"))
     gateway.wait_for(lambda status: status["alarms"])
     printer = {"driver": "printer", "port": str(line.path), "profile": "general"}
 
