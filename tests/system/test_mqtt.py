@@ -22,6 +22,11 @@ def command(number, text, lifetime=300):
     return {"id": number, "command": text, "expires": time.time() + lifetime}
 
 
+def went_offline_once(client):
+    states = [status["state"] for status in client.on("/status")]
+    return (set(states[:-1]), states[-1:]) == ({"online"}, ["offline"])
+
+
 def connected(status):
     return status["uplinks"][-1]["state"] == "connected"
 
@@ -41,7 +46,7 @@ def test_events_alarms_and_status_with_no_centre(mqtt_site, line, broker, protoc
     line.write(TANDA_RESET)
     wait_until(lambda: client.on("/alarms")[-1] == [])
     gateway.kill()
-    wait_until(lambda: [status["state"] for status in client.on("/status")][-2:] == ["online", "offline"])
+    wait_until(lambda: went_offline_once(client))
     late = broker.client()
     retained = {(f"{TOPIC}/{leaf}", True) for leaf in ("status", "last-status", "alarms")}
     wait_until(lambda: {(m.topic, m.retain) for m in late.messages} == retained)
@@ -172,7 +177,7 @@ def test_a_limited_broker_gets_everything_and_status_says_what_is_given_up(mqtt_
     assert all(words in warning for words, warning in zip(LIMITED[limits], uplink["warnings"], strict=True))
     assert LIMITED[limits][0] in gateway.cli("status").stdout
     gateway.kill()
-    wait_until(lambda: [status["state"] for status in client.on("/status")][-2:] == ["online", "offline"])
+    wait_until(lambda: went_offline_once(client))
 
 
 @pytest.mark.parametrize(
