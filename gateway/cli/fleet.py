@@ -1,6 +1,7 @@
 import argparse
 import asyncio
 import contextlib
+import math
 import time
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -12,7 +13,7 @@ from gateway.cli.fleet_output import print_answer, print_outcome, print_sites, t
 from gateway.cli.script import run_until_stopped
 from gateway.config.loader import require_password
 from gateway.config.settings import Password
-from gateway.fleet.delivery import Delivery, Outcome, Result
+from gateway.fleet.delivery import Delivery, Outcome
 from gateway.fleet.desk import Desk, NoAnswerError
 from gateway.fleet.rollout import Plan, Rollout
 from gateway.fleet.roster import Choice
@@ -25,6 +26,7 @@ from gateway.remote.errands import MAX_SECONDS
 from gateway.util.files import UnreadableError
 
 _INTERRUPTED = 130
+_NO_SITE = "no such site is on this broker; check the choice, --topic, and what this user may read"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +74,7 @@ def _count(text: str) -> int:
 def _seconds(text: str) -> int:
     if not 0 <= (seconds := float(text)) <= MAX_SECONDS:
         raise argparse.ArgumentTypeError(f"must be from 0 to {MAX_SECONDS}")
-    return -int(-seconds // 1)
+    return math.ceil(seconds)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -92,9 +94,10 @@ async def _connected(options: argparse.Namespace, asks: bool) -> AsyncIterator[D
 
 
 def _chosen(desk: Desk, choice: Choice) -> list[Site]:
-    if not (sites := desk.sites(choice)):
-        raise CommandError("no such site is on this broker; check the choice, --topic, and what this user may read")
-    if unused := {*choice.tags} - {tag for site in desk.sites(choice._replace(excepted=())) for tag in site.tags}:
+    named = desk.sites(choice._replace(excepted=()))
+    if not (sites := list(filter(choice.takes, named))):
+        raise CommandError(_NO_SITE)
+    if unused := {*choice.tags} - {tag for site in named for tag in site.tags}:
         raise CommandError(f"no site has the tag '{min(unused)}'")
     return sites
 
@@ -108,11 +111,11 @@ async def _sites(options: argparse.Namespace) -> int:
             print_json(site.to_json())
     elif sites:
         print_sites(sites)
-    unknown = sorted({*choice.addresses} - {*choice.excepted} - {site.address for site in sites})
+    unknown = choice.addresses_missing_from(sites)
     if unknown:
         progress(f"the broker knows nothing of {' '.join(unknown)}")
     elif not sites:
-        progress("no such site is on this broker; check the choice, --topic, and what this user may read")
+        progress(_NO_SITE)
     return int(bool(unknown))
 
 
@@ -160,7 +163,7 @@ async def _upgrade(options: argparse.Namespace) -> int:
     def report(outcome: Outcome) -> None:
         outcomes[outcome.address] = outcome
         if options.json:
-            print_json(outcome._asdict() | {"ok": outcome.result in (Result.DONE, Result.CURRENT)})
+            print_json(outcome._asdict() | {"ok": outcome.ok})
         else:
             print_outcome(outcome)
 
@@ -173,7 +176,7 @@ async def _upgrade(options: argparse.Namespace) -> int:
         tell_totals(list(outcomes.values()))
     if len(sites) > 1 and rollout.is_stopped:
         progress("The rollout has stopped. Run it again to go on, with --except for a site that is to stay as it is.")
-    return int(any(outcome.result not in (Result.DONE, Result.CURRENT) for outcome in outcomes.values()))
+    return int(not all(outcome.ok for outcome in outcomes.values()))
 
 
 async def _errand(options: argparse.Namespace) -> int:

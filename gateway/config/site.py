@@ -30,15 +30,19 @@ class Site:
     def as_last_good(self) -> LastGood:
         return LastGood(self.path, self.settings.data_dir, self.texts)
 
-    def with_overrides(self, overrides: Overrides, read_secrets: bool = False) -> "Site":
-        """Raises ConfigError if the result is not valid."""
+    def document_with(self, overrides: Overrides) -> Node:
+        """Raises ConfigError."""
         document = self.document
         for path, text in overrides.values.items():
             try:
                 document = overlay(document, path, text)
             except KeyError as error:
                 raise ConfigError(f"there is no {error}", key=path) from None
-        settings = build_settings(document, self.path.parent, read_secrets, dict(self.texts))
+        return document
+
+    def with_overrides(self, overrides: Overrides, read_secrets: bool = False) -> "Site":
+        """Raises ConfigError if the result is not valid."""
+        settings = build_settings(self.document_with(overrides), self.path.parent, read_secrets, dict(self.texts))
         return replace(self, settings=settings, overrides=overrides, problems=())
 
     def error_in_data_dir(self, problem: str) -> ConfigError:

@@ -5,6 +5,7 @@ from typing import Any
 
 from gateway.modem.reading import CSQ_UNKNOWN
 
+METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 Family = tuple[str, str, list[tuple[dict[str, str], float]]]
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
 

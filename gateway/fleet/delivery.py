@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from gateway.fleet.desk import Desk, NoAnswerError, RefusedError, why_out_of_reach
-from gateway.fleet.report import number, part, text
+from gateway.fleet.report import MAX_REASON, number, part, text
 from gateway.fleet.site import ONLINE, Site
 from gateway.ota.handoff import INSTALL_TIMEOUT
 from gateway.ota.image import Image
@@ -20,7 +20,6 @@ _MAX_SETBACKS = 8
 _FIRST_LOOK, _LONGEST_LOOK = 0.5, 5.0
 _LONGEST_TRIAL = 86_400
 _STEPS_TOLD = 4
-_MAX_REASON = 400
 
 
 class Result(StrEnum):
@@ -39,6 +38,10 @@ class Outcome(NamedTuple):
     address: str
     result: Result
     detail: str = ""
+
+    @property
+    def ok(self) -> bool:
+        return self.result in (Result.DONE, Result.CURRENT)
 
 
 class Delivery:
@@ -73,7 +76,7 @@ class Delivery:
         ota = part(progress, "ota")
         if self._image.serial or text(ota, "running") == self._version:
             return self._outcome(Result.CURRENT)
-        return self._outcome(Result.FAILED, text(ota, "last", _MAX_REASON))
+        return self._outcome(Result.FAILED, text(ota, "last", MAX_REASON))
 
     async def run(self) -> Outcome:
         try:
@@ -151,14 +154,14 @@ class Delivery:
         if (state := text(ota, "state")) != "idle":
             return state, Result.WAITING if state == WAITING_FOR_RESET else None, state
         is_kept = text(ota, "running") == self._version
-        return state, Result.DONE if is_kept else Result.FAILED, text(ota, "last", _MAX_REASON)
+        return state, Result.DONE if is_kept else Result.FAILED, text(ota, "last", MAX_REASON)
 
     def _package_stage(self, progress: dict[str, Any]) -> tuple[str, Result | None, str]:
         ota, package = part(progress, "ota"), part(progress, "package")
         if number(package, "serial") != self._image.serial:
             state = text(ota, "state")
-            return state, Result.FAILED if state == "idle" else None, text(ota, "last", _MAX_REASON)
-        state, reason = text(package, "state"), text(package, "reason", _MAX_REASON)
+            return state, Result.FAILED if state == "idle" else None, text(ota, "last", MAX_REASON)
+        state, reason = text(package, "state"), text(package, "reason", MAX_REASON)
         result = {"trial": None, "kept": Result.DONE}.get(state, Result.FAILED)
         return "on trial", result, f"the package was undone: {reason or state}"
 

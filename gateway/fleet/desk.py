@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from gateway.config.settings import Login
 from gateway.config.values import Endpoint
 from gateway.fleet.link import BrokerLink
-from gateway.fleet.report import number, object_in, text
+from gateway.fleet.report import MAX_REASON, number, object_in, text
 from gateway.fleet.roster import ALARMS, LAST_STATUS, STATUS, Choice, Roster
 from gateway.fleet.site import OFFLINE, SILENT, Site
 from gateway.ports.mqtt import Message
@@ -22,7 +22,6 @@ _REPLIES = "at/reply"
 _LIFETIME = MAX_LIFETIME / 2
 """Of a command, so that a site's clock may be out by as much either way."""
 _FIRST_RESEND, _LONGEST_RESEND = 2.0, 15.0
-_MAX_REASON = 400
 
 
 class NoAnswerError(Exception):
@@ -54,7 +53,7 @@ class Desk:
     def sites(self, choice: Choice) -> list[Site]:
         """An address that the broker holds nothing of is still tried, since some brokers retain nothing."""
         sites = self.roster.sites(time.time(), choice)
-        unknown = sorted({*choice.addresses} - {site.address for site in sites} - {*choice.excepted})
+        unknown = choice.addresses_missing_from(sites)
         prefix = next((topic[:-1] for topic in self._topics if topic.endswith("+") and topic.count("+") == 1), None)
         return [*(Site(f"{prefix}{it}", it, SILENT if prefix is not None else OFFLINE) for it in unknown), *sites]
 
@@ -80,7 +79,7 @@ class Desk:
         first_wait = _LONGEST_RESEND if name in ("piece", "fetch") else _FIRST_RESEND  # these are long on a slow line
         reply = await self._ask(site, {"request": name, **arguments}, patience, first_wait)
         if reply.get("ok") is not True:
-            raise RefusedError(text(reply, "text", _MAX_REASON))
+            raise RefusedError(text(reply, "text", MAX_REASON))
         return reply
 
     async def _ask(self, site: Site, body: dict[str, Any], patience: float, wait: float) -> dict[str, Any]:

@@ -29,7 +29,6 @@ class BrokerLink:
         """`news` rises for as long as retained messages keep coming."""
         self.trouble = ""
         """Why there is no connection."""
-        self.is_settled = False
         self._url = url
         self._login = login
         self._filters = filters
@@ -39,6 +38,11 @@ class BrokerLink:
         self._port: BrokerPort | None = None
         self._up = asyncio.Event()
         self._window = asyncio.Semaphore(MAX_UNCONFIRMED // 2)
+
+    @property
+    def is_settled(self) -> bool:
+        """It is connected, and the retained messages have all come."""
+        return self._up.is_set()
 
     @contextlib.asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
@@ -71,7 +75,7 @@ class BrokerLink:
 
     async def _keep(self, port: BrokerPort) -> None:
         while True:
-            self.trouble, self.is_settled = await asyncio.shield(port.lost), False
+            self.trouble = await asyncio.shield(port.lost)
             self._up.clear()
             while not self.is_settled:
                 await port.close()
@@ -87,7 +91,7 @@ class BrokerLink:
         if port.lost.done() or port.defect:
             await port.close()
             raise PortError(port.defect or port.lost.result())
-        self.trouble, self.is_settled = "", True
+        self.trouble = ""
         self._up.set()
         return port
 

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from bottle import Bottle, HTTPError, request, response, static_file
-from cheroot.wsgi import Server
 
 from gateway.console.access import CHALLENGE, add_headers, host_name
+from gateway.console.listening import listening, make_server
+from gateway.console.metrics import METRICS_TYPE
 from gateway.console.routes.entrance import STATIC
 from gateway.console.wording import worded
 from gateway.fleet.metrics import render_metrics
@@ -31,7 +32,7 @@ def make_app(sites: Callable[[], list[Site]], trouble: Callable[[], str], passwo
             raise HTTPError(401, "a password is needed", **CHALLENGE)
 
     def metrics() -> str:
-        response.content_type = "text/plain; version=0.0.4; charset=utf-8"
+        response.content_type = METRICS_TYPE
         return render_metrics(None if trouble() else sites())
 
     app = Bottle()
@@ -61,12 +62,7 @@ def _searched_text(site: Site) -> str:
 @contextlib.contextmanager
 def serving(app: Bottle, host: str, port: int) -> Iterator[str]:
     """Gives the URL. Raises OSError."""
-    server = Server((host, port), app, numthreads=4, server_name="firegate")
-    server.max_request_body_size, server.max_request_header_size = 1024, 64 * 1024
-    try:
-        server.prepare()
+    server = make_server(app, host, port, threads=4, max_body=1024)
+    with listening(server, host) as url:
         threading.Thread(target=server.serve, daemon=True).start()
-        yield f"http://{f'[{host}]' if ':' in host else host}:{server.bind_addr[1]}/"
-    finally:
-        server.stop()
-        server.requests.stop()
+        yield url

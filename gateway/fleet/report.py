@@ -5,6 +5,7 @@ import json
 from datetime import datetime
 from typing import Any, NamedTuple
 
+MAX_REASON = 400
 _MAX_TEXT = 64
 _MAX_TAGS = 16
 _MAX_NUMBER = 2**53

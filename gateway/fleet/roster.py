@@ -1,7 +1,7 @@
 """The sites, as their retained topics describe them, and the choice among them. No I/O."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from gateway.fleet.report import Figures, Report, count_alarms, read_report
@@ -24,6 +24,9 @@ class Choice(NamedTuple):
     def takes(self, site: Site) -> bool:
         is_named = site.address in self.addresses or any(tag in self.tags for tag in site.tags)
         return (is_named or not (self.addresses or self.tags)) and site.address not in self.excepted
+
+    def addresses_missing_from(self, sites: Iterable[Site]) -> list[str]:
+        return sorted({*self.addresses} - {*self.excepted} - {site.address for site in sites})
 
 
 class _Retained(NamedTuple):

@@ -1,8 +1,6 @@
 """A request to the staging process, the call that runs it, and its answer."""
 
-import asyncio
 import json
-from asyncio.subprocess import PIPE
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +9,7 @@ from gateway.boot.fitness import last_words
 from gateway.config.settings import Settings
 from gateway.ota.errors import UpgradeError
 from gateway.ota.versions import version_text
+from gateway.util.processes import run_to_end
 from gateway.wire.objects import Upgrade
 
 SPARE_ROOM = 8 * 2**20
@@ -54,18 +53,13 @@ class Job(NamedTuple):
         """Raises UpgradeError."""
         command = handover.python_module("gateway.ota.staging", json.dumps(self))
         try:
-            worker = await asyncio.create_subprocess_exec(*command, stdout=PIPE, stderr=PIPE)
-            try:
-                said, complained = await asyncio.wait_for(worker.communicate(), _TIMEOUT)
-            finally:
-                if worker.returncode is None:
-                    worker.kill()
+            worker = await run_to_end(command, _TIMEOUT)
         except OSError as error:
             raise UpgradeError(f"it could not be checked: {error!r}") from None
         try:
-            answer = json.loads(said)
+            answer = json.loads(worker.stdout)
         except ValueError:
-            raise UpgradeError(f"it could not be checked: {last_words(complained, worker.returncode)}") from None
+            raise UpgradeError(f"it could not be checked: {last_words(worker.stderr, worker.returncode)}") from None
         if "error" in answer:
             raise UpgradeError(answer["error"])
         return Checked(**answer)

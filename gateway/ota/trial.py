@@ -19,11 +19,11 @@ _NEARLY_FULL = KEPT_UNREAD * 3 // 4
 _LONGEST_RECORD = 4.0
 
 
-def terms_of_trial(links: Links, timeout: float, now: float, takes_commands: bool) -> dict[str, Any]:
+def terms_of_trial(links: Links, timeout: float, now: float) -> dict[str, Any]:
     """Only what works now can be asked of the new version. A site that is run through its broker must keep that too."""
     up = [uplink.name for uplink in links.uplinks if uplink.heard_within(RECENTLY, now)]
     controlling = [name for name in up if name in links.centers and links.centers[name].center.control]
-    by_mqtt = takes_commands and "mqtt" in up
+    by_mqtt = links.mqtt is not None and links.mqtt.takes_commands and links.mqtt.name in up
     sources = [name for name, source in links.sources.items() if source.health.is_heard and not _baffled(source)]
     return {"timeout": timeout, "attempts": 0, "sources": sources, "uplinks": controlling or up, "broker": by_mqtt}
 

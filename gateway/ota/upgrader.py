@@ -233,9 +233,8 @@ class Upgrader:
         while not await wait_for_event(self._forced, delay) and self._fire_stands():
             delay = 1
         assert self._slots.staged
-        settings, now = self._core.settings, self._core.clock.monotonic()
-        takes_commands = bool(settings.mqtt and settings.mqtt.commands)
-        trial = self._slots.staged | terms_of_trial(self._links, settings.ota.confirm_timeout, now, takes_commands)
+        timeout = self._core.settings.ota.confirm_timeout
+        trial = self._slots.staged | terms_of_trial(self._links, timeout, self._core.clock.monotonic())
         try:
             await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
         except OSError as error:

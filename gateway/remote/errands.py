@@ -1,11 +1,11 @@
 """Has another process record a line, judge it or make a support bundle, and keeps the result for the office."""
 
 import asyncio
-from asyncio.subprocess import DEVNULL, PIPE
 from pathlib import Path
 
 from gateway.boot import handover
 from gateway.boot.fitness import last_words
+from gateway.util.processes import run_to_end
 from gateway.util.tasks import Tasks
 from gateway.util.text import describe_error
 
@@ -57,19 +57,9 @@ class Errands:
 
     async def _run_and_keep(self, arguments: list[str], limit: float) -> None:
         try:
-            self._outcome = await _run(arguments, limit)
+            worker = await run_to_end(handover.python_module("gateway.tools.errand", *arguments), limit)
+            self._outcome = last_words(worker.stderr, worker.returncode) if worker.returncode else worker.stdout
         except OSError as error:
             self._outcome = describe_error(error)
         await asyncio.sleep(_KEPT_FOR)
         self._job, self._outcome = "", None
-
-
-async def _run(arguments: list[str], limit: float) -> bytes | str:
-    command = handover.python_module("gateway.tools.errand", *arguments)
-    worker = await asyncio.create_subprocess_exec(*command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE)
-    try:
-        result, complaint = await asyncio.wait_for(worker.communicate(), limit)
-    finally:
-        if worker.returncode is None:
-            worker.kill()
-    return last_words(complaint, worker.returncode) if worker.returncode else result

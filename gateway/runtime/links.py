@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections.abc import Awaitable, Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.boot import systemd
 from gateway.boot.handover import Handed
@@ -14,6 +14,9 @@ from gateway.sources.runner import SourceRunner
 from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.uplinks.uplink import Uplink
 from gateway.wire.frame import Frame
+
+if TYPE_CHECKING:
+    from gateway.uplinks.mqtt.uplink import MqttUplink
 
 
 class Handlers(NamedTuple):
@@ -34,7 +37,7 @@ class Links:
     def __init__(self, core: Core) -> None:
         self.sources: dict[str, SourceRunner] = {}
         self.centers: dict[str, CenterUplink] = {}
-        self.mqtt: Uplink | None = None
+        self.mqtt: MqttUplink | None = None
         self.fallbacks: dict[str, Center] = {}
         """For each centre with settings on trial, those that last worked."""
         self._core = core

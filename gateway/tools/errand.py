@@ -22,7 +22,7 @@ from gateway.core.clock import Clock
 from gateway.ports import PortError
 from gateway.remote.errands import MAX_RESULT, WORKING_TIME
 from gateway.runtime.control import ControlError, ask
-from gateway.tools.detection import Detector, Finding
+from gateway.tools.detection import SECONDS_A_RATE, Detector, Finding
 from gateway.tools.detection.recorded import advice_on, judge
 from gateway.tools.port_loan import borrowed_port
 from gateway.tools.recording import Chunk, header_line
@@ -31,7 +31,6 @@ from gateway.util.priority import give_way
 
 MAX_RECORDED = 2**20
 _POLL = 0.1
-_SECONDS_A_RATE = 3
 _EVENTS_SHOWN = 20
 
 
@@ -77,7 +76,7 @@ def _verdict(settings: Settings, source: Source, chunks: list[Chunk]) -> dict[st
 
 async def _try_other_rates(data_dir: Path, source: Source) -> Finding | None:
     async with asyncio.timeout(WORKING_TIME * 2 / 3), borrowed_port(data_dir, source.name, only_if_deaf=True):
-        return await Detector(str(source.port), _SECONDS_A_RATE, lambda step: None).find(probe=False)
+        return await Detector(str(source.port), SECONDS_A_RATE, lambda step: None).find(probe=False)
 
 
 if __name__ == "__main__":

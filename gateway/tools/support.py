@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 
 from gateway.config.document import DEFAULT_DATA_DIR, ConfigError
 from gateway.config.last_good import data_dir_in_use
-from gateway.config.overrides import overlay
 from gateway.config.settings import Device
 from gateway.config.site import Site, site_in_use
 from gateway.config.yaml_text import plain_tree, rewrite
@@ -77,9 +76,7 @@ def _settings(site: Site | None) -> Iterator[tuple[str, str]]:
 
 def _site_folder(site: Site) -> Iterator[tuple[str, str]]:
     """What a site package can be built from: the settings in force, and the profiles and maps beside them."""
-    document = site.document
-    for path, text in site.overrides.values.items():
-        document = overlay(document, path, text)
+    document = site.document_with(site.overrides)
     yield "site/gateway.yaml", rewrite("", without_secrets(plain_tree(document)))  # a comment may hold a password
     for file, text in site.texts.items():
         if file != site.path and file.is_relative_to(site.path.parent) and ".." not in file.parts:

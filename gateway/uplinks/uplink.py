@@ -78,10 +78,6 @@ class Uplink(ABC):
     def alive(self) -> bool:
         return self._main is not None and not self._main.done()
 
-    @property
-    def takes_messages(self) -> bool:
-        return self.state == "connected"
-
     def heard_within(self, seconds: float, now: float) -> bool:
         """An idle link that is still up counts."""
         return self.heard_at is not None and (self.state == "connected" or now - self.heard_at < seconds)

@@ -16,10 +16,8 @@ from gateway.console.wording import worded, worded_modem
 from gateway.modem.set_up import try_access
 from gateway.ports.listing import serial_ports
 from gateway.tools.center_probe import probe_center
-from gateway.tools.detection import Detector
+from gateway.tools.detection import SECONDS_A_RATE, Detector
 from gateway.tools.port_loan import borrowed_port
-
-_SECONDS_A_RATE = 3
 
 
 class Trying:
@@ -47,7 +45,7 @@ class Trying:
         port, may_transmit = sent("port", str), sent("probe", bool, False)
         port = port if "://" in port else str(self._served.config.absolute().parent / port)
         self._detection.stop()
-        self._detector = detector = Detector(port, _SECONDS_A_RATE, self._detection.tell)
+        self._detector = detector = Detector(port, SECONDS_A_RATE, self._detection.tell)
         sources = (self._served.ask_if_up("status") or {}).get("sources", ())
         holder = next((source["name"] for source in sources if _same_port(source["port"], port)), None)
         if holder and not sent("borrow", bool, False):

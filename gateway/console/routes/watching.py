@@ -7,7 +7,7 @@ from typing import Any
 from bottle import request, response
 
 from gateway.console.access import Need
-from gateway.console.metrics import problems_in, render_metrics
+from gateway.console.metrics import METRICS_TYPE, problems_in, render_metrics
 from gateway.console.plots import reading_series
 from gateway.console.report import commissioning_report
 from gateway.console.routes.common import Route, offer_download
@@ -48,7 +48,7 @@ class Watching:
         return {"ok": not problems, "problems": problems}
 
     def _metrics(self) -> str:
-        response.content_type = "text/plain; version=0.0.4; charset=utf-8"
+        response.content_type = METRICS_TYPE
         return render_metrics(self._served.ask_if_up("status"))
 
     def _filter(self) -> Filter:

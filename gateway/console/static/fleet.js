@@ -1,7 +1,8 @@
 // The page of `firegate fleet serve`: every site, worst first.
 import { call } from "./lib/api.js";
 import { $, card, element, empty, labelled, show, table } from "./lib/dom.js";
-import { language, say, switchLanguage } from "./lib/say.js";
+import { repeat, setUpHeader, showPulse } from "./lib/frame.js";
+import { say } from "./lib/say.js";
 
 const POLL_MS = 2000;
 const TOTALS = { all: "", burning: "alarming", away: "alarming", ailing: "" };
@@ -54,16 +55,9 @@ async function refresh() {
     // The banner says so.
   }
   $("trouble").textContent = trouble;
-  document.body.classList.toggle("stale", Boolean(trouble));
-  Object.assign($("pulse"), { textContent: say(trouble ? "notLive" : "live"), className: `chip ${trouble ? "bad" : ""}` });
+  showPulse(trouble);
 }
 
-async function repeat() {
-  await refresh().finally(() => setTimeout(repeat, POLL_MS));
-}
-
-document.documentElement.lang = language;
-document.title = $("identity").textContent = say("fleet title");
-Object.assign($("language"), { textContent: say("otherLanguage"), onclick: switchLanguage });
+setUpHeader(say("fleet title"));
 $("view-fleet").append(totals, card("", labelled(say("fleet search"), search), list));
-repeat();
+repeat(refresh, POLL_MS);

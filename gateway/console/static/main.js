@@ -4,7 +4,8 @@
 // `refresh` once a second with the gateway's status. `lib` holds the building blocks, and `words` all that is said.
 import { call, whenLoggedOut } from "./lib/api.js";
 import { $, element } from "./lib/dom.js";
-import { language, say, switchLanguage } from "./lib/say.js";
+import { repeat, setUpHeader, showPulse } from "./lib/frame.js";
+import { say } from "./lib/say.js";
 import { actionsPage } from "./pages/actions.js";
 import { claimPage, loginPage } from "./pages/entrance.js";
 import { guidePage } from "./pages/guide.js";
@@ -77,23 +78,16 @@ function drawAttention() {
   if (!isWatching()) return void (live.heardAt = performance.now());
   const age = performance.now() - live.heardAt;
   const trouble = live.trouble || (age > STALE_MS ? "consoleDown" : "");
-  document.body.classList.toggle("stale", Boolean(trouble));
-  Object.assign($("pulse"), { textContent: say(trouble ? "notLive" : "live"), className: `chip ${trouble ? "bad" : ""}` });
+  showPulse(trouble);
   banners.draw(live.status, { trouble, age, inFull: shown === "overview" });
 }
 
-async function repeat(step) {
-  await step().finally(() => setTimeout(repeat, POLL_MS, step));
-}
-
-document.documentElement.lang = language;
-document.title = $("identity").textContent = say("product");
+setUpHeader(say("product"));
 document.querySelector("nav").append(...Object.keys(TABS).map((name) => element("a", { href: `#${name}` }, say(name))));
-Object.assign($("language"), { textContent: say("otherLanguage"), onclick: switchLanguage });
 $("attention").append(...banners.nodes);
 whenLoggedOut(() => shown === "login" || showPage());
 addEventListener("hashchange", showPage);
 await showPage();
-repeat(refreshStatus);
-repeat(refreshPage);
+repeat(refreshStatus, POLL_MS);
+repeat(refreshPage, POLL_MS);
 setInterval(drawAttention, POLL_MS);

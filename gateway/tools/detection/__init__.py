@@ -6,7 +6,7 @@ port at one setting and feeds every driver, whose reading of it is a `finding`. 
 gets the same findings, without a port.
 """
 
-from gateway.tools.detection.detector import Detector
+from gateway.tools.detection.detector import SECONDS_A_RATE, Detector
 from gateway.tools.detection.finding import Finding, candidates
 
-__all__ = ["Detector", "Finding", "candidates"]
+__all__ = ["SECONDS_A_RATE", "Detector", "Finding", "candidates"]

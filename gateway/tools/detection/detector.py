@@ -16,9 +16,10 @@ from gateway.tools.detection.clues import TELLING_SIZE, could_be_sent_at, is_pri
 from gateway.tools.detection.finding import Candidate, Finding, candidates
 from gateway.tools.detection.hearing import Hearing, Patience
 
+SECONDS_A_RATE = 3
 COMMON_RATES = (9600, 4800, 2400, 19200, 1200, 38400, 115200)
 _PROBE_TIME = 1.5
-# As multiples of the time for one line setting, which is 3 s by default.
+# As multiples of the time for one line setting, which is `SECONDS_A_RATE` by default.
 _COMMON_HEARTBEAT = 3
 _LONGEST_PRINTOUT = 7
 _PERSON_OR_SLOW_HEARTBEAT = 12

@@ -69,6 +69,10 @@ class MqttUplink(Uplink):
         return str(self._settings.url)
 
     @property
+    def takes_commands(self) -> bool:
+        return self._settings.commands
+
+    @property
     def takes_messages(self) -> bool:
         """A broker may let us in, and then deny every topic."""
         return self._port is not None and self._port.largest_accepted > 0
