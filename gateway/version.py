@@ -1,3 +1,3 @@
 """The release number. `firegate ota build` replaces this file in a bundle."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

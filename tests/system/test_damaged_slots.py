@@ -3,6 +3,7 @@
 import pytest
 
 from gateway.boot.launcher import MAX_FAILED_STARTS
+from gateway.version import __version__
 from tests.support import wait_until
 from tests.support.installation import build_bundle
 from tests.support.panels import Chatter
@@ -49,14 +50,14 @@ def wait_rolled_back(gateway, center, version, name):
     ],
 )
 def test_an_emptied_file_brings_back_the_installed_version(upgraded, line, center, launcher, name):
-    gateway = upgraded(launcher)
+    gateway, version = upgraded(launcher), __version__ if launcher == "installed" else "1.0.0"
     file_of(gateway, name).write_bytes(b"")
     gateway.start(wait=False)
 
-    wait_rolled_back(gateway, center, "1.0.0", name)
+    wait_rolled_back(gateway, center, version, name)
     assert_working(gateway, line, center, "故障")
     gateway.stop()
-    assert gateway.start().status()["version"] == "1.0.0"
+    assert gateway.start().status()["version"] == version
 
 
 def test_the_previous_slot_takes_over_the_open_ports(upgraded, keys, line, center, tmp_path):
@@ -102,5 +103,5 @@ def test_emptied_bytecode_costs_no_upgrade(upgraded, line, center):
 
     assert_working(gateway, line, center, "新版故障")
     assert gateway.at("AT+OTA=ROLLBACK")[0]
-    gateway.wait_for(lambda status: status["version"] == "1.0.0")
+    gateway.wait_for(lambda status: status["version"] == __version__)
     assert "damaged" not in outcome(gateway)[1]

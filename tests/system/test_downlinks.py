@@ -66,7 +66,7 @@ def test_queries_about_the_gateway_and_its_clock(site, center):
     assert center.ask(CONTROL, "5a 01 00000c050d20")[0].command == NAK
 
     assert answer(center, "58 01 00")[3:] == bytes.fromhex("000c050120")
-    assert answer(center, "55 01 00") == bytes.fromhex("19 01 01 00")
+    assert answer(center, "55 01 00") == bytes.fromhex("19 01 01 01")
     assert b"FF1600000001" in answer(center, "56 01 00")
     gateway.stop()
     time = gateway.start().status()["time"]
@@ -130,7 +130,7 @@ def test_an_at_command_is_acknowledged_and_then_answered(site, center):
     ack, reply = center.ask(CONTROL, at_unit("at+ver\r\n"), replies=2)
 
     assert (ack.command, ack.unit, reply.command) == (ACK, b"", ANSWER)
-    assert reply.unit[:-6] == bytes.fromhex("85 01 88 00 83 01000000 80 1200") + b"\r\n+VER:1.0.0\r\nOK\r\n"
+    assert reply.unit[:-6] == bytes.fromhex("85 01 88 00 83 01000000 80 1200") + b"\r\n+VER:1.1.0\r\nOK\r\n"
     assert center.at("AT+VERR") == (False, "\r\n+ERROR:unknown command; did you mean 'ver'?\r\nERROR\r\n")
     assert center.at("AT+RESTART", component=bytes.fromhex("87 00 28 05000000")) == (False, "")
 

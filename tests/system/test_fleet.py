@@ -8,6 +8,7 @@ import zipfile
 import pytest
 import yaml
 
+from gateway.version import __version__
 from tests.support import ROOT, wait_until
 from tests.support.fleet import address_of, manuals_acl
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
@@ -98,11 +99,11 @@ def test_a_listing_and_a_command(fleet, center):
     rows = fleet.wait_for_rows(lambda rows: rows[SECOND]["faults"] and rows[THIRD]["fires"])
 
     assert list(rows) == [THIRD, SECOND, FIRST]
-    wanted = {"name": "东站", "version": "1.0.0", "state": "online", "lines": 1, "centers_up": 1, "backlog": 0}
+    wanted = {"name": "东站", "version": __version__, "state": "online", "lines": 1, "centers_up": 1, "backlog": 0}
     assert wanted.items() <= rows[FIRST].items()
     answers = fleet.rows("at", "AT+VER", "--tag", "north")
     assert sorted((it["address"], it["ok"], it["text"]) for it in answers) == [
-        (address, True, "\r\n+VER:1.0.0\r\nOK\r\n") for address in (FIRST, SECOND)
+        (address, True, f"\r\n+VER:{__version__}\r\nOK\r\n") for address in (FIRST, SECOND)
     ]
 
     fleet.sites[SECOND].kill()
@@ -130,9 +131,9 @@ def test_the_manuals_acl_keeps_a_site_from_its_neighbour(fleet):
 def test_a_bad_rollout_stops_at_the_canary_and_a_good_one_reaches_all(fleet, installed, keys, tmp_path):
     for address in (FIRST, SECOND, THIRD):
         fleet.add(address, installed)
-    old = build_bundle(tmp_path, keys / "ota.key", "1.0.0")
-    bad = build_bundle(tmp_path, keys / "ota.key", "1.1.0", [CRASH])
-    good = build_bundle(tmp_path, keys / "ota.key", "1.1.1", [NEW_WORD], ["--from", old])
+    old = build_bundle(tmp_path, keys / "ota.key", __version__)
+    bad = build_bundle(tmp_path, keys / "ota.key", "2.1.0", [CRASH])
+    good = build_bundle(tmp_path, keys / "ota.key", "2.1.1", [NEW_WORD], ["--from", old])
     fleet.wait_until_well()
     fleet.lines[FIRST].write(tanda(1, 2))
     fleet.wait_for_rows(lambda rows: rows[FIRST]["fires"])
@@ -147,14 +148,14 @@ def test_a_bad_rollout_stops_at_the_canary_and_a_good_one_reaches_all(fleet, ins
     assert good.stat().st_size < 10_000
     assert fleet.results(good, "--all", status=1) == {SECOND: "done", THIRD: "done", FIRST: "waiting"}
     fleet.lines[FIRST].write(TANDA_RESET)
-    fleet.wait_for_rows(lambda rows: all((it["version"], it["upgrade"]) == ("1.1.1", "idle") for it in rows.values()))
+    fleet.wait_for_rows(lambda rows: all((it["version"], it["upgrade"]) == ("2.1.1", "idle") for it in rows.values()))
     assert set(fleet.results(good, "--all").values()) == {"current"}
     fleet.lines[THIRD].write(tanda(20, 1))
     assert wait_until(lambda: fleet.sites[THIRD].status()["alarms"])[0]["text"] == "新版故障"
 
-    stray = build_bundle(tmp_path, keys / "ota.key", "1.1.2", [], ["--from", old])
+    stray = build_bundle(tmp_path, keys / "ota.key", "2.1.2", [], ["--from", old])
     (row,) = fleet.rows("upgrade", stray, "--site", THIRD, status=1)
-    assert (row["result"], row["detail"][:32]) == ("skipped", "it is the difference from 1.0.0+")
+    assert (row["result"], row["detail"].partition("+")[0]) == ("skipped", f"it is the difference from {__version__}")
     assert not (fleet.sites[THIRD].data_dir / "ota/download.part").exists()
 
 
@@ -257,8 +258,8 @@ def test_a_version_that_reaches_the_centre_and_not_the_broker_is_rolled_back(fle
     fleet.broker.start("max_packet_size 1500")
     fleet.add(FIRST, installed, centers=[{"url": center.url}])
     deaf = "gateway/uplinks/mqtt/uplink.py", "self.hurry = False", "await asyncio.sleep(99)"
-    bundle = build_bundle(tmp_path, keys / "ota.key", "1.1.0", [deaf], ["--from", ROOT])
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.1.0", [deaf], ["--from", ROOT])
     fleet.wait_until_well()
 
     (row,) = fleet.rows("upgrade", bundle, "--all", status=1)
-    assert (row["result"], row["detail"]) == ("failed", "rolled back from 1.1.0: within 6 s it did not reach mqtt")
+    assert (row["result"], row["detail"]) == ("failed", "rolled back from 2.1.0: within 6 s it did not reach mqtt")

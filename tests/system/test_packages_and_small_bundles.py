@@ -3,6 +3,7 @@
 import pytest
 import yaml
 
+from gateway.version import __version__
 from tests.support import ROOT, free_port
 from tests.support.console import Client, address_of
 from tests.support.frames import TANDA_HEARTBEAT
@@ -72,17 +73,17 @@ def test_a_quiet_printer_keeps_a_new_profile_but_not_a_new_port(site, gateway, l
 
 def test_small_bundles_follow_each_other_and_another_base_is_refused_at_once(old, keys, line, center, tmp_path):
     gateway, key = old(), keys / "ota.key"
-    first = build_bundle(tmp_path, key, "1.0.1", [NEW_WORD], ["--from", ROOT])
-    changed = copy_source(tmp_path / "tree", [NEW_WORD, ("gateway/version.py", "1.0.0", "1.0.1")])
-    second = build_bundle(tmp_path, key, "1.0.2", [(*NEW_WORD[:2], '(20, 40, "三版故障"')], ["--from", changed])
+    first = build_bundle(tmp_path, key, "2.0.1", [NEW_WORD], ["--from", ROOT])
+    changed = copy_source(tmp_path / "tree", [NEW_WORD, ("gateway/version.py", __version__, "2.0.1")])
+    second = build_bundle(tmp_path, key, "2.0.2", [(*NEW_WORD[:2], '(20, 40, "三版故障"')], ["--from", changed])
 
-    unmarked = Push(center, second.read_bytes(), "1.0.2")
+    unmarked = Push(center, second.read_bytes(), "2.0.2")
     assert unmarked.offer() == 0
     with pytest.raises(AssertionError):
         unmarked.send(0, 512)
-    assert "it is the difference from 1.0.1+" in outcome(gateway)[1]
+    assert "it is the difference from 2.0.1+" in outcome(gateway)[1]
 
-    for bundle, version in (first, "1.0.1"), (second, "1.0.2"):
+    for bundle, version in (first, "2.0.1"), (second, "2.0.2"):
         gateway.wait_for(lambda status: status["uplinks"][0]["last_heard"] is not None)
         assert Push(center, bundle.read_bytes(), version).all()
         gateway.wait_for(lambda it, new=version: line.write(TANDA_HEARTBEAT) or it["ota"]["last"].endswith(new), 60)
@@ -99,8 +100,8 @@ def test_the_test_centre_names_its_gateways_and_addresses_one_or_all(make_line, 
         request.addfinalizer(gateway.kill)
         source, ota = {"driver": "printer", "port": make_line().path}, {"public_keys": [keys / "ota.pub"]}
         gateway.configure(device={"address": address}, sources=[source], centers=[{"url": url}], ota=ota).start(False)
-    other = copy_source(tmp_path / "tree", [("gateway/version.py", "1.0.0", "0.9.0")])
-    stray = build_bundle(tmp_path, keys / "ota.key", "1.0.1", [], ["--from", other])
+    other = copy_source(tmp_path / "tree", [("gateway/version.py", __version__, "0.9.0")])
+    stray = build_bundle(tmp_path, keys / "ota.key", "2.0.1", [], ["--from", other])
     script = [line for address in addresses for line in (f"to {address}", "AT")]
     script += ["gateways", "to ff1600000002", "AT+TEST", f"upgrade {stray}", "to all", "AT+VER"]
     result = firegate("center", "--listen", url, *(word for line in script for word in ("--do", line)))
@@ -109,6 +110,6 @@ def test_the_test_centre_names_its_gateways_and_addresses_one_or_all(make_line, 
     assert "\n".join(addresses) in result.stdout
     for address in addresses:
         assert f"gateway {address} has connected" in result.stderr
-        assert f"{address} +VER:1.0.0" in result.stdout
+        assert f"{address} +VER:{__version__}" in result.stdout
     assert (result.returncode, f"FF1600000002 upgrade {stray}: refused" in result.stderr) == (1, True)
     assert gateways[1].status()["ota"]["last"] is None

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from gateway.boot.launcher import MAX_FAILED_STARTS
+from gateway.version import __version__
 from tests.ports.uart import hold_one_stop_bit
 from tests.support import wait_until
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
@@ -18,6 +19,7 @@ from tests.support.upgrading import NEW_WORD, Push, assert_working, outcome
 
 AFTER_START = 'systemd.notify("READY=1")'
 DAEMON = "gateway/runtime/daemon.py"
+VERSION_BYTES = bytes(map(int, __version__.split(".")[:2]))
 
 
 def test_an_upgrade_under_steady_traffic_loses_nothing_and_can_be_rolled_back(old, good, line, center):
@@ -28,14 +30,14 @@ def test_an_upgrade_under_steady_traffic_loses_nothing_and_can_be_rolled_back(ol
     wait_until(lambda: [upload.data for upload in center.uploads(25)][-1:] == [b"\2\1"])
     assert "2.1.0" in gateway.cli("status").stdout
     assert gateway.at("AT+OTA=ROLLBACK")[0]
-    gateway.wait_for(lambda status: status["version"] == "1.0.0")
+    gateway.wait_for(lambda status: status["version"] == __version__)
     raised = chatter.stop()
     assert_working(gateway, line, center, "故障")
     told = gateway.events("--source", "main")[:-1]
     assert [event["location"] for event in told] == raised
     assert {event["text"] for event in told} == {"故障", "新版故障"}
     assert {upload.location for upload in center.uploads()} >= set(raised)
-    wait_until(lambda: center.uploads(25)[-1].data == b"\1\0")
+    wait_until(lambda: center.uploads(25)[-1].data == VERSION_BYTES)
 
 
 def test_a_site_on_the_first_release_takes_this_tree_and_returns(old, gateway, first_release, good, line, center):
@@ -79,11 +81,12 @@ def test_offers_that_are_refused_and_a_transfer_that_stalls(old, center, keys):
     gateway = old(max_size=2000, stall_timeout=0.5)
     refused = [
         Push(center, bytes(100), "1.0.0"),
+        Push(center, bytes(100), __version__),
         Push(center, bytes(2001), "2.0.0"),
         Push(center, bytes(100), "2.0.0", target=bytes.fromhex("83 02000000")),
         Push(center, bytes(100), "2.0.0", target=bytes.fromhex("28 01000000")),
     ]
-    assert [push.offer() for push in refused] == [None] * 4
+    assert [push.offer() for push in refused] == [None] * 5
 
     assert Push(center, bytes(100), "2.0.0").offer() == 0
     assert center.wait_for(1, 135)[0].data == bytes.fromhex("02000000 83 01000000 09")
@@ -129,9 +132,9 @@ def test_a_bad_build_ends_with_the_old_one_at_work(old, keys, line, center, tmp_
 
     version, last = outcome(gateway)
     chatter.stop()
-    assert (version, reason in last) == ("1.0.0", True), last
+    assert (version, reason in last) == (__version__, True), last
     wait_until(lambda: any(info.startswith(("升级失败", "升级已回退")) for info in center.infos()))
-    wait_until(lambda: [upload.data for upload in center.uploads(25)][-1:] == [b"\1\0"])
+    wait_until(lambda: [upload.data for upload in center.uploads(25)][-1:] == [VERSION_BYTES])
     assert_working(gateway, line, center, "故障")
 
 
@@ -142,7 +145,7 @@ def test_what_a_build_on_trial_could_not_read_reaches_the_old_one(old, keys, lin
     gateway, chatter = old({"silence_timeout": silence_timeout}, confirm_timeout=300), Chatter(line)
     assert gateway.cli("ota", "install", bundle).returncode == 0
 
-    assert outcome(gateway) == ("1.0.0", "rolled back from 2.2.0: it did not hear main")
+    assert outcome(gateway) == (__version__, "rolled back from 2.2.0: it did not hear main")
     raised = chatter.stop()
     wait_until(lambda: {upload.location for upload in center.uploads()} >= set(raised))
 
