@@ -1,5 +1,6 @@
-"""What sources, uplinks and remote control share: the settings, the clock, and the way into the journal."""
+"""The small parts that sources, uplinks and remote control share.
 
-from gateway.core.core import Core
-
-__all__ = ["Core"]
+Every event passes through `recorder`, which stamps it by the `clock`, marks it as a test during `maintenance`, and
+appends it to the journal. `in_force` holds the present settings. `duty`, `proven` and `source_names` keep their state
+in the journal's notes, so that it outlasts a restart. `core` builds them all.
+"""

@@ -65,6 +65,8 @@ class Clock:
     ) -> None:
         self.zone = zone
         self.monotonic = monotonic
+        self.on_set: Callable[[str | None], None] = lambda saved: None
+        """It is given what `restore` takes after a restart."""
         self._wall = wall
         self._synchronised = synchronised
         self._anchor: _Anchor | None = None
@@ -87,6 +89,7 @@ class Clock:
             return False
         seconds = self._seconds() + (0 if close else error)
         self._anchor = _Anchor(seconds - self.monotonic(), center, commanded, boot_id())
+        self.on_set(self.save())
         return True
 
     def describe(self) -> dict[str, object]:

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.modem.dbus.address import system_bus_path
 from gateway.uplinks.uplink import Uplink
 from gateway.util.tasks import Tasks, wait_for_event
@@ -30,7 +30,7 @@ class ModemService:
         self._tasks = Tasks()
 
     def start(self) -> None:
-        self._core.on_adopt.append(self._look_now.set)
+        self._core.in_force.on_change.append(self._look_now.set)
         self._tasks.start(self._watch())
 
     async def stop(self) -> None:

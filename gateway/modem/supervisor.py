@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.modem import modem_manager, network_manager
 from gateway.modem.dbus.bus import AbsentError, BusError, RefusedError
 from gateway.modem.reading import Reading, State
@@ -124,7 +124,9 @@ class Supervisor:
         self._recovery.took(step, self._now())
         core.journal.remember(_NOTES, _STEPS, str(self._recovery.steps))
         minutes = round(self._recovery.unreached_for(self._now()) / 60)
-        core.note("modem", f"{_TITLES[step]}: no uplink for {minutes} min, and the modem's state is {modem.state}")
+        core.recorder.note(
+            "modem", f"{_TITLES[step]}: no uplink for {minutes} min, and the modem's state is {modem.state}"
+        )
         await asyncio.wait([core.journal.committed()], timeout=_COMMIT_PATIENCE)
         try:
             if step is Step.RECONNECT:
@@ -132,7 +134,7 @@ class Supervisor:
             else:
                 await in_thread(modem_manager.reset, modem.path)
         except BusError as error:
-            core.note("modem", f"{_TITLES[step]}失败: {error}")
+            core.recorder.note("modem", f"{_TITLES[step]}失败: {error}")
             self._report(str(error))
 
     def _report(self, problem: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.ota import transfer as t
 from gateway.ota.base import base_named_in, require_base, require_mark
 from gateway.ota.download import Download

@@ -16,7 +16,7 @@ from gateway.boot.fitness import AS_WRITTEN
 from gateway.config.last_good import find_last_good, store_last_good
 from gateway.config.settings import Settings
 from gateway.config.site import load_site, site_to_run
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.driver import Context
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Kind
@@ -40,7 +40,7 @@ async def carry_a_fire(settings: Settings) -> None:
     with tempfile.TemporaryDirectory(dir=settings.data_dir, ignore_cleanup_errors=True) as scratch:
         core = Core(replace(settings, data_dir=Path(scratch)))
         await core.open()
-        record = core.record(settings.sources[0].name, Event(Kind.FIRE, "self-test", text="火警"))
+        record = core.recorder.record(settings.sources[0].name, Event(Kind.FIRE, "self-test", text="火警"))
         saved = await core.journal.committed()
         await core.journal.close()
     if not saved:

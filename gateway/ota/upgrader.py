@@ -13,8 +13,7 @@ from gateway.boot.signpost import write_signpost
 from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_slots
 from gateway.config.document import ConfigError
 from gateway.config.site import site_to_run
-from gateway.core import Core
-from gateway.core.faults import report_faults
+from gateway.core.core import Core
 from gateway.events import Kind
 from gateway.ota.errors import UpgradeError
 from gateway.ota.handoff import INCOMING, WAITING
@@ -94,7 +93,7 @@ class Upgrader:
         elif slots.staged:
             self._tasks.start(self._switch_when_quiet(SETTLING_TIME))
         elif not slots.reported:
-            self._core.note("ota", f"升级: {slots.last}; running {__version__}")
+            self._core.recorder.note("ota", f"升级: {slots.last}; running {__version__}")
             self._announce()
         if slots.active:
             self._tasks.start(self._mark_start_good(SETTLING_TIME))
@@ -181,7 +180,7 @@ class Upgrader:
     def _slot_inspected(self, finding: Finding) -> None:
         staying = finding.damaged and finding.way_back is None
         reasons = {"": f"{finding.reason}; no earlier version can take over, so send an upgrade"} if staying else {}
-        report_faults(self._core, "ota", "程序文件故障", reasons)
+        self._core.recorder.report_faults("ota", "程序文件故障", reasons)
         if finding.way_back is not None:
             self._start_again(finding.reason)
 
@@ -224,7 +223,7 @@ class Upgrader:
         return checked
 
     def _failed(self, outcome: str) -> None:
-        self._core.note("ota", f"升级失败: {outcome}")
+        self._core.recorder.note("ota", f"升级失败: {outcome}")
         self._tasks.start(self._save(self._slots.ended(outcome)._replace(reported=True)))
 
     async def _switch_when_quiet(self, delay: float) -> None:
@@ -239,7 +238,7 @@ class Upgrader:
             await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
         except OSError as error:
             return self._failed(f"the switch could not be recorded: {error.strerror}")
-        self._core.note("ota", f"升级: switching from {__version__} to {trial['version']}")
+        self._core.recorder.note("ota", f"升级: switching from {__version__} to {trial['version']}")
         return self._start_again("upgrade")
 
     async def _stand_trial(self, trial: dict[str, Any]) -> None:

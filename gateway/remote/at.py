@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gateway.config.document import ConfigError
 from gateway.config.paths import flatten
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.core.maintenance import MAX_MINUTES
 from gateway.events import ALARM_KINDS
 from gateway.journal.reader import Filter
@@ -199,7 +199,7 @@ class AtCommands:
         async def restart() -> None:
             self._start_again("restart")
 
-        self._core.note("restart", f"重启 ({origin.label})")
+        self._core.recorder.note("restart", f"重启 ({origin.label})")
         return _Done((), restart)
 
     async def _replay(self, argument: str, origin: Origin) -> _Done:
@@ -233,13 +233,13 @@ class AtCommands:
         standing = await self._core.journal.standing(source, point)
         if not standing:
             raise CommandError(f"nothing stands there; {HELP['CLEAR']}")
-        self._core.note("clear", f"人工清除 {source} {point} ({origin.label})")
+        self._core.recorder.note("clear", f"人工清除 {source} {point} ({origin.label})")
         for record in standing:
-            self._core.record(source, record.event.restored())
+            self._core.recorder.record(source, record.event.restored())
         return _Done([f"{len(standing)} ended"])
 
     async def _test(self, argument: str, origin: Origin) -> _Done:
-        return _Done([f"event {self._core.note('test', f'测试 ({origin.label})', test=True).id}"])
+        return _Done([f"event {self._core.recorder.note('test', f'测试 ({origin.label})', test=True).id}"])
 
     async def _duty(self, argument: str, origin: Origin) -> _Done:
         centers = self._core.duty.confirm(int(_number(argument or "0", 0, 255)), origin.label)

@@ -8,7 +8,7 @@ from typing import Any
 
 from gateway.config.document import ConfigError
 from gateway.config.settings import Settings
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.driver.registry import load_driver
 from gateway.editing.history import Change, History
 from gateway.editing.package_record import describe_package
@@ -110,7 +110,7 @@ class LocalChanges:
             return
         for change in unsettled:
             if change.state == "new":
-                self._core.note("settings", _announcement(change))
+                self._core.recorder.note("settings", _announcement(change))
         tried = [change for change in unsettled if change.of_settings]
         if tried and tried[-1].state == "new":
             is_insisted_on = [change.action for change in tried] == ["redo"]
@@ -135,7 +135,7 @@ class LocalChanges:
                 await self._record(change)
             elif await in_thread(self._go_back, change, f"{lost} did not work with it"):
                 await self._reload()
-                self._core.note("settings", f"设置已回退: 未能连接 {lost}")
+                self._core.recorder.note("settings", f"设置已回退: 未能连接 {lost}")
             await self._look_at_package()
 
     def _go_back(self, failed: Change, reason: str) -> bool:

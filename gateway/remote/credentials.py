@@ -10,8 +10,7 @@ from pathlib import Path
 from gateway.config.loader import credential_files, require_password
 from gateway.config.settings import Login, Password, Settings, Tls
 from gateway.config.values import Endpoint
-from gateway.core import Core
-from gateway.core.faults import report_faults
+from gateway.core.core import Core
 from gateway.util.files import UnreadableError, decode_saved_text, read_limited, stamps_of
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
@@ -41,7 +40,7 @@ class CredentialWatch:
             if (stamps := await in_thread(stamps_of, files)) != seen:  # a bundle of certificates is slow to parse
                 self.problems, seen = await in_thread(_problems, settings), stamps
                 reasons = {key: f"{key}: {problem}" for key, problem in self.problems.items()}
-                report_faults(self._core, "credentials", "凭据故障", reasons)
+                self._core.recorder.report_faults("credentials", "凭据故障", reasons)
             if not files:
                 return
             await asyncio.sleep(_INTERVAL)

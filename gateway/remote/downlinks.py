@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import Any
 
 from gateway.config.document import ConfigError
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.driver import Answer, Notice, Verdict
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import ANSWER_GRACE, AtCommands, Origin, Reply
@@ -137,14 +137,14 @@ class Downlinks:
 
     async def _initialise(self, exchange: Exchange, items: list[objects.Query]) -> None:
         exchange.verdict(True)
-        self._core.note("links", f"初始化 (center {exchange.uplink.name})")
+        self._core.recorder.note("links", f"初始化 (center {exchange.uplink.name})")
         await asyncio.sleep(ANSWER_GRACE)
         self._links.reinitialise()
 
     async def _set_clock(self, exchange: Exchange, items: list[objects.Clock]) -> None:
         if items[0].time:
             moment = items[0].time.replace(tzinfo=exchange.uplink.encoder.addressing.zone)
-            self._core.set_clock(moment, exchange.uplink.name, commanded=True)
+            self._core.clock.set(moment, exchange.uplink.name, commanded=True)
         exchange.verdict(items[0].time is not None)
 
     async def _duty_check(self, exchange: Exchange, items: list[objects.DutyCheck]) -> None:

@@ -3,8 +3,8 @@
 import json
 from dataclasses import dataclass, field
 
-from gateway.core import Core
 from gateway.core.clock import restore_moment, save_moment
+from gateway.core.core import Core
 from gateway.events import GATEWAY
 from gateway.uplinks.center.uplink import CenterUplink
 from gateway.wire.codes import Command

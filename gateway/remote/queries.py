@@ -8,7 +8,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.events import GATEWAY, Kind, Record
 from gateway.journal.reader import Reader
 from gateway.ota.versions import version_object
@@ -16,7 +16,6 @@ from gateway.runtime.links import Links
 from gateway.sources.runner import SourceRunner
 from gateway.uplinks.center.addressing import component_address, possible_places
 from gateway.uplinks.center.encoder import Encoder
-from gateway.uplinks.center.summaries import system_words, transmitter_status
 from gateway.version import __version__
 from gateway.wire import objects
 from gateway.wire.analog import AnalogRangeError
@@ -69,7 +68,7 @@ class Queries:
         core = self._core
         sources = ", ".join(f"{source.name}={source.driver}" for source in core.settings.sources)
         known: dict[int, Any] = {
-            Type.READ_TRANSMITTER_STATUS: objects.TransmitterState(transmitter_status(core), self._now),
+            Type.READ_TRANSMITTER_STATUS: objects.TransmitterState(self._links.transmitter.status(), self._now),
             Type.READ_TRANSMITTER_VERSION: version_object(),
             Type.READ_TRANSMITTER_CONFIGURATION: objects.Configuration(
                 f"firegate {__version__} {core.settings.device.address} {sources}"
@@ -96,7 +95,7 @@ class Queries:
     async def _system_status(self, query: Query) -> list[Any] | None:
         sources = self._sources(query)
         key = query.system_type or FIRE_ALARM_SYSTEM, query.system_address
-        word = system_words(self._core, self._encoder).get(key, NORMAL)
+        word = self._links.transmitter.system_words(self._encoder).get(key, NORMAL)
         if word == NORMAL and not any(source.health.is_heard for source in sources):
             return None  # with the panel unheard, "all is well" would be a guess
         return [objects.SystemState(*key, word, self._now)]

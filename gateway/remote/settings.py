@@ -10,9 +10,8 @@ from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.config.settings import Settings
 from gateway.config.site import Site, reload_site
-from gateway.core import Core
 from gateway.core.clock import restore_moment, save_moment
-from gateway.core.faults import report_faults
+from gateway.core.core import Core
 from gateway.events import GATEWAY
 from gateway.remote.credentials import CredentialWatch
 from gateway.remote.keeper import LastGoodKeeper
@@ -82,13 +81,13 @@ class RemoteSettings:
             )
         async with self._lock:
             risky = await self._store(self.site.overrides.values | {path: text})
-        self._core.note("settings", f"设置变更 {path}={text} ({origin})")
+        self._core.recorder.note("settings", f"设置变更 {path}={text} ({origin})")
         return risky
 
     async def drop_all(self, origin: str) -> bool:
         async with self._lock:
             risky = await self._store({})
-        self._core.note("settings", f"恢复安装设置 ({origin})")
+        self._core.recorder.note("settings", f"恢复安装设置 ({origin})")
         return risky
 
     async def apply(self) -> None:
@@ -165,7 +164,7 @@ class RemoteSettings:
         async with self._lock:
             del self._trials[center]
             if not kept:
-                self._core.note("settings", f"设置已回退: 未能连接 {center}")
+                self._core.recorder.note("settings", f"设置已回退: 未能连接 {center}")
             self.site = await self._after_trial(center, kept)
             try:
                 await self._save(self.site)
@@ -190,8 +189,8 @@ class RemoteSettings:
 
     def _report_problems(self) -> None:
         problems, mistake = "; ".join(self.site.problems), self.site.mistake
-        report_faults(self._core, "settings", "远程设置故障", {"": problems} if problems else {})
-        report_faults(self._core, "config", "配置文件故障", {"": mistake} if mistake else {})
+        self._core.recorder.report_faults("settings", "远程设置故障", {"": problems} if problems else {})
+        self._core.recorder.report_faults("config", "配置文件故障", {"": mistake} if mistake else {})
 
 
 def _under(center: str, values: dict[str, str]) -> dict[str, str]:

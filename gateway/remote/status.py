@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.events import ALARM_KINDS, Kind
 from gateway.modem.reading import CSQ_UNKNOWN
 from gateway.modem.service import ModemService

@@ -12,7 +12,7 @@ from gateway.boot import handover, systemd
 from gateway.boot.handover import Handed
 from gateway.config.paths import flatten
 from gateway.config.site import Site
-from gateway.core import Core
+from gateway.core.core import Core
 from gateway.journal.disk import Mishap
 from gateway.journal.journal import VOLATILE
 from gateway.modem.service import ModemService
@@ -55,7 +55,7 @@ class Daemon:
         self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
         self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
         self._office: OfficeRequests | None = None
-        self._gaps = Gaps(core.journal, core.clock, core.note)
+        self._gaps = Gaps(core.journal, core.clock, core.recorder.note)
         self._control = ControlServer(
             {
                 "status": self._status.report,
@@ -127,7 +127,7 @@ class Daemon:
         data_dir = self._core.settings.data_dir
         in_ram = await in_thread(lies_in_ram, data_dir)
         text = f"数据目录在内存中，重启后将丢失: {data_dir} lies in RAM" if in_ram else "数据目录故障恢复"
-        self._core.own_fault("journal", VOLATILE, in_ram, text)
+        self._core.recorder.own_fault("journal", VOLATILE, in_ram, text)
 
     def _journal_mishap(self, mishap: Mishap, detail: str) -> None:
         if mishap is Mishap.DELETED:

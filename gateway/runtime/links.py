@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.boot import systemd
 from gateway.boot.handover import Handed
-from gateway.config.settings import Center, Settings
-from gateway.core import Core
+from gateway.config.settings import Center, Mqtt, Settings, Source
+from gateway.core.core import Core
 from gateway.driver import Answer, Notice, Verdict
+from gateway.sources.intake import Intake
 from gateway.sources.runner import SourceRunner
+from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.uplinks.uplink import Uplink
 from gateway.wire.frame import Frame
@@ -40,6 +42,7 @@ class Links:
         self.mqtt: MqttUplink | None = None
         self.fallbacks: dict[str, Center] = {}
         """For each centre with settings on trial, those that last worked."""
+        self.transmitter = Transmitter(core.in_force, core.journal, core.recorder, core.maintenance, core.duty)
         self._core = core
         self._changing = asyncio.Lock()
         self._backlog, self._backlog_as_of = 0, list[int]()
@@ -115,24 +118,38 @@ class Links:
         }
 
     def _start_missing(self, handed: dict[str, Handed], removed: list[SourceRunner]) -> None:
-        core, handlers = self._core, self._handlers
-        for source in core.settings.sources:
+        settings = self._core.settings
+        for source in settings.sources:
             if source.name not in self.sources:
-                self.sources[source.name] = SourceRunner(core, source, handlers.relayed)
+                self.sources[source.name] = self._new_source(source)
                 unread = b"".join(runner.unread_for(source) for runner in removed)
                 self.sources[source.name].start(_take_port(handed, str(source.port)), unread)
-        for center in core.settings.centers:
+        for center in settings.centers:
             if center.name not in self.centers:
-                for_centers = CenterHandlers(handlers.downlink, handlers.center_reached, self.fallbacks.get)
-                self.centers[center.name] = CenterUplink(core, center, for_centers)
+                self.centers[center.name] = self._new_center(center)
                 self.centers[center.name].start()
-        if core.settings.mqtt and not self.mqtt:
-            from gateway.uplinks.mqtt.uplink import MqttUplink  # paho costs 4 MiB
-
-            self.mqtt = MqttUplink(
-                core, core.settings.mqtt, handlers.mqtt_command, handlers.office_request, self._outline
-            )
+        if settings.mqtt and not self.mqtt:
+            self.mqtt = self._new_mqtt(settings.mqtt)
             self.mqtt.start()
+
+    def _new_source(self, source: Source) -> SourceRunner:
+        core, relayed = self._core, self._handlers.relayed
+        intake = Intake(source.name, core.recorder, core.journal, core.clock, core.in_force)
+        return SourceRunner(source, relayed, intake, core.journal, core.clock, core.address_book, core.proven)
+
+    def _new_center(self, center: Center) -> CenterUplink:
+        core = self._core
+        handlers = CenterHandlers(self._handlers.downlink, self._handlers.center_reached, self.fallbacks.get)
+        return CenterUplink(
+            center, handlers, self.transmitter, core.journal, core.clock, core.address_book, core.proven
+        )
+
+    def _new_mqtt(self, mqtt: Mqtt) -> "MqttUplink":
+        from gateway.uplinks.mqtt.uplink import MqttHandlers, MqttUplink  # paho costs 4 MiB
+
+        core = self._core
+        handlers = MqttHandlers(self._handlers.mqtt_command, self._handlers.office_request, self._outline)
+        return MqttUplink(mqtt, handlers, core.in_force, core.journal, core.clock, core.address_book, core.proven)
 
 
 def _take_port(handed: dict[str, Handed], port: str) -> Handed | None:

@@ -7,14 +7,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gateway.config.settings import Source
-from gateway.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
 from gateway.driver import Remember
 from gateway.driver.registry import load_driver
 from gateway.events import Event, Kind, Lane
 from gateway.events.states import PointStates, Slot, System
-from gateway.points.lookup import PointTable, load_table
+from gateway.journal.journal import Journal
+from gateway.points.lookup import PointTable, load_table, table_path
 from gateway.sources.readings import ReadingFilter
 from gateway.util.tasks import Tasks
+from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -26,9 +30,14 @@ _Item = Event | Remember | Callable[[bool], None]
 
 
 class Intake:
-    def __init__(self, core: Core, name: str) -> None:
-        self._core = core
+    def __init__(
+        self, name: str, recorder: Recorder, journal: Journal, clock: Clock, in_force: SettingsInForce
+    ) -> None:
         self._name = name
+        self._recorder = recorder
+        self._journal = journal
+        self._now = clock.monotonic
+        self._in_force = in_force
         self._readings = ReadingFilter()
         self._held: list[_Item] | None = None
         self._foreseen: dict[str, PointStates] = {}
@@ -56,9 +65,9 @@ class Intake:
             self.memory.pop(item.key, None)
             if item.value is not None:
                 self.memory[item.key] = item.value
-            self._core.journal.remember(self._name, item.key, item.value)
+            self._journal.remember(self._name, item.key, item.value)
         else:
-            self._core.journal.committed().add_done_callback(lambda saved: item(saved.result()))
+            self._journal.committed().add_done_callback(lambda saved: item(saved.result()))
 
     @property
     def is_holding(self) -> bool:
@@ -66,14 +75,20 @@ class Intake:
 
     def count_unsettled(self) -> int:
         """How many of its events wait for a disk that is working."""
-        while self._unsettled and self._unsettled[0] <= self._core.journal.settled_id:
+        while self._unsettled and self._unsettled[0] <= self._journal.settled_id:
             self._unsettled.popleft()
         return len(self._unsettled)
 
     def standing(self, point: str) -> frozenset[Slot]:
-        return self._foreseen.get(point, self._core.journal.states).slots(self._name, point)
+        return self._foreseen.get(point, self._journal.states).slots(self._name, point)
 
-    def load_table(self, source: Source, path: Path | None) -> None:
+    def set_fault(self, fault: Event, again: bool = False) -> None:
+        """A fault of the line needs no point table, so it is never held."""
+        self._recorder.set_fault(self._name, fault, again)
+
+    async def load_table(self, source: Source) -> None:
+        """Returns once the loading has begun."""
+        path = await in_thread(table_path, source, self._in_force.settings.data_dir)
         if self._loading:
             self._loading.cancel()
         if path is None:
@@ -112,15 +127,14 @@ class Intake:
         self._foreseen[event.point] = states
 
     def _record(self, event: Event) -> None:
-        core = self._core
         if event.kind is Kind.READING and not self._readings.wants(
-            event, core.settings.readings, core.clock.monotonic()
+            event, self._in_force.settings.readings, self._now()
         ):
             return
         self.events += 1
         if event.host is not None:
             self.host = event.host
-        self.last_id = core.record(self._name, self.table.enrich(event)).id
+        self.last_id = self._recorder.record(self._name, self.table.enrich(event)).id
         self._unsettled.append(self.last_id)
         if event.lane is Lane.FIRE:
             self.last_fire_id = self.last_id

@@ -8,7 +8,8 @@ from typing import Any
 
 from gateway.boot.handover import Handed
 from gateway.config.settings import Source
-from gateway.core import Core
+from gateway.core.clock import Clock
+from gateway.core.proven import Proven
 from gateway.driver import (
     Action,
     Alive,
@@ -24,7 +25,8 @@ from gateway.driver import (
 )
 from gateway.driver.registry import load_driver
 from gateway.events import GATEWAY, LINK, Event, Kind
-from gateway.points.lookup import table_path
+from gateway.journal.journal import Journal
+from gateway.net.names import AddressBook
 from gateway.ports import Port, PortError, Receiver, open_port
 from gateway.sources.acknowledgements import Acknowledgements
 from gateway.sources.health import DRIVER, OUTPUT, LineHealth
@@ -51,20 +53,26 @@ _STILL_NEWS = 15.0
 
 
 class SourceRunner:
-    def __init__(self, core: Core, source: Source, relayed: Callable[[Verdict | Answer | Notice], None]) -> None:
+    def __init__(
+        self, source: Source, relayed: Callable[[Verdict | Answer | Notice], None], intake: Intake, journal: Journal,
+        clock: Clock, address_book: AddressBook, proven: Proven,
+    ) -> None:  # fmt: skip
         self.source = source
         self.kind = load_driver(source.driver)
         self.traffic = Traffic()
-        self.intake = Intake(core, source.name)
+        self.intake = intake
         self.lossy = self.kind.is_lossy(source.options)
-        self.health = LineHealth(partial(core.set_fault, source.name), self.lossy, source.silence_timeout)
+        self.health = LineHealth(intake.set_fault, self.lossy, source.silence_timeout)
         self._safekeeping = Safekeeping(str(source.port), self.lossy)
-        self._acknowledgements = Acknowledgements(core.journal)
+        self._acknowledgements = Acknowledgements(journal)
         self.drift: float | None = None
         """The panel's clock less the gateway's, in seconds."""
-        self._core = core
+        self._journal = journal
+        self._clock = clock
+        self._address_book = address_book
+        self._proven = proven
         self._relayed = relayed
-        self._now = core.clock.monotonic
+        self._now = clock.monotonic
         self._driver: Driver | None = None
         self._port: Port | None = None
         self._timer = Timer(self._tick)
@@ -104,7 +112,7 @@ class SourceRunner:
 
     def start(self, handed: Handed | None = None, unread: bytes = b"") -> None:
         self._safekeeping.spool.recovered += unread
-        self._core.journal.on_settled.append(self._settled)
+        self._journal.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
@@ -112,7 +120,7 @@ class SourceRunner:
         if self._port and self._acknowledgements:  # or the broker would send these again
             self._throttle.govern(None)
             self._port.set_reading(False)
-            await self._core.journal.caught_up()
+            await self._journal.caught_up()
         self._drive(self._inflow.release)
         self._turns.finish()
         port, driver, handed = self._port, self._driver, None
@@ -131,14 +139,14 @@ class SourceRunner:
     async def remove(self) -> None:
         """From a gateway that goes on, and so still has its events."""
         await self.stop()
-        self._core.journal.on_settled.remove(self._settled)
+        self._journal.on_settled.remove(self._settled)
         self._safekeeping.spool.close()
 
     async def adopt(self, source: Source) -> None:
         """Take new settings, and read the point table again, with the port left open."""
         self.source = self._inflow.source = source
         self.health.silence_timeout = source.silence_timeout
-        self.intake.load_table(source, await in_thread(table_path, source, self._core.settings.data_dir))
+        await self.intake.load_table(source)
         self._arm()
 
     def reopen(self) -> None:
@@ -148,7 +156,7 @@ class SourceRunner:
 
     def lend_port(self, seconds: float) -> bool:
         """Let go of it for a while, so that the panel on it can be detected. A line that works is never lent."""
-        if self.health.state == "ok" and self.source.line_identity in self._core.proven:
+        if self.health.state == "ok" and self.source.line_identity in self._proven:
             return False
         self._lent_until = self._now() + seconds
         if self._port:
@@ -210,7 +218,7 @@ class SourceRunner:
         }
 
     async def _run(self, handed: Handed | None) -> None:
-        self.intake.memory = await self._core.journal.memory(self.source.name)
+        self.intake.memory = await self._journal.memory(self.source.name)
         await self.adopt(self.source)
         while True:
             started = self._now()
@@ -240,7 +248,7 @@ class SourceRunner:
             subscriptions=self._driver.subscriptions,
             keep_waiting_bytes=self.lossy,
             inherited=handed and handed.descriptor,
-            book=self._core.address_book,
+            book=self._address_book,
         )
         self._port, self._reopening = port, False
         self._throttle.govern(port)
@@ -271,7 +279,7 @@ class SourceRunner:
             raise PortError(reason)
 
     def _new_driver(self) -> Driver:
-        source, intake, now, offload = self.source, self.intake, self._core.clock.now, self._offload.submit
+        source, intake, now, offload = self.source, self.intake, self._clock.now, self._offload.submit
         return self.kind(source.context(memory=intake.memory, standing=intake.standing, wall_time=now, offload=offload))
 
     def _received(self, peer: str, data: bytes) -> None:
@@ -299,7 +307,7 @@ class SourceRunner:
         self._nonsense.judge()
         if self._nonsense.made_sense and not self._is_proven:
             self._is_proven = True
-            self._core.proven.add(self.source.line_identity)
+            self._proven.add(self.source.line_identity)
         self._settled()
         self._arm()
 
@@ -308,7 +316,7 @@ class SourceRunner:
         if self._driver and not self._turns.busy and not self.intake.is_holding:
             spool.parsed(self.intake.last_id, len(self._driver.pending + self._inflow.ignored.held()))
             self._acknowledgements.parsed(self.intake.last_id, self.intake.last_fire_id)
-        spool.committed(self._core.journal.committed_id)
+        spool.committed(self._journal.committed_id)
         self._acknowledgements.send_those_due()
         if self._throttle.paused:
             self._throttle.check()
@@ -366,7 +374,7 @@ class SourceRunner:
                 if host is not None:
                     self.intake.host = host
                 if panel_time:
-                    clock = self._core.clock
+                    clock = self._clock
                     self.drift = round(clock.localise(panel_time).timestamp() - clock.now().timestamp())
             case Corrupt(data):
                 log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))

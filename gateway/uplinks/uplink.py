@@ -8,10 +8,12 @@ from typing import Any
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_result, wait_exponential, wait_random_exponential
 
-from gateway.core import Core
+from gateway.core.clock import Clock
 from gateway.events import Lane, Record
+from gateway.journal.journal import Journal
 from gateway.net.connect import answers
 from gateway.net.failover import Failover
+from gateway.net.names import AddressBook
 from gateway.uplinks.claims import Claim
 from gateway.uplinks.outbox import Outbox
 from gateway.uplinks.told import Label
@@ -39,16 +41,26 @@ class LinkError(Exception):
 
 
 class Uplink(ABC):
-    def __init__(self, core: Core, name: str, address: str, committed_only: bool = False) -> None:
-        self.core = core
+    def __init__(
+        self,
+        name: str,
+        address: str,
+        journal: Journal,
+        clock: Clock,
+        address_book: AddressBook,
+        committed_only: bool = False,
+    ) -> None:
         self.name = name
-        self.outbox = Outbox(core.journal, core.clock, name, address, self.wake, committed_only)
+        self.journal = journal
+        self.clock = clock
+        self.address_book = address_book
+        self.outbox = Outbox(journal, clock, name, address, self.wake, committed_only)
         self.state = "connecting"
         self.detail = ""
         self.connections = 0
         self.heard_at: float | None = None
         """When the other end last showed that it speaks the protocol."""
-        self.failover = Failover(core.address_book)
+        self.failover = Failover(address_book)
         self.tasks = Tasks()
         self.hurry = False
         """The next attempt follows at once, since the last one has done the waiting, or there is another address."""
@@ -91,13 +103,13 @@ class Uplink(ABC):
 
     def start(self) -> None:
         self.outbox.start()
-        self.core.journal.on_append.append(self._note_fire)
+        self.journal.on_append.append(self._note_fire)
         self._main = self.tasks.start(self._stay_connected())
         self.wake()
 
     async def stop(self) -> None:
         await self.tasks.stop()
-        self.core.journal.on_append.remove(self._note_fire)
+        self.journal.on_append.remove(self._note_fire)
         await self.outbox.stop()
 
     def wake(self) -> None:
@@ -111,7 +123,7 @@ class Uplink(ABC):
         self.reconnect("sending history again")
 
     async def describe(self) -> dict[str, Any]:
-        journal = self.core.journal
+        journal = self.journal
         aside = await journal.query(lambda reader: reader.count_set_aside(self.name), 0)
         return {
             "name": self.name,
@@ -123,12 +135,12 @@ class Uplink(ABC):
             "delivered": self.outbox.delivered_count,
             "connections": self.connections,
             "interface": self.failover.interface,
-            "last_heard": None if self.heard_at is None else round(self.core.clock.monotonic() - self.heard_at, 1),
+            "last_heard": None if self.heard_at is None else round(self.clock.monotonic() - self.heard_at, 1),
         }
 
     def assume_told(self, label_of: Callable[[Claim], Label]) -> None:
         """After an upgrade from a release that kept no record of it, what was delivered is taken to be shown."""
-        queues = self.core.journal.queues
+        queues = self.journal.queues
         if self.name in queues.unrecorded:
             queues.unrecorded.discard(self.name)
             self.outbox.reconciler.assume_told(queues.position(self.name).ordinary, label_of)
@@ -137,7 +149,7 @@ class Uplink(ABC):
         log.info("%s: connected to %s", self.name, self.url)
         self.state, self.detail = "connected", ""
         self.connections += 1
-        self._connected_at = self.core.clock.monotonic()
+        self._connected_at = self.clock.monotonic()
         self._while_connected.start(self._move_to_better_way())
         self.outbox.open(self._rewind_to)
         self._rewind_to = None
@@ -166,7 +178,7 @@ class Uplink(ABC):
 
     async def _attempt(self) -> bool:
         """Whether the link did some good. One that is accepted and closed at once must not reset the back-off."""
-        started, delivered = self.core.clock.monotonic(), self.outbox.delivered_count
+        started, delivered = self.clock.monotonic(), self.outbox.delivered_count
         try:
             await self.serve()
         except LinkError as error:
@@ -180,7 +192,7 @@ class Uplink(ABC):
             await self._while_connected.stop()
             self.failover.link_ended(fell_silent=self.hurry or (self.heard_at or 0) < started)
             await self.outbox.close()
-        steady = (self.heard_at or 0) > started and self.core.clock.monotonic() > started + _STEADY
+        steady = (self.heard_at or 0) > started and self.clock.monotonic() > started + _STEADY
         return steady or self.outbox.delivered_count > delivered
 
     async def _wait(self, seconds: float) -> None:

@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from gateway.config.site import load_site
-from gateway.core import Core
 from gateway.core.clock import Clock
+from gateway.core.core import Core
 from gateway.journal.reader import Filter
 from gateway.modem.supervisor import Supervisor
 

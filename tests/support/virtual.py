@@ -15,8 +15,8 @@ import yaml
 
 from gateway.config.site import load_site
 from gateway.config.yaml_text import rewrite, tree_of
-from gateway.core import Core
 from gateway.core.clock import Clock
+from gateway.core.core import Core
 from gateway.editing.editor import Editor
 from gateway.events import Event, Kind
 from gateway.remote.changes import LocalChanges
@@ -175,11 +175,11 @@ class Link(asyncio.Transport):
 class _NoLine:
     """Events are recorded by the test itself. Its panel speaks at 9600 baud."""
 
-    def __init__(self, core, source, relayed):
+    def __init__(self, source, relayed, intake, journal, clock, address_book, proven):
         self.source = source
         self.health = SimpleNamespace(state="waiting")
         self.is_understood, self.is_baffled, self.passes_bytes = source.baud == 9600, False, False
-        core.proven.add(source.line_identity)
+        proven.add(source.line_identity)
 
     def start(self, handed, unread):
         pass
@@ -279,7 +279,7 @@ class World:
 
     def record(self, *events, source="main"):
         """All in one read. Returns the time."""
-        self.call(lambda: [self.core.record(source, event) for event in events])
+        self.call(lambda: [self.core.recorder.record(source, event) for event in events])
         return self.now
 
     def status(self, index=0):

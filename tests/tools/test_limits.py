@@ -8,7 +8,7 @@ import pytest
 
 from gateway.cli.decode import MAX_INPUT
 from gateway.core.clock import Clock
-from gateway.core.core import MAX_RAW, MAX_TEXT, _storable
+from gateway.core.recorder import MAX_RAW, MAX_TEXT, _storable
 from gateway.events import Event, Kind, states
 from gateway.points import sheets
 from gateway.points.table import read_table

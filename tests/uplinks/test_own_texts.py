@@ -64,7 +64,7 @@ def texts(server):
 
 
 def unplug(world):
-    health = LineHealth(lambda event, again=False: world.core.set_fault("main", event, again), False, None)
+    health = LineHealth(lambda event, again=False: world.core.recorder.set_fault("main", event, again), False, None)
     world.call(health.failed, UNPLUGGED)
     world.wait(5)
 
@@ -125,7 +125,7 @@ def test_a_test_event_has_a_receipt_because_the_centre_confirmed_it(world, profi
     server = world.server(model_for(keys))
     world.start({"url": server.url, **keys}).wait(10)
     before = len(server.model.read)
-    record = world.call(lambda: world.core.note("test", "测试 (console)", test=True))
+    record = world.call(lambda: world.core.recorder.note("test", "测试 (console)", test=True))
     world.wait(10)
 
     assert world.run(world.core.journal.query(lambda reader: reader.acknowledged(record, "city"), None))
@@ -137,8 +137,8 @@ def test_a_test_event_has_a_receipt_because_the_centre_confirmed_it(world, profi
 def test_a_test_as_type_2_leaves_the_gateways_own_fault_standing(world):
     server = world.server(real_centers.TorchLink)
     world.start({"url": server.url, "profile": "type-2-only"})
-    world.call(world.core.own_fault, "config", "", True, "配置文件故障")
-    world.call(lambda: world.core.note("test", "测试 (local)", test=True))
+    world.call(world.core.recorder.own_fault, "config", "", True, "配置文件故障")
+    world.call(lambda: world.core.recorder.note("test", "测试 (local)", test=True))
     world.wait(10)
 
     assert (server.model.read[-1].location, server.model.read[-1].status) == ("测试 (local)", 0x04)

@@ -59,7 +59,7 @@ def test_a_card_names_a_point_in_every_text_but_the_reset(world):
     server = started(world, Production)
     play(world, alarm("fire", 1), Event(Kind.FAULT, "link", text="通信故障: gone", device="通信线路", panel="gateway"))
     play(world, Event(Kind.OPERATION, "panel", text="火警确认"), Event(Kind.UNKNOWN, "panel", text="未知命令"))
-    world.call(world.core.note, "test", "测试")
+    world.call(world.core.recorder.note, "test", "测试")
     world.wait(1)
 
     assert server.model.shown == {(1, 1, 1): {"fire"}, (1, 255, 265): {"fault"}}

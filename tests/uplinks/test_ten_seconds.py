@@ -381,7 +381,7 @@ def test_an_event_of_an_ignored_type_is_not_passed_by_one_that_is_not_for_this_c
     world.wait(60)
     world.record(silence)
     world.wait(1.5)
-    world.call(world.core.note, "test", "测试")
+    world.call(world.core.recorder.note, "test", "测试")
     world.wait(30)
 
     assert (world.status()["backlog"], world.status()["set_aside"]) == (0, 2)

@@ -13,9 +13,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.config.settings import Center, Settings
-from gateway.core import Core
 from gateway.core.clock import Clock
+from gateway.core.core import Core
+from gateway.core.recorder import Recorder
 from gateway.events import GATEWAY, Event, Kind
+from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.wire.codes import Type
 from gateway.wire.frame import Frame
@@ -42,7 +44,7 @@ class Trial(NamedTuple):
     """These two are from `Answers`."""
 
 
-class _ScratchCore(Core):
+class _ScratchRecorder(Recorder):
     def own_event(self, kind: Kind, point: str, text: str) -> Event:
         return replace(super().own_event(kind, point, text), component_address=_SPARE_COMPONENT)
 
@@ -53,8 +55,8 @@ class _ScratchCore(Core):
 async def try_center(settings: Settings, patience: float, deadline: float) -> Trial:
     """Once connected, it waits `patience` seconds for each confirmation. The `deadline` is in the loop's time."""
     now = asyncio.get_running_loop().time
-    async with _scratch_uplink(settings) as uplink:
-        tests, started = _record_tests(uplink), now()
+    async with _scratch_uplink(settings) as (uplink, recorder):
+        tests, started = _record_tests(uplink, recorder), now()
         seconds, confirmed, waiting_since = None, 0, started
         while confirmed < tests and now() < min(waiting_since + patience, deadline) and not _is_lost(uplink):
             await asyncio.sleep(_STEP)
@@ -68,18 +70,20 @@ async def try_center(settings: Settings, patience: float, deadline: float) -> Tr
 
 
 @contextlib.asynccontextmanager
-async def _scratch_uplink(settings: Settings) -> AsyncIterator[CenterUplink]:
+async def _scratch_uplink(settings: Settings) -> AsyncIterator[tuple[CenterUplink, Recorder]]:
     center = _harmless(settings.centers[0])
     async with contextlib.AsyncExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="firegate-", ignore_cleanup_errors=True))
         clock = Clock(settings.device.timezone, monotonic=asyncio.get_running_loop().time)
-        core = _ScratchCore(replace(settings, data_dir=Path(folder), centers=(center,)), clock)
+        core = Core(replace(settings, data_dir=Path(folder), centers=(center,)), clock, _ScratchRecorder)
         stack.push_async_callback(core.journal.close)
         await core.open()
-        uplink = CenterUplink(core, center, CenterHandlers(_ignore, lambda name, present: None, lambda name: None))
+        handlers = CenterHandlers(_ignore, lambda name, present: None, lambda name: None)
+        transmitter = Transmitter(core.in_force, core.journal, core.recorder, core.maintenance, core.duty)
+        uplink = CenterUplink(center, handlers, transmitter, core.journal, clock, core.address_book, core.proven)
         uplink.start()
         stack.push_async_callback(uplink.stop)
-        yield uplink
+        yield uplink, core.recorder
 
 
 def _harmless(center: Center) -> Center:
@@ -88,14 +92,13 @@ def _harmless(center: Center) -> Center:
     return replace(center, control=False, omit_types=omitted, mark_every_point=True)
 
 
-def _record_tests(uplink: CenterUplink) -> int:
+def _record_tests(uplink: CenterUplink, recorder: Recorder) -> int:
     """In the type that carries fires, and then as `AT+TEST` sends it, if that is another. Returns how many."""
-    core = uplink.core
-    remark = core.record(GATEWAY, replace(core.own_event(Kind.UNKNOWN, "test", _TEST_TEXT), test=True))
+    remark = recorder.record(GATEWAY, replace(recorder.own_event(Kind.UNKNOWN, "test", _TEST_TEXT), test=True))
     operation = replace(remark, event=replace(remark.event, kind=Kind.OPERATION))
     if {it.flag for it in uplink.encoder.uploads(operation)} <= {it.flag for it in uplink.encoder.uploads(remark)}:
         return 1
-    core.record(GATEWAY, operation.event)
+    recorder.record(GATEWAY, operation.event)
     return 2
 
 

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from gateway.core import Core
-from gateway.events import GATEWAY, Kind, Record
+from gateway.core.clock import Clock
 from gateway.uplinks.batch import Outcome
 from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.status_words import say, summary
-from gateway.uplinks.center.summaries import transmitter_status
 from gateway.uplinks.center.transfer import Result
+from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.upload import Upload
 from gateway.wire import objects
 from gateway.wire.codes import Type
@@ -32,8 +31,9 @@ class Notice:
 
 
 class Notices:
-    def __init__(self, core: Core) -> None:
-        self._core = core
+    def __init__(self, transmitter: Transmitter, clock: Clock) -> None:
+        self._transmitter = transmitter
+        self._clock = clock
         self._greeting: Notice | None = None
         self._greeting_broke_link = False
         self._new: deque[Notice] = deque(maxlen=MAX_NOTICES)
@@ -69,7 +69,8 @@ class Notices:
         """Settings on trial must get an event confirmed, since a wrong centre may well answer a greeting."""
 
         def say_so() -> Upload | None:
-            return next(iter(encoder().uploads(self._own_remark("settings", "设置试用"))), None)
+            remark = self._transmitter.remark("settings", "设置试用", self._clock.now())
+            return next(iter(encoder().uploads(remark)), None)
 
         if not any(notice.news for notice in (*self._new, *self._failed)):
             self.add(Notice(say_so, resends=encoder().center.retries, of_this_link=False, news=True))
@@ -103,19 +104,15 @@ class Notices:
         return [flag for flag in flags if encoder.takes(flag)] or [Type.COMPONENT_STATUS]
 
     def _say(self, flag: Type, encoder: Encoder) -> Upload:
-        now = self._core.clock.now().astimezone(encoder.addressing.zone)
+        now = self._clock.now().astimezone(encoder.addressing.zone)
         if flag is Type.TRANSMITTER_STATUS:
-            return say(summary(flag, transmitter_status(self._core)), now)
+            return say(summary(flag, self._transmitter.status()), now)
         if flag is Type.COMPONENT_STATUS:  # the gateway's own state, as a component
-            return encoder.words.event(self._own_remark("", "解析卡"))
+            return encoder.words.event(self._transmitter.remark("", "解析卡", self._clock.now()))
         return Upload(flag, objects.Clock(now))
-
-    def _own_remark(self, point: str, text: str) -> Record:
-        now, status = self._core.clock.now(), self._core.journal.states.status(GATEWAY, point)
-        return Record(0, GATEWAY, self._core.own_event(Kind.UNKNOWN, point, text), now, now, status)
 
     def _greeted(self, flag: Type, encoder: Encoder, result: Result) -> None:
         center, ack = encoder.center, result.reply
         self._greeting_broke_link = result.outcome is Outcome.CUT_OFF
         if flag is Type.SYSTEM_TIME and result.outcome is Outcome.CONFIRMED and ack and ack.time and center.control:
-            self._core.set_clock(ack.time.replace(tzinfo=encoder.addressing.zone), center.name, commanded=False)
+            self._clock.set(ack.time.replace(tzinfo=encoder.addressing.zone), center.name, commanded=False)

@@ -1,51 +1,26 @@
 """The words that sum up many points: each system's (type 1) and the transmitter's own (type 21)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from gateway.core import Core
-from gateway.events import GATEWAY, LINK, Kind, Record
+from gateway.events import Kind, Record
 from gateway.events.states import Slot, is_controller
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.status_words import summary
+from gateway.uplinks.center.transmitter import SystemKey, Transmitter
 from gateway.uplinks.center.upload import normal_unless
 from gateway.uplinks.claims import Claim
-from gateway.wire.bits import SystemStatus, TransmitterStatus
+from gateway.wire.bits import SystemStatus
 from gateway.wire.codes import Type
 
-SystemKey = tuple[int, int]
-"""System type and system address."""
 
-
-def transmitter_status(core: Core) -> int:
-    states = core.journal.states
-    word = normal_unless(bool(core.maintenance.seconds_left))
-    word |= TransmitterStatus.FIRE * bool(states.totals[Kind.FIRE])
-    word |= TransmitterStatus.FAULT * bool(states.totals[Kind.FAULT])
-    word |= TransmitterStatus.LINE_FAULT * any(states.slots(source.name, LINK) for source in core.settings.sources)
-    return int(word)
-
-
-def system_words(
-    core: Core, encoder: Encoder, wanted: Callable[[str], bool] = lambda source: True
-) -> dict[SystemKey, int]:
-    states = core.journal.states
-    at_rest = normal_unless(bool(core.maintenance.seconds_left))
-    words: dict[SystemKey, int] = {}
-    for system in states.systems():
-        if system.source != GATEWAY and wanted(system.source):
-            key = system.system_type & 0xFF, encoder.addressing.host(system.source, system.host)
-            words[key] = words.get(key, at_rest) | states.system_status(system)
-    return words
-
-
-def summaries(core: Core, encoder: Encoder) -> Iterator[Claim]:
-    words = system_words(core, encoder, lambda source: encoder.addressing.style_of(source) == "status")
+def summaries(transmitter: Transmitter, encoder: Encoder) -> Iterator[Claim]:
+    words = transmitter.system_words(encoder, lambda source: encoder.addressing.style_of(source) == "status")
     yield from (summary(Type.SYSTEM_STATUS, word, *key) for key, word in words.items() if _is_told(key, encoder))
     if encoder.center.dialect == "standard" and encoder.takes(Type.TRANSMITTER_STATUS):
-        yield summary(Type.TRANSMITTER_STATUS, transmitter_status(core))
+        yield summary(Type.TRANSMITTER_STATUS, transmitter.status())
 
 
-def system_word_at(record: Record, core: Core, encoder: Encoder) -> Claim | None:
+def system_word_at(record: Record, transmitter: Transmitter, encoder: Encoder) -> Claim | None:
     """For a fault of a panel's mains, battery or bus, which only type 1 tells apart: the word as it was then."""
     event, slot = record.event, Slot.of(record.event)
     controller = is_controller(event.component_type, event.loop, event.address, event.code)
@@ -55,7 +30,9 @@ def system_word_at(record: Record, core: Core, encoder: Encoder) -> Claim | None
         return None
     if encoder.addressing.style_of(record.source) != "status" or not _is_told(key, encoder):
         return None
-    fire = system_words(core, encoder).get(key, 0) & SystemStatus.FIRE.value  # it may have gone ahead of this event
+    fire = (
+        transmitter.system_words(encoder).get(key, 0) & SystemStatus.FIRE.value
+    )  # it may have gone ahead of this event
     return summary(Type.SYSTEM_STATUS, record.system_status | fire | normal_unless(event.test), *key)
 
 

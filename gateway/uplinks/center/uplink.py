@@ -7,7 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from gateway.config.settings import Center
-from gateway.core import Core
+from gateway.core.clock import Clock
+from gateway.core.proven import Proven
+from gateway.journal.journal import Journal
+from gateway.net.names import AddressBook
 from gateway.uplinks.batch import Outcome
 from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.connection import Connection
@@ -17,6 +20,7 @@ from gateway.uplinks.center.notices import Notice
 from gateway.uplinks.center.pacing import Pacing
 from gateway.uplinks.center.session import Lasting, Session
 from gateway.uplinks.center.transfer import Result, Transfer
+from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.uploads import Uploads
 from gateway.uplinks.center.watchdog import Watchdog
 from gateway.uplinks.uplink import LinkError, Uplink
@@ -39,12 +43,17 @@ class CenterHandlers(NamedTuple):
 
 
 class CenterUplink(Uplink):
-    def __init__(self, core: Core, center: Center, handlers: CenterHandlers) -> None:
-        self._address = core.settings.device.number
+    def __init__(
+        self, center: Center, handlers: CenterHandlers, transmitter: Transmitter, journal: Journal, clock: Clock,
+        address_book: AddressBook, proven: Proven,
+    ) -> None:  # fmt: skip
+        self._transmitter = transmitter
+        self._address = transmitter.address
         self.center, self._route = center, routes_of(center)[0]
-        super().__init__(core, center.name, self._receiver(self._route))
+        super().__init__(center.name, self._receiver(self._route), journal, clock, address_book)
         self._handlers = handlers
-        self._uploads = Uploads(core, self.outbox, self._confirmed)
+        self._proven = proven
+        self._uploads = Uploads(transmitter, journal, clock, self.outbox, self._confirmed)
         self._watchdog = Watchdog(lambda: len(self._routes()))
         self._pacing = Pacing()
         self._answers: list[tuple[Route, Answers]] = []
@@ -70,8 +79,8 @@ class CenterUplink(Uplink):
         self.tasks.start(self._obey_in_order())
 
     def adopt(self, center: Center) -> None:
-        """Take the core's new settings. The connection is kept unless it has to change."""
-        before, address = self._route.center, self.core.settings.device.number
+        """Take new settings. The connection is kept unless it has to change."""
+        before, address = self._route.center, self._transmitter.address
         moved = address != self._address or _differ(center, before, _CONNECTION_KEYS)
         self.center, self._address = center, address
         if moved:
@@ -91,12 +100,10 @@ class CenterUplink(Uplink):
     def reply(self, request: Frame, command: Command, unit: bytes = b"") -> None:
         def send() -> None:
             if self._link:
-                self._link[1].reply(request, command, self.core.clock.monotonic(), unit)
+                self._link[1].reply(request, command, self.clock.monotonic(), unit)
                 self.pump()
 
-        self._after(
-            self._pacing.delay_of_nak(request, self.core.clock.monotonic()) if command is Command.NAK else 0, send
-        )
+        self._after(self._pacing.delay_of_nak(request, self.clock.monotonic()) if command is Command.NAK else 0, send)
 
     def prove(self) -> None:
         self._uploads.notices.prove(lambda: self.encoder)
@@ -121,8 +128,8 @@ class CenterUplink(Uplink):
 
     async def serve(self) -> None:
         self.hurry = False
-        route, connection = await dial(self._routes_in_turn, self.core.address_book, self.failover)
-        clock, delivered = self.core.clock, self.outbox.delivered_count
+        route, connection = await dial(self._routes_in_turn, self.address_book, self.failover)
+        clock, delivered = self.clock, self.outbox.delivered_count
         if route != self._route:
             self._use(route)
         in_use = [self._receiver(each) for each in self._routes(with_fallback=True)]
@@ -171,7 +178,7 @@ class CenterUplink(Uplink):
         worked = confirmed_events or self._ended_by_us or (answering and not session.failure)
         self._first_choice = 0 if worked or route not in routes else (routes.index(route) + 1) % len(routes)
         if not worked:
-            self.core.address_book.pass_over(route.endpoint)
+            self.address_book.pass_over(route.endpoint)
         self.hurry = bool(session.failure or self._first_choice)
 
     def _receiver(self, route: Route) -> str:
@@ -202,7 +209,7 @@ class CenterUplink(Uplink):
 
     def _queue(self, session: Session, downlink: Frame) -> None:
         if self._downlinks.full():
-            session.refuse_unread(downlink, self.core.clock.monotonic())
+            session.refuse_unread(downlink, self.clock.monotonic())
         else:
             self._downlinks.put_nowait(downlink)
 
@@ -213,7 +220,7 @@ class CenterUplink(Uplink):
         if self._link is None or self._link[0].lost.done():
             return
         connection, session = self._link
-        now, was_heard = self.core.clock.monotonic(), session.heard_at is not None
+        now, was_heard = self.clock.monotonic(), session.heard_at is not None
         try:
             downlinks = step(session, now)
         except Exception as error:  # noqa: BLE001 - `serve` raises it; in a callback it would be forgotten
@@ -227,7 +234,7 @@ class CenterUplink(Uplink):
         if session.heard_at == now:
             self.heard_at = now
             if not was_heard:
-                self.core.proven.add(str(session.center.url))
+                self._proven.add(str(session.center.url))
         if session.failure:
             connection.fail(session.failure)
         else:

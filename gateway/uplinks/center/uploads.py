@@ -7,9 +7,10 @@ from datetime import datetime
 from functools import partial
 
 from gateway.config.settings import Center
-from gateway.core import Core
+from gateway.core.clock import Clock
 from gateway.events import GATEWAY, Kind, Record
 from gateway.events.states import Slot
+from gateway.journal.journal import Journal
 from gateway.uplinks.batch import Batch, Outcome, Urgency
 from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.encoder import Encoder
@@ -18,6 +19,7 @@ from gateway.uplinks.center.packer import Packer
 from gateway.uplinks.center.status_words import say
 from gateway.uplinks.center.summaries import summaries, system_word_at
 from gateway.uplinks.center.transfer import Result, Transfer
+from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.upload import Upload
 from gateway.uplinks.claims import Claim
 from gateway.uplinks.outbox import Outbox
@@ -42,19 +44,28 @@ class Uploads:
     encoder: Encoder
     answers: Answers
 
-    def __init__(self, core: Core, outbox: Outbox, confirmed: Callable[[Transfer], None]) -> None:
-        self.notices = Notices(core)
-        self._core = core
+    def __init__(
+        self,
+        transmitter: Transmitter,
+        journal: Journal,
+        clock: Clock,
+        outbox: Outbox,
+        confirmed: Callable[[Transfer], None],
+    ) -> None:
+        self.notices = Notices(transmitter, clock)
+        self._transmitter = transmitter
+        self._journal = journal
+        self._clock = clock
         self._outbox = outbox
         self._confirmed = confirmed
         self._unfinished: _Parts | None = None
         outbox.is_hopeless = self._is_hopeless
 
     def use(self, center: Center, answers: Answers) -> None:
-        """Speak to a centre with these settings, and under the core's present ones."""
+        """Speak to a centre with these settings, and under the gateway's present ones."""
         claims = self._outbox.reconciler.claims
         self.answers = answers
-        self.encoder = Encoder(self._core.settings, center, claims.at, self._core.present_names)
+        self.encoder = self._transmitter.encoder_for(center, claims.at)
         self._outbox.resends = center.retries
         self._outbox.pauses.wait_for_fire = min(center.ack_timeout * (center.retries + 1), _LONGEST_WAIT_FOR_FIRE)
         claims.look_through(self.encoder.claim)
@@ -77,7 +88,7 @@ class Uploads:
         transfer = self._next_notice(resend=False) or self._from_outbox(Urgency.EVENT)
         if transfer or least is Urgency.EVENT:
             return transfer
-        self._outbox.reconciler.claims.set_summaries(summaries(self._core, self.encoder))
+        self._outbox.reconciler.claims.set_summaries(summaries(self._transmitter, self.encoder))
         return self._from_outbox(Urgency.SPARE) or self._next_notice(resend=True)
 
     def greet(self) -> None:
@@ -90,11 +101,11 @@ class Uploads:
         self.answers.stray_reply(reply)
 
     def wall_time(self) -> datetime:
-        return self._core.clock.now().astimezone(self.encoder.addressing.zone)
+        return self._clock.now().astimezone(self.encoder.addressing.zone)
 
     def _packer(self) -> Packer:
         center = self.encoder.center
-        return Packer(center.max_objects, self.answers.max_unit(self._core.clock.monotonic()), center.avoid_end_marker)
+        return Packer(center.max_objects, self.answers.max_unit(self._clock.monotonic()), center.avoid_end_marker)
 
     def _from_outbox(self, urgency: Urgency) -> Transfer | None:
         while True:
@@ -115,14 +126,14 @@ class Uploads:
         return packer.add([upload] if upload else [])
 
     def _uploads(self, record: Record) -> list[Upload]:
-        event, journal = record.event, self._core.journal
+        event, journal = record.event, self._journal
         # A reading or an event that was set aside comes behind newer news, which the status of its own time would undo.
         if event.kind is Kind.READING or (event.is_state and self._outbox.was_set_aside(record)):
             own = Slot.of(event).component_bits if event.is_state and event.active else 0
             record = replace(record, status=journal.states.status(record.source, event.point) | own)
         # An old duty reply, from a backlog or from AT+RESEND, must not pass for the answer to a new check.
         is_duty_reply = record.source == GATEWAY and record.event.point == "duty"
-        stale = is_duty_reply and self._core.duty.is_pending(self.encoder.center.name)
+        stale = is_duty_reply and self._transmitter.owes_duty_reply(self.encoder.center.name)
         return [] if stale else self.encoder.uploads(record)
 
     def _is_hopeless(self, record: Record) -> bool:
@@ -149,7 +160,7 @@ class Uploads:
 
     def _follow_with_system_words(self, records: Sequence[Record]) -> None:
         def say_word(record: Record) -> Upload | None:
-            claim = system_word_at(record, self._core, self.encoder)
+            claim = system_word_at(record, self._transmitter, self.encoder)
             return claim and say(claim, self.encoder.addressing.time(record))
 
         if self.answers.answers(Type.SYSTEM_STATUS):
@@ -187,6 +198,6 @@ class Uploads:
         return transfer
 
     def _note(self, transfer: Transfer, result: Result) -> None:
-        self.answers.note(transfer, result.outcome, self._core.clock.monotonic())
+        self.answers.note(transfer, result.outcome, self._clock.monotonic())
         if result.outcome is Outcome.CONFIRMED:
             self._confirmed(transfer)

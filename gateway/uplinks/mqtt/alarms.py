@@ -5,8 +5,9 @@ import math
 from collections.abc import Callable, Iterator
 
 from gateway.config.settings import Mqtt
-from gateway.core import Core
+from gateway.core.clock import Clock
 from gateway.events import ALARM_KINDS, Kind, Record
+from gateway.journal.journal import Journal
 from gateway.journal.standing import state_key
 from gateway.ports.mqtt import BrokerPort
 from gateway.ports.mqtt.terms import packet_size
@@ -26,14 +27,15 @@ class AlarmsTopic:
     """It lasts across links."""
 
     def __init__(
-        self, core: Core, settings: Mqtt, retained: RetainedTopics, limit: SizeLimit, fire_under_way: Callable[[], bool]
-    ) -> None:
-        self._core = core
+        self, settings: Mqtt, journal: Journal, clock: Clock, retained: RetainedTopics, limit: SizeLimit,
+        fire_under_way: Callable[[], bool],
+    ) -> None:  # fmt: skip
+        self._journal = journal
         self._settings = settings
         self._retained = retained
         self._limit = limit
         self._fire_under_way = fire_under_way
-        self._now = core.clock.monotonic
+        self._now = clock.monotonic
         self._changed = asyncio.Event()
         # A change among the fires is paid for separately, so that a chattering fault cannot make it wait.
         self._budgets = {
@@ -77,7 +79,7 @@ class AlarmsTopic:
 
     async def _list(self, room: int) -> tuple[bytes, set[object]]:
         """Its payload, and the fires in it."""
-        journal, room = self._core.journal, min(room, self._settings.alarms_max_bytes)
+        journal, room = self._journal, min(room, self._settings.alarms_max_bytes)
         standing = await journal.standing(limit=min(MAX_LISTED_ALARMS, room // _SMALLEST_ENTRY + 1))
         payload, listed = as_many_as_fit((record.to_json() for record in standing), room)
         total = sum(journal.states.totals[kind] for kind in ALARM_KINDS)

@@ -10,8 +10,10 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from gateway.config.settings import Mqtt
-from gateway.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
 from gateway.events import Kind
+from gateway.journal.journal import Journal
 from gateway.ports.mqtt import BrokerPort, Message
 from gateway.ports.mqtt.terms import packet_size
 from gateway.uplinks.mqtt.budget import Budget
@@ -38,16 +40,18 @@ class StatusTopic:
     """It lasts across links."""
 
     def __init__(
-        self, core: Core, settings: Mqtt, retained: RetainedTopics, limit: SizeLimit, outline: Outline,
-        fire_under_way: Callable[[], bool],
+        self, settings: Mqtt, in_force: SettingsInForce, journal: Journal, clock: Clock, retained: RetainedTopics,
+        limit: SizeLimit, outline: Outline, fire_under_way: Callable[[], bool],
     ) -> None:  # fmt: skip
-        self._core = core
+        self._in_force = in_force
+        self._journal = journal
+        self._clock = clock
         self._settings = settings
         self._retained = retained
         self._limit = limit
         self._outline = outline
         self._fire_under_way = fire_under_way
-        self._now = core.clock.monotonic
+        self._now = clock.monotonic
         self._topic, self._last_topic = f"{settings.topic}/status", f"{settings.topic}/last-status"
         # A change among the fires has half of it, so that a chattering fault cannot make that wait.
         self._daily_bytes = settings.status_bytes_per_day // 2
@@ -97,13 +101,13 @@ class StatusTopic:
 
     def _identity(self, online: bool) -> dict[str, Any]:
         body = {"state": "online" if online else "offline", "online": online, "version": __version__}
-        return body | {"address": self._core.settings.device.address}
+        return body | {"address": self._in_force.settings.device.address}
 
     def _labels(self) -> dict[str, Any]:
-        return {"name": self._core.settings.device.name, "tags": self._core.settings.device.tags}
+        return {"name": self._in_force.settings.device.name, "tags": self._in_force.settings.device.tags}
 
     def _count(self, kind: Kind) -> int:
-        return self._core.journal.states.totals[kind]
+        return self._journal.states.totals[kind]
 
     async def _figures(self) -> dict[str, Any]:
         outline = await self._outline()
@@ -111,7 +115,7 @@ class StatusTopic:
         return self._labels() | alarms | outline | {"commands": self._settings.commands}
 
     def _encoded(self, port: BrokerPort, figures: dict[str, Any], period: int) -> bytes:
-        identity, time = self._identity(online=True), self._core.clock.now().isoformat(timespec="seconds")
+        identity, time = self._identity(online=True), self._clock.now().isoformat(timespec="seconds")
         payload = encode(identity | figures | {"time": time, "period": period})
         fits = len(payload) <= self._limit.room(port.terms, self._last_topic, self._now())
         return payload if fits else encode(identity | {"commands": figures["commands"], "truncated": True})

@@ -6,11 +6,15 @@ import math
 from collections.abc import Awaitable, Callable
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateway.config.settings import Mqtt
-from gateway.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.proven import Proven
 from gateway.events import Record
+from gateway.journal.journal import Journal
+from gateway.net.names import AddressBook
 from gateway.ports import PortError
 from gateway.ports.mqtt import CONNECT_TIMEOUT, BrokerPort, Inbox, Message, Terms, connect_broker
 from gateway.uplinks.batch import Batch, Outcome, Urgency
@@ -34,19 +38,23 @@ WINDOW_BYTES = 12 * 1024
 """A fire waits for the batch before it: at 128 kbit/s, for less than a second."""
 _MEMORY = "mqtt/commands"  # no source can have this name
 
-RunCommand = Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
-AnswerRequest = Callable[[dict[str, Any], int], Awaitable[dict[str, Any]]]
+
+class MqttHandlers(NamedTuple):
+    run_command: Callable[[str, Callable[[bool, str], None]], Awaitable[None]]
+    answer_request: Callable[[dict[str, Any], int], Awaitable[dict[str, Any]]]
+    outline: Outline
 
 
 class MqttUplink(Uplink):
     def __init__(
-        self, core: Core, settings: Mqtt, run_command: RunCommand, answer_request: AnswerRequest, outline: Outline
-    ) -> None:
-        super().__init__(core, "mqtt", str(settings.url), committed_only=True)
+        self, settings: Mqtt, handlers: MqttHandlers, in_force: SettingsInForce, journal: Journal, clock: Clock,
+        address_book: AddressBook, proven: Proven,
+    ) -> None:  # fmt: skip
+        super().__init__("mqtt", str(settings.url), journal, clock, address_book, committed_only=True)
         self._settings = settings
-        self._run_command = run_command
-        self._answer_request = answer_request
-        self._now = core.clock.monotonic
+        self._handlers = handlers
+        self._proven = proven
+        self._now = clock.monotonic
         self._port: BrokerPort | None = None
         self._handshake: asyncio.Timeout | None = None
         self._accepted_offer: Terms | None = None
@@ -56,8 +64,10 @@ class MqttUplink(Uplink):
         self._timer = Timer(self.pump)
         self._size_limit = SizeLimit()
         self._retained = RetainedTopics(self._now)
-        self._status = StatusTopic(core, settings, self._retained, self._size_limit, outline, self._fire_under_way)
-        self._alarms = AlarmsTopic(core, settings, self._retained, self._size_limit, self._fire_under_way)
+        self._status = StatusTopic(
+            settings, in_force, journal, clock, self._retained, self._size_limit, handlers.outline, self._fire_under_way
+        )
+        self._alarms = AlarmsTopic(settings, journal, clock, self._retained, self._size_limit, self._fire_under_way)
         self._commands: asyncio.Queue[Message] = asyncio.Queue(16)
         self._subscriber = Subscriber(self.outbox.reconciler.claims.at)
         self.outbox.reconciler.claims.look_through(self._subscriber.claim)
@@ -79,16 +89,16 @@ class MqttUplink(Uplink):
 
     def start(self) -> None:
         super().start()
-        self.core.journal.on_settled.append(self.wake)
-        self.core.journal.on_append.extend((self._status.appended, self._alarms.appended))
+        self.journal.on_settled.append(self.wake)
+        self.journal.on_append.extend((self._status.appended, self._alarms.appended))
         if self._settings.commands:
             self.tasks.start(self._obey_in_order())
 
     async def stop(self) -> None:
         await super().stop()
-        self.core.journal.on_settled.remove(self.wake)
-        self.core.journal.on_append.remove(self._status.appended)
-        self.core.journal.on_append.remove(self._alarms.appended)
+        self.journal.on_settled.remove(self.wake)
+        self.journal.on_append.remove(self._status.appended)
+        self.journal.on_append.remove(self._alarms.appended)
 
     def reconnect(self, reason: str) -> None:
         if self._port:
@@ -107,7 +117,7 @@ class MqttUplink(Uplink):
         try:
             self.connected()
             self._port, self.heard_at = port, self._now()
-            self.core.proven.add(str(self._settings.url))
+            self._proven.add(str(self._settings.url))
             for loss in port.terms.given_up():
                 log.warning("mqtt: %s", loss)
             port.subscribe([f"{self._settings.topic}/at"] if self._settings.commands else [])
@@ -146,7 +156,7 @@ class MqttUplink(Uplink):
                 port = await connect_broker(
                     settings.url,
                     settings,
-                    self.core.address_book,
+                    self.address_book,
                     inbox,
                     will=will,
                     offer=offer,
@@ -175,7 +185,7 @@ class MqttUplink(Uplink):
         if fire_waits:
             self._for_puback.give_up()
             self.hurry = True
-        self.core.address_book.pass_over(self._settings.url)
+        self.address_book.pass_over(self._settings.url)
         port.fail("no PUBACK in time for a fire" if now >= for_fire else f"no PUBACK for {timeout:g} s")
 
     def _fire_under_way(self) -> bool:
@@ -195,7 +205,7 @@ class MqttUplink(Uplink):
         return next(filter(None, map(take, Urgency)), None)
 
     def _publish(self, port: BrokerPort, batch: Batch) -> None:
-        now = self.core.clock.now()
+        now = self.clock.now()
         records = batch.records or [self._subscriber.correction(claim, now) for claim in batch.corrections]
         flight = self._flight = batch, [change for record in records for change in self._subscriber.changes(record)]
         self._flown_at = self._now()
@@ -230,8 +240,8 @@ class MqttUplink(Uplink):
             self._commands.put_nowait(message)
 
     async def _obey_in_order(self) -> None:
-        journal = self.core.journal
-        gate = CommandGate(await journal.memory(_MEMORY), self.core.clock)
+        journal = self.journal
+        gate = CommandGate(await journal.memory(_MEMORY), self.clock)
         while True:
             message = await self._commands.get()
             try:
@@ -242,10 +252,10 @@ class MqttUplink(Uplink):
                 for note in notes:
                     journal.remember(_MEMORY, *note)
                 await journal.committed()
-                await self._run_command(request.command, partial(self._answer, request.id))
+                await self._handlers.run_command(request.command, partial(self._answer, request.id))
             except RefusedError as error:
                 log.warning("mqtt: refused a command: %s", error)
-                text, now = f"\r\n+ERROR:{error}\r\nERROR\r\n", int(self.core.clock.now().timestamp())
+                text, now = f"\r\n+ERROR:{error}\r\nERROR\r\n", int(self.clock.now().timestamp())
                 self._reply({"id": error.request_id, "ok": False, "text": text, "now": now})
             except Exception:  # one command's bug must not end remote control
                 log.exception("mqtt: a command failed")
@@ -253,7 +263,7 @@ class MqttUplink(Uplink):
     async def _serve_office(self, request: dict[str, Any]) -> None:
         if port := self._port:
             room = self._size_limit.room(port.terms, f"{self._settings.topic}/at/reply", self._now())
-            self._reply({"id": request["id"], **await self._answer_request(request, room)})
+            self._reply({"id": request["id"], **await self._handlers.answer_request(request, room)})
 
     def _answer(self, request_id: str | int | None, ok: bool, text: str) -> None:
         self._reply({"id": request_id, "ok": ok, "text": text})
