@@ -3,7 +3,7 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from drivers.gbt30269.description import FILE_TYPES, SENSOR_FILE
 from drivers.gbt30269.exchanges import Exchange, T, attempted, read_channels
@@ -19,11 +19,17 @@ from gateway.wire.scanner import Scanner
 Target = TypeVar("Target")
 Talk = Generator[Ask, Any, T]
 
+
+class Usage(NamedTuple):
+    arguments: str
+    summary: str
+
+
 SHARED_WORDS = {
-    "read": "DEVICE",
-    "description": "DEVICE [FILE:]CHANNEL",
-    "set-description": "DEVICE [FILE:]CHANNEL ELEMENTS...",
-    "remove-description": "DEVICE [FILE:]CHANNEL",
+    "read": Usage("DEVICE", "show each channel of the device at this address"),
+    "description": Usage("DEVICE [FILE:]CHANNEL", "print a channel's description"),
+    "set-description": Usage("DEVICE [FILE:]CHANNEL ELEMENTS...", "check a description, and write it to the device"),
+    "remove-description": Usage("DEVICE [FILE:]CHANNEL", "remove a channel's description"),
 }
 
 
@@ -36,7 +42,7 @@ def number_in(word: str, low: int, high: int, what: str) -> int:
 class Installer(ABC, Generic[Target]):
     """Each command is a method that checks its words at once, and returns the dialogue."""
 
-    words: ClassVar[Mapping[str, str]]
+    words: ClassVar[Mapping[str, Usage]]
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -69,12 +75,13 @@ class Installer(ABC, Generic[Target]):
 
     def dialogue(self, words: Sequence[str]) -> Dialogue:
         if not words or words[0] not in self.words:
-            raise ValueError("say one of: " + "; ".join(f"{name} {rest}".strip() for name, rest in self.words.items()))
+            listing = (f"  {name} {usage.arguments}\n      {usage.summary}" for name, usage in self.words.items())
+            raise ValueError("\n".join(("the commands are:", *listing)))
         command: Callable[..., Dialogue] = getattr(self, words[0].replace("-", "_"))
         try:
             inspect.signature(command).bind(*words[1:])
         except TypeError:
-            raise ValueError(f"write it like: {words[0]} {self.words[words[0]]}".strip()) from None
+            raise ValueError(f"write it like: {words[0]} {self.words[words[0]].arguments}".strip()) from None
         return command(*words[1:])
 
     def read(self, device: str) -> Dialogue:

@@ -24,7 +24,13 @@ _REFUSED = "This file was refused, and the old settings stay."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("dropped", nargs="+", type=Path, metavar="FILE", help="where a new file may have been left")
+    parser.add_argument(
+        "dropped",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="where to look for a new gateway.yaml; the service passes these at boot",
+    )
     add_config(parser)
 
 

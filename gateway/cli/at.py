@@ -9,7 +9,7 @@ from gateway.runtime.control import ask
 def configure(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add_json(parser)
-    parser.add_argument("command", help="such as AT+HELP")
+    parser.add_argument("command", help="the AT command; AT+HELP lists them all")
 
 
 def execute(options: argparse.Namespace) -> int:

@@ -28,13 +28,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--listen",
         default="tcp://127.0.0.1:7000",
         metavar="URL",
-        help="tcp, udp or tls (default: %(default)s)",
+        help="where to listen: tcp://, udp:// or tls:// (default: %(default)s)",
     )
     parser.add_argument("--cert", type=Path, metavar="FILE", help="for tls: the certificate and its key, in PEM")
     parser.add_argument(
         "--to", default="", metavar="ADDRESS", help="the gateway that commands go to, or all (default: the last heard)"
     )
-    parser.add_argument("--seconds", type=positive, help="stop after this long")
+    parser.add_argument("--seconds", type=positive, help="stop after this many seconds")
     add_json(parser)
     add_script(parser)
 

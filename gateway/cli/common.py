@@ -27,7 +27,11 @@ class UsageError(CommandError):
 def add_config(parser: argparse.ArgumentParser, default: str | None = DEFAULT_CONFIG) -> None:
     """With no default, the command means something else when it is given settings, and must not find any itself."""
     path = default_config() if default == DEFAULT_CONFIG else default
-    summary = "the configuration (default: %(default)s)" if path else "the configuration"
+    summary = (
+        "the gateway's settings file (default: %(default)s)"
+        if path
+        else "a gateway's settings file, to use one of its sources"
+    )
     parser.add_argument("-c", "--config", type=Path, default=path, metavar="FILE", help=summary)
 
 
@@ -41,7 +45,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a key of the source, as in gateway.yaml",
+        help="a setting of the source, like baud=4800; may be repeated",
     )
 
 

@@ -23,8 +23,18 @@ from gateway.util.priority import give_way
 def configure(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     parser.add_argument("--host", help="the address to listen on (default: console.host, 127.0.0.1)")
-    parser.add_argument("--port", type=int, choices=range(65_536), metavar="PORT", help="default: console.port, 8080")
-    parser.add_argument("--awaits", action="store_true", help="only print what a neighbour has yet to do here")
+    parser.add_argument(
+        "--port",
+        type=int,
+        choices=range(65_536),
+        metavar="PORT",
+        help="the port to listen on (default: console.port, 8080)",
+    )
+    parser.add_argument(
+        "--awaits",
+        action="store_true",
+        help="for scripts: print 'set-up' or 'claim' if the box still waits for that, and exit",
+    )
 
 
 def execute(options: argparse.Namespace) -> None:

@@ -25,11 +25,13 @@ MAX_INPUT = 32 * 2**20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--as", dest="name", required=True, help="a driver, 'center', or with -c one of its sources")
+    parser.add_argument(
+        "--as", dest="name", required=True, help="the protocol: a driver's name, 'center', or with -c a source's name"
+    )
     add_json(parser)
     add_config(parser, None)
     add_settings(parser)
-    parser.add_argument("file", nargs="?", type=Path, help="hex text (default: standard input)")
+    parser.add_argument("file", nargs="?", type=Path, help="a file of hex text (default: standard input)")
 
 
 def execute(options: argparse.Namespace) -> None:

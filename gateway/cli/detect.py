@@ -12,8 +12,14 @@ from gateway.tools.detection import Detector
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("port", help="a serial device, tcp:// or rfc2217:// with a host and port, or can://can0")
-    parser.add_argument("--probe", action="store_true", help="if listening finds nothing, send the drivers' polls")
-    parser.add_argument("--seconds", type=positive, default=3, help="for each line setting (default: 3)")
+    parser.add_argument(
+        "--probe",
+        action="store_true",
+        help="if listening finds nothing, transmit each driver's poll; some panels speak only when asked",
+    )
+    parser.add_argument(
+        "--seconds", type=positive, default=3, help="how long to listen at each baud rate and parity (default: 3)"
+    )
     add_json(parser)
 
 

@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from gateway.cli.common import CommandError, UsageError, add_json, add_settings, localised, print_json
+from gateway.cli.common import CommandError, UsageError, add_json, add_settings, localised, print_json, progress
 from gateway.cli.script import run_until_stopped
 from gateway.config.settings import Source
 from gateway.driver import Ask, DeviceError, Dialogue
@@ -17,10 +17,15 @@ _MAX_FILE = 64 * 1024
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Without words, it lists those that the driver knows. The gateway must not have the port open."
-    parser.add_argument("driver")
+    parser.epilog = "With no WORD, it explains the driver's commands. The gateway must not have the port open."
+    parser.add_argument("driver", help="the device's driver, such as gbt30269-sensor")
     parser.add_argument("port", help="a serial device or URL")
-    parser.add_argument("words", nargs="*", metavar="WORD", help="what to do; @FILE stands for the words in that file")
+    parser.add_argument(
+        "words",
+        nargs="*",
+        metavar="WORD",
+        help="one of the driver's commands, and its arguments; @FILE stands for the words in that file",
+    )
     add_json(parser)
     add_settings(parser)
 
@@ -32,7 +37,11 @@ def execute(options: argparse.Namespace) -> int:
     try:
         dialogue = load_driver(source.driver).tool(context, words)
     except ValueError as error:
-        raise UsageError(str(error)) from None
+        complaint, *listing = str(error).split("\n")
+        progress(f"firegate: {complaint}")
+        for line in listing:
+            progress(line.replace(line.strip(), localised(line.strip())))  # the catalogue knows no indent
+        return UsageError.status
     if dialogue is None:
         raise UsageError(f"the driver {source.driver} has no device commands")
     try:

@@ -20,11 +20,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     form.add_argument("--csv", action="store_true", help="print CSV, with each uplink's time of acknowledgement")
     parser.add_argument("--follow", "-f", action="store_true", help="keep printing new events")
     parser.add_argument("--source", help="only this source")
-    parser.add_argument("--kind", action="append", type=Kind, choices=list(Kind), default=[], help="only these kinds")
+    parser.add_argument(
+        "--kind",
+        action="append",
+        type=Kind,
+        choices=list(Kind),
+        default=[],
+        metavar="KIND",
+        help=f"only this kind, and may be repeated: {', '.join(Kind)}",
+    )
     parser.add_argument("--point", help="only this point")
-    parser.add_argument("--contains", metavar="TEXT", help="only with this in the point, device, location or text")
-    for name in ("--since", "--until"):
-        parser.add_argument(name, type=_moment, metavar="TIME", help="by time of receipt, like '2026-01-05 09:00'")
+    parser.add_argument(
+        "--contains", metavar="TEXT", help="only events with this in their point, device, location or text"
+    )
+    parser.add_argument(
+        "--since", type=_moment, metavar="TIME", help="only events received from then on, like '2026-01-05 09:00'"
+    )
+    parser.add_argument("--until", type=_moment, metavar="TIME", help="only events received up to then")
     parser.add_argument("--after", type=int, default=0, metavar="ID", help="only after this id")
     parser.add_argument("--last", type=positive, metavar="N", help="only the latest N")
 

@@ -10,6 +10,7 @@ from gateway.cli.common import CommandError, UsageError, localised, positive, pr
 from gateway.cli.fleet_errands import bring_back
 from gateway.cli.fleet_options import add_broker, add_choice, choice_of, desk_of
 from gateway.cli.fleet_output import print_answer, print_outcome, print_sites, tell_totals
+from gateway.cli.parser import add_command, add_commands
 from gateway.cli.script import run_until_stopped
 from gateway.config.loader import require_password
 from gateway.config.settings import Password
@@ -31,10 +32,10 @@ _NO_SITE = "no such site is on this broker; check the choice, --topic, and what 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_broker(parser, with_defaults=True)
-    actions = parser.add_subparsers(dest="action", required=True)
+    actions = add_commands(parser, "action")
 
     def add(name: str, summary: str, timeout: float = 0) -> argparse.ArgumentParser:
-        action = actions.add_parser(name, help=summary)
+        action = add_command(actions, name, summary)
         add_choice(action)
         add_broker(action, with_defaults=False)
         if timeout:
@@ -43,26 +44,42 @@ def configure(parser: argparse.ArgumentParser) -> None:
         return action
 
     add("sites", "list the sites, worst first")
-    add("at", "run an AT command on the sites", 15).add_argument("command", help="such as AT+HELP")
-    upgrade = add("upgrade", "send a bundle in waves, or a site package to its site", 60)
-    upgrade.add_argument("file", type=Path, metavar="BUNDLE", help="the bundle or the package")
-    upgrade.add_argument(
-        "--canary", type=_count, default=1, metavar="N", help="sites that go first (default: %(default)s)"
+    add("at", "run an AT command on the sites", 15).add_argument(
+        "command", help="the AT command; AT+HELP lists them all"
     )
-    upgrade.add_argument("--wave", type=_count, default=20, metavar="N", help="sites at a time (default: %(default)s)")
+    upgrade = add("upgrade", "send a bundle in waves, or a site package to its site", 60)
+    upgrade.add_argument("file", type=Path, metavar="BUNDLE", help="the upgrade bundle or the site package")
+    upgrade.add_argument(
+        "--canary", type=_count, default=1, metavar="N", help="how many sites try it first (default: %(default)s)"
+    )
+    upgrade.add_argument(
+        "--wave", type=_count, default=20, metavar="N", help="how many at a time after those (default: %(default)s)"
+    )
     capture = add("capture", "bring back a line's traffic", 60)
     detect = add("detect", "find which driver understands a line", 60)
     for action in (capture, detect):
         action.add_argument("--source", default="", metavar="NAME", help="the line (default: the site's first)")
         action.add_argument("--seconds", type=_seconds, default=10, help="how long to listen (default: %(default)s)")
     for action in (capture, add("support", "bring back a support bundle", 60)):
-        action.add_argument("--out", "-o", type=Path, metavar="PATH", help="a file, or a folder (default: this one)")
+        action.add_argument(
+            "--out", "-o", type=Path, metavar="PATH", help="the file or folder to save to (default: the current folder)"
+        )
     serve = add("serve", "show the sites as a live page, with /metrics")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     serve.add_argument(
-        "--port", type=int, choices=range(65_536), default=8090, metavar="PORT", help="its port (default: %(default)s)"
+        "--port",
+        type=int,
+        choices=range(65_536),
+        default=8090,
+        metavar="PORT",
+        help="the port to listen on (default: %(default)s)",
     )
-    serve.add_argument("--page-password-file", type=Path, metavar="FILE", help="needed on any other than 127.0.0.1")
+    serve.add_argument(
+        "--page-password-file",
+        type=Path,
+        metavar="FILE",
+        help="a file that holds the page's password; required unless --host is 127.0.0.1",
+    )
 
 
 def _count(text: str) -> int:

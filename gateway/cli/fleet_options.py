@@ -36,7 +36,10 @@ def add_broker(parser: argparse.ArgumentParser, with_defaults: bool) -> None:
     group.add_argument("--client-id", metavar="ID", help="our name at the broker (default: a new one each time)")
     group.add_argument("--protocol", choices=("auto", "5", "3.1.1"), help="the version of MQTT (default: auto)")
     group.add_argument(
-        "--topic", action="append", metavar="FILTER", help="the sites' mqtt.topic, with + (default: firegate/+)"
+        "--topic",
+        action="append",
+        metavar="FILTER",
+        help="the sites' mqtt.topic, with + for each part that varies (default: firegate/+)",
     )
     group.add_argument("--json", action="store_true", help="print one JSON object a line")
     if with_defaults:
@@ -49,7 +52,7 @@ def add_choice(parser: argparse.ArgumentParser) -> None:
     for flags, metavar, summary in (
         (("--site", "--address"), "ADDRESS", "this site; may be repeated, or be a list with commas"),
         (("--tag",), "TAG", "the sites with this among their device.tags"),
-        (("--except",), "ADDRESS", "but not this site"),
+        (("--except",), "ADDRESS", "leave this site out"),
     ):
         group.add_argument(*flags, metavar=metavar, help=summary, **many)  # type: ignore[arg-type]
     group.add_argument("--all", action="store_true", help="every site")

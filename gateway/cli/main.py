@@ -5,12 +5,12 @@ import importlib
 import io
 import os
 import sys
+from collections.abc import Container
 from pathlib import Path
 
 from gateway.cli.common import CommandError, progress
-from gateway.cli.parser import Parser
+from gateway.cli.parser import Parser, add_command, add_commands
 from gateway.config.document import ConfigError
-from gateway.language import ENGLISH, language_of_environment
 from gateway.runtime.control import ControlError
 from gateway.version import __version__
 
@@ -19,18 +19,18 @@ COMMANDS = {
     "demo": "show simulated alarms reaching a test centre",
     "check": "validate the configuration and print the effective settings",
     "status": "show lines, uplinks, backlog and active alarms",
-    "events": "list the journal",
+    "events": "list the stored events",
     "at": "run an AT command on the running gateway",
-    "maintenance": "begin or end maintenance mode",
+    "maintenance": "begin or end maintenance mode, in which events are marked as tests",
     "decode": "explain hex text from a panel or a centre",
-    "simulate": "play a panel on a pty or a real port",
+    "simulate": "simulate a panel on a virtual or a real serial port",
     "center": "run a test centre for the bench",
     "detect": "find the protocol and baud rate on a port",
     "device": "read or set a device on a bus, such as a sensor's address",
     "points": "show how a point table is read, or export one",
     "capture": "record a line with its timing",
     "replay": "play a capture into a driver or a port",
-    "support": "make a support bundle",
+    "support": "zip the settings, status and recent traffic for support, without secrets",
     "console": "serve the web console",
     "ota": "make keys, and build or install upgrades and site packages",
     "fleet": "list, command and upgrade many sites through an MQTT broker",
@@ -44,16 +44,7 @@ def main(arguments: list[str]) -> int:
             # A service or a bare SSH login may have no locale, and its reader almost surely takes UTF-8.
             encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace", line_buffering=True)
-    parser = Parser(prog="firegate", description="A gateway from fire alarm panels to monitoring centres.")
-    parser.add_argument("--version", action="version", version=f"firegate {__version__}")
-    commands = parser.add_subparsers(dest="command_name", required=True, metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=_as_description(summary))
-        if arguments[:1] == [name]:
-            module = importlib.import_module(f"gateway.cli.{name}")
-            module.configure(command)
-            command.set_defaults(execute=module.execute)
-    options = parser.parse_args(arguments)
+    options = make_parser(arguments[:1]).parse_args(arguments)
     try:
         return int(options.execute(options) or 0)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
@@ -68,9 +59,18 @@ def main(arguments: list[str]) -> int:
         return 2 if isinstance(error, ConfigError) else getattr(error, "status", 1)
 
 
-def _as_description(summary: str) -> str:
-    """Only English needs the capital and the full stop, and with them the catalogue would not know it."""
-    return f"{summary[0].upper()}{summary[1:]}." if language_of_environment() == ENGLISH else summary
+def make_parser(wanted: Container[str]) -> Parser:
+    """Only the `wanted` commands are imported, and get their arguments."""
+    parser = Parser(prog="firegate", description="A gateway from fire alarm panels to monitoring centres.")
+    parser.add_argument("--version", action="version", version=f"firegate {__version__}")
+    commands = add_commands(parser, "command_name")
+    for name, summary in COMMANDS.items():
+        command = add_command(commands, name, summary)
+        if name in wanted:
+            module = importlib.import_module(f"gateway.cli.{name}")
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser
 
 
 def _is_forbidden(config: Path | None) -> bool:

@@ -15,7 +15,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
     add_json(parser)
     parser.add_argument(
-        "minutes", nargs="?", help="how long events go up as tests, or 'off'; without it, show the state"
+        "minutes",
+        nargs="?",
+        help="for how many minutes events are marked as tests, or 'off'; without it, show the time left",
     )
 
 

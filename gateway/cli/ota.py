@@ -8,6 +8,7 @@ from pathlib import Path
 from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import ota_dir, slot_dir
 from gateway.cli.common import CommandError, UsageError, add_config, tell, warn
+from gateway.cli.parser import add_command, add_commands
 from gateway.config.last_good import data_dir_in_use
 from gateway.config.settings import MAX_BUNDLE
 from gateway.config.site import Site, site_in_use
@@ -27,32 +28,47 @@ _MAX_SERIAL = 2**53
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(dest="action", required=True)
-    keygen = actions.add_parser("keygen", help="write ota.key and ota.pub")
-    keygen.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for them")
-    build = actions.add_parser("build", help="build a signed bundle from a source tree")
-    build.add_argument("source", type=Path, metavar="SRC", help="the tree")
+    actions = add_commands(parser, "action")
+    keygen = add_command(actions, "keygen", "make a signing key, ota.key, and its public half, ota.pub")
+    keygen.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to save both in")
+    build = add_command(actions, "build", "build a signed bundle from a source tree")
+    build.add_argument(
+        "source", type=Path, metavar="SRC", help="firegate's source tree, the folder with pyproject.toml"
+    )
     _add_key_and_file(build)
-    build.add_argument("--version", required=True, metavar="X.Y.Z", help="the version that it will have")
+    build.add_argument("--version", required=True, metavar="X.Y.Z", help="the bundle's version")
     build.add_argument(
         "--from", dest="old", type=Path, metavar="OLD", help="carry only the difference from this full bundle or tree"
     )
-    build.add_argument("--wheel", type=Path, action="append", default=[], metavar="FILE", help="carry this dependency")
-    package = actions.add_parser("package", help="build a signed package of one site's settings and files")
-    package.add_argument("site", type=Path, metavar="SITE", help="its gateway.yaml, its folder, or an exported site")
+    build.add_argument(
+        "--wheel",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="include this wheel, of a dependency or a driver; may be repeated",
+    )
+    package = add_command(actions, "package", "build a signed package of one site's settings and files")
+    package.add_argument(
+        "site", type=Path, metavar="SITE", help="the site's gateway.yaml, its folder, or its exported zip file"
+    )
     _add_key_and_file(package)
     package.add_argument(
-        "--serial", type=int, metavar="N", help="above that of the site's last one (default: the time in milliseconds)"
+        "--serial",
+        type=int,
+        metavar="N",
+        help="a number above that of the site's last package (default: the time in milliseconds)",
     )
     package.add_argument(
         "--drop",
         action="append",
         default=[],
         metavar="NAME",
-        help="the site is meant to lose this line, uplink or way in",
+        help="confirm that the site is to lose this source or centre, "
+        "or mqtt, commands, control, topic, username or key; may be repeated",
     )
-    install = actions.add_parser("install", help="install a bundle or a site package from a file")
-    install.add_argument("file", type=Path, help="the bundle or the package")
+    install = add_command(actions, "install", "install a bundle or a site package from a file")
+    install.add_argument("file", type=Path, help="the upgrade bundle or the site package")
     add_config(install)
 
 

@@ -7,6 +7,7 @@ import textwrap
 from typing import Any, NoReturn
 
 from gateway.cli.common import localised
+from gateway.language import ENGLISH, language_of_environment
 from gateway.util.text import columns
 
 _USAGE = "usage: "
@@ -21,6 +22,21 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.print_usage(sys.stderr)
         self.exit(2, localised(f"{self.prog}: error: {message}") + "\n")
+
+
+def add_commands(parser: argparse.ArgumentParser, dest: str) -> "argparse._SubParsersAction[Any]":
+    return parser.add_subparsers(dest=dest, required=True, metavar="COMMAND", help="each has a --help of its own")
+
+
+def add_command(commands: "argparse._SubParsersAction[Any]", name: str, summary: str) -> argparse.ArgumentParser:
+    """The summary stands in the list of commands, and at the head of the command's own help."""
+    command: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=_as_description(summary))
+    return command
+
+
+def _as_description(summary: str) -> str:
+    """Only English needs the capital and the full stop, and with them the catalogue would not know it."""
+    return f"{summary[0].upper()}{summary[1:]}." if language_of_environment() == ENGLISH else summary
 
 
 class _Formatter(argparse.HelpFormatter):

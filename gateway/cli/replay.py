@@ -14,8 +14,10 @@ from gateway.tools.recording import CaptureError, Chunk, read_chunks, read_heade
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path)
-    parser.add_argument("--as", dest="driver", help="a driver, or with -c a source (default: the one recorded)")
+    parser.add_argument("file", type=Path, help="a file that 'firegate capture' wrote")
+    parser.add_argument(
+        "--as", dest="driver", help="a driver's name, or with -c a source's (default: the one that the capture names)"
+    )
     parser.add_argument("--port", help="write the panel's bytes here, with their timing, instead of printing events")
     parser.add_argument("--speed", type=positive, default=1, help="with --port: how many times faster (default: 1)")
     add_json(parser)

@@ -15,9 +15,15 @@ from gateway.util.threads import Worker
 
 def add_script(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--do", action="append", default=[], metavar="COMMAND", help="run this and exit; may be repeated"
+        "--do",
+        action="append",
+        default=[],
+        metavar="COMMAND",
+        help="run one of the commands below, and exit; may be repeated",
     )
-    parser.add_argument("--script", type=Path, metavar="FILE", help="run these commands, one a line, and exit")
+    parser.add_argument(
+        "--script", type=Path, metavar="FILE", help="run the commands in this file, one a line, and exit"
+    )
 
 
 def is_scripted(options: argparse.Namespace) -> bool:

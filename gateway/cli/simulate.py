@@ -12,11 +12,11 @@ _LINGER = 2.0  # a polled panel holds its events until it is asked
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = f"It reads commands from the keyboard: {WORDS}, quit."
-    parser.add_argument("driver")
+    parser.epilog = f"Commands, from the keyboard or a script: {WORDS}, quit. For example: fire 1 5"
+    parser.add_argument("driver", help="the driver of the panel to simulate, such as fuan or printer")
     parser.add_argument("--port", help="a serial device or URL to play on (default: a new pty, whose path is printed)")
     parser.add_argument("--link", type=Path, metavar="PATH", help="a symlink to keep pointing at the pty")
-    parser.add_argument("--seconds", type=positive, help="stop after this long")
+    parser.add_argument("--seconds", type=positive, help="stop after this many seconds")
     add_settings(parser)
     add_script(parser)
 

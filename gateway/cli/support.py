@@ -7,7 +7,9 @@ from gateway.tools.support import SupportBundle
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_config(parser)
-    parser.add_argument("--out", "-o", type=Path, metavar="FILE", help="default: support-ADDRESS-TIME.zip")
+    parser.add_argument(
+        "--out", "-o", type=Path, metavar="FILE", help="where to save it (default: support-ADDRESS-TIME.zip)"
+    )
 
 
 def execute(options: argparse.Namespace) -> None:

@@ -168,7 +168,10 @@ class Driver(ABC):
 
     @classmethod
     def tool(cls, context: Context, words: Sequence[str]) -> Dialogue | None:
-        """What `firegate device` does for these words. Raises ValueError, at once and with advice, for bad ones."""
+        """What `firegate device` does for these words. Raises ValueError, at once and with advice, for bad ones.
+
+        The advice may have several lines, as to explain each command when there are no words.
+        """
         return None
 
 

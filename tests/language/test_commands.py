@@ -1,12 +1,14 @@
 """The installed command under a Chinese locale, which need not exist on this system."""
 
+import argparse
 import os
 import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from gateway.cli.main import COMMANDS, main
+from gateway.cli.main import COMMANDS, main, make_parser
+from gateway.driver.registry import driver_names, load_driver
 from tests.support.frames import tanda
 from tests.support.gateway import firegate
 
@@ -33,15 +35,43 @@ def english_in(text):
     return [found[0] for found in ENGLISH_WORDS.finditer(re.sub(r"'[^'\n]*'|firegate( [a-z]+){1,2}", "", text))]
 
 
-def test_the_help_of_every_command():
-    commands = [[], *([name] for name in COMMANDS), *(["ota", action] for action in ("keygen", "build", "install"))]
-    with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(lambda words: in_chinese(*words, "--help"), commands))
+def parsers_under(parser):
+    yield parser
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for command in action.choices.values():
+                yield from parsers_under(command)
 
-    for result in results:
-        usage, _, rest = result.stdout.partition("\n\n")
-        assert usage.startswith("用法： firegate"), result.stderr
-        assert english_in(rest) == [], result.stdout
+
+def test_every_command_and_argument_has_help():
+    parsers = list(parsers_under(make_parser(COMMANDS)))
+
+    assert "firegate fleet upgrade" in [parser.prog for parser in parsers]
+    assert [parser.prog for parser in parsers if not parser.description] == []
+    assert [(parser.prog, action.dest) for parser in parsers for action in parser._actions if not action.help] == []
+
+
+def test_all_help_is_translated(monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "zh_CN")
+    for parser in parsers_under(make_parser(COMMANDS)):
+        usage, _, rest = parser.format_help().partition("\n\n")
+        assert usage.startswith("用法： firegate")
+        assert english_in(rest) == [], rest
+
+
+def test_help_follows_the_locale():
+    assert in_chinese("ota", "build", "--help").stdout.startswith("用法： firegate ota build")
+
+
+@pytest.mark.parametrize("driver", [name for name in driver_names() if "tool" in vars(load_driver(name))])
+def test_a_drivers_tool_explains_each_command(driver, monkeypatch, capsys):
+    monkeypatch.setenv("LANGUAGE", "zh_CN")
+    assert main(["device", driver, "/dev/null"]) == 2
+
+    heading, *listing = capsys.readouterr().err.splitlines()
+    assert heading == "firegate: 可用的命令："
+    assert "  read DEVICE" in listing[::2]
+    assert [summary for summary in listing[1::2] if not re.match(" {6}[一-鿿]", summary)] == []
 
 
 @pytest.mark.parametrize("variables", [{"LC_ALL": "zh_CN.GB18030"}, {"LANGUAGE": "zh_CN:en", "LANG": "C"}])

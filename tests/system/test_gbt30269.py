@@ -119,7 +119,7 @@ def test_an_installer_configures_a_node(simulate):
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
-        ([SENSOR], 2, "say one of: address; set-address NEW"),
+        ([SENSOR], 2, "  set-address NEW\n      set the address of the only sensor on the line\n"),
         ([SENSOR, "read"], 2, "write it like: read DEVICE"),
         ([SENSOR, "set-address", "255"], 2, "use 1 to 254"),
         ([SENSOR, "set-description", "1", "0", "mapping=1"], 2, "lacks k, b"),

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from drivers.gbt30269.description import MAX_FILE
 from drivers.gbt30269.exchanges import Exchange
-from drivers.gbt30269.installer import SHARED_WORDS, Installer
+from drivers.gbt30269.installer import SHARED_WORDS, Installer, Usage
 from drivers.gbt30269.messages import Message
 from drivers.gbt30269.node import frames, identifiers
 from drivers.gbt30269.node.frames import Frame
@@ -20,7 +20,11 @@ class NodeInstaller(Installer[bytes]):
     """It confirms no push, so a node keeps its alarms for the gateway."""
 
     options: NodeOptions
-    words: ClassVar[dict[str, str]] = {"get": "DEVICE IDENTIFIER", "set": "DEVICE IDENTIFIER HEX...", **SHARED_WORDS}
+    words: ClassVar[dict[str, Usage]] = {
+        "get": Usage("DEVICE IDENTIFIER", "read a data identifier, such as D1"),
+        "set": Usage("DEVICE IDENTIFIER HEX...", "write these bytes to a data identifier"),
+        **SHARED_WORDS,
+    }
 
     def get(self, device: str, identifier: str) -> Dialogue:
         return self._get(self.target(device), _hex(identifier, 1, "an identifier, such as D1")[0])

@@ -5,7 +5,7 @@ from functools import partial
 from typing import ClassVar
 
 from drivers.gbt30269.exchanges import Exchange, ask, store
-from drivers.gbt30269.installer import SHARED_WORDS, Installer, number_in
+from drivers.gbt30269.installer import SHARED_WORDS, Installer, Usage, number_in
 from drivers.gbt30269.messages import Message
 from drivers.gbt30269.sensor import protocol
 from drivers.gbt30269.sensor.options import SensorSettings
@@ -15,7 +15,11 @@ from gateway.wire.scanner import Scanner
 
 
 class SensorInstaller(Installer[int]):
-    words: ClassVar[dict[str, str]] = {"address": "", "set-address": "NEW", **SHARED_WORDS}
+    words: ClassVar[dict[str, Usage]] = {
+        "address": Usage("", "read the address of the only sensor on the line"),
+        "set-address": Usage("NEW", "set the address of the only sensor on the line"),
+        **SHARED_WORDS,
+    }
 
     _speaker = WILDCARD
     """The address in the latest reply."""
