@@ -5,17 +5,24 @@ SECONDS ?= 120
 ARCH ?= arm64
 CUTS ?= 20
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 READY := .venv/.ready
 IMAGES := dist/firegate-$(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' gateway/version.py)
 
 .PHONY: demo test test-lowest lint chaos fuzz bench kit deb image test-image test-pi3 test-package test-armhf
 
+# The gateway alone, so that the demo does not wait for the test tools.
+$(RUNNABLE): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	touch $(RUNNABLE) $@
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	$(BIN)/firegate demo
 
 test: $(READY)
