@@ -5,7 +5,10 @@ import logging
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
+from gateway.journal.journal import Journal
 from gateway.modem.dbus.address import system_bus_path
 from gateway.uplinks.uplink import Uplink
 from gateway.util.tasks import Tasks, wait_for_event
@@ -21,8 +24,14 @@ SEARCH_INTERVAL = 30.0
 
 
 class ModemService:
-    def __init__(self, core: Core, uplinks: Callable[[], Sequence[Uplink]]) -> None:
-        self._core = core
+    def __init__(
+        self, in_force: SettingsInForce, journal: Journal, clock: Clock, recorder: Recorder,
+        uplinks: Callable[[], Sequence[Uplink]],
+    ) -> None:  # fmt: skip
+        self._in_force = in_force
+        self._journal = journal
+        self._clock = clock
+        self._recorder = recorder
         self._uplinks = uplinks
         self._supervisor: Supervisor | None = None
         self._has_looked = False
@@ -30,7 +39,7 @@ class ModemService:
         self._tasks = Tasks()
 
     def start(self) -> None:
-        self._core.in_force.on_change.append(self._look_now.set)
+        self._in_force.on_change.append(self._look_now.set)
         self._tasks.start(self._watch())
 
     async def stop(self) -> None:
@@ -58,10 +67,11 @@ class ModemService:
 
     async def _look(self) -> None:
         if self._supervisor is None:
-            if not self._core.settings.modem.apn and not await in_thread(_is_modem_there):
+            if not self._in_force.settings.modem.apn and not await in_thread(_is_modem_there):
                 return
-            kind = await in_thread(_load_supervisor)
-            self._supervisor = await kind.restored(self._core, self._uplinks)
+            kind, owner = await in_thread(_load_supervisor)
+            notes = await self._journal.memory(owner)
+            self._supervisor = kind(self._in_force, self._journal, self._clock, self._recorder, self._uplinks, notes)
         await self._supervisor.look()
 
 
@@ -74,8 +84,8 @@ def _is_modem_there() -> bool:
     return bool(read_modem().path)
 
 
-def _load_supervisor() -> "type[Supervisor]":
-    """An import reads the disk."""
-    from gateway.modem.supervisor import Supervisor
+def _load_supervisor() -> "tuple[type[Supervisor], str]":
+    """With the owner of its notes. An import reads the disk."""
+    from gateway.modem.supervisor import NOTES, Supervisor
 
-    return Supervisor
+    return Supervisor, NOTES

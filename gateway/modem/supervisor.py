@@ -5,9 +5,12 @@ import contextlib
 import logging
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Any
 
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
+from gateway.journal.journal import Journal
 from gateway.modem import modem_manager, network_manager
 from gateway.modem.dbus.bus import AbsentError, BusError, RefusedError
 from gateway.modem.reading import Reading, State
@@ -25,23 +28,30 @@ RETRY_INTERVAL = 60.0
 _SUSPICIOUS_SILENCE = 120.0
 _WEAK_CSQ = 10
 _COMMIT_PATIENCE = 2.0
-_NOTES = "modem/notes"  # their owner in the journal; no source can have this name
+NOTES = "modem/notes"  # their owner in the journal; no source can have this name
 _USAGE, _STEPS = "usage/1", "steps/1"
 _CANNOT_CONNECT = (State.FAILED, State.NO_SIM, State.STARTING)
 _TITLES = {Step.RECONNECT: "4G重新拨号", Step.RESET: "4G模块复位"}
 
 
 class Supervisor:
-    def __init__(self, core: Core, uplinks: Callable[[], Sequence[Uplink]], notes: dict[str, str]) -> None:
+    def __init__(
+        self, in_force: SettingsInForce, journal: Journal, clock: Clock, recorder: Recorder,
+        uplinks: Callable[[], Sequence[Uplink]], notes: dict[str, str],
+    ) -> None:  # fmt: skip
+        """`notes` are what the journal holds under `NOTES`."""
         self.described: dict[str, Any] | None = None
-        self._core = core
+        self._in_force = in_force
+        self._journal = journal
+        self._clock = clock
+        self._recorder = recorder
         self._uplinks = uplinks
-        self._now = core.clock.monotonic
+        self._now = clock.monotonic
         self._reading = Reading(State.STARTING)
         self._interface = ""
         self._problem = ""
         """Why the gateway could not do what it had to."""
-        self._settings = core.settings.modem
+        self._settings = self._in_force.settings.modem
         self._check_at = -math.inf
         self._switched_at: float | None = None
         self._usage = Usage(notes.get(_USAGE))
@@ -50,13 +60,9 @@ class Supervisor:
         self._recovery = Recovery(int(steps) if steps.isdecimal() else 0, self._now())
         self._looked_at = self._now()
 
-    @classmethod
-    async def restored(cls, core: Core, uplinks: Callable[[], Sequence[Uplink]]) -> Self:
-        return cls(core, uplinks, await core.journal.memory(_NOTES))
-
     @property
     def is_switching(self) -> bool:
-        return self._settings != self._core.settings.modem or self._switched_at is not None
+        return self._settings != self._in_force.settings.modem or self._switched_at is not None
 
     async def look(self) -> None:
         before, self._reading = self._reading, await in_thread(modem_manager.read_modem)
@@ -71,18 +77,18 @@ class Supervisor:
 
     def save_usage(self) -> None:
         if (usage := self._usage.save()) != self._saved_usage:
-            self._core.journal.remember(_NOTES, _USAGE, usage)
+            self._journal.remember(NOTES, _USAGE, usage)
             self._saved_usage, self._saved_at = usage, self._now()
 
     async def _count_bytes(self) -> None:
-        clock = self._core.clock
+        clock = self._clock
         self._interface, count = await in_thread(_count, self._reading, self._interface)
         self._usage.update(count, clock.now(), clock.is_set)
         if count and self._now() >= self._saved_at + SAVE_INTERVAL:
             self.save_usage()
 
     async def _follow_settings(self) -> None:
-        settings, modem = self._core.settings.modem, self._reading
+        settings, modem = self._in_force.settings.modem, self._reading
         if self._switched_at is not None and self._now() >= self._switched_at + network_manager.SWITCH_TIME:
             self._switched_at = None
             for uplink in self._uplinks():
@@ -93,7 +99,7 @@ class Supervisor:
         self._settings = settings
 
     async def _keep_profile(self) -> None:
-        settings, modem, problem = self._core.settings.modem, self._reading, ""
+        settings, modem, problem = self._in_force.settings.modem, self._reading, ""
         try:
             if await in_thread(network_manager.keep_profile, settings, modem):
                 log.info("modem: the profile %s now follows the settings", network_manager.PROFILE_NAME)
@@ -112,7 +118,7 @@ class Supervisor:
         since, self._looked_at, uplinks = self._looked_at, self._now(), self._uplinks()
         due = recovery.advance(not uplinks or any(uplink.was_reached(since) for uplink in uplinks), self._now())
         if recovery.steps != steps:
-            self._core.journal.remember(_NOTES, _STEPS, None)
+            self._journal.remember(NOTES, _STEPS, None)
         if due is None or (step := _fitting(due, modem)) is None:
             return
         if await in_thread(_is_ours_to_recover, modem):
@@ -120,21 +126,21 @@ class Supervisor:
 
     async def _take(self, step: Step) -> None:
         """It is on the disk first, in case a reset takes the box's power with it."""
-        core, modem = self._core, self._reading
+        modem = self._reading
         self._recovery.took(step, self._now())
-        core.journal.remember(_NOTES, _STEPS, str(self._recovery.steps))
+        self._journal.remember(NOTES, _STEPS, str(self._recovery.steps))
         minutes = round(self._recovery.unreached_for(self._now()) / 60)
-        core.recorder.note(
+        self._recorder.note(
             "modem", f"{_TITLES[step]}: no uplink for {minutes} min, and the modem's state is {modem.state}"
         )
-        await asyncio.wait([core.journal.committed()], timeout=_COMMIT_PATIENCE)
+        await asyncio.wait([self._journal.committed()], timeout=_COMMIT_PATIENCE)
         try:
             if step is Step.RECONNECT:
                 await in_thread(network_manager.reconnect, modem)
             else:
                 await in_thread(modem_manager.reset, modem.path)
         except BusError as error:
-            core.recorder.note("modem", f"{_TITLES[step]}失败: {error}")
+            self._recorder.note("modem", f"{_TITLES[step]}失败: {error}")
             self._report(str(error))
 
     def _report(self, problem: str) -> None:
@@ -143,7 +149,7 @@ class Supervisor:
         self._problem = problem
 
     def _describe(self) -> None:
-        own = {"problem": self._problem, "apn": self._core.settings.modem.apn or "", "interface": self._interface}
+        own = {"problem": self._problem, "apn": self._in_force.settings.modem.apn or "", "interface": self._interface}
         self.described = self._reading.describe() | own | self._usage.describe()
         self.described |= {"detail": self._reading.detail or self._doubt(), "recovery_steps": self._recovery.steps}
 

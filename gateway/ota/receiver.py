@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
 from gateway.ota import transfer as t
 from gateway.ota.base import base_named_in, require_base, require_mark
 from gateway.ota.download import Download
@@ -35,10 +36,14 @@ class Sender(Protocol):
 
 
 class Receiver:
-    def __init__(self, core: Core, config: Path, install: Callable[[Job], None], failed: Callable[[str], None]) -> None:
+    def __init__(
+        self, in_force: SettingsInForce, clock: Clock, config: Path, install: Callable[[Job], None],
+        failed: Callable[[str], None],
+    ) -> None:  # fmt: skip
         self.transfer = t.Transfer()
-        self.download = Download(core.settings.data_dir)
-        self._core = core
+        self.download = Download(in_force.settings.data_dir)
+        self._in_force = in_force
+        self._clock = clock
         self._config = config
         self._install = install
         self._failed = failed
@@ -69,7 +74,7 @@ class Receiver:
                 log.warning("%s: refused an upgrade: %s", uplink.name, describe_error(error))
                 reply(False)
                 return describe_error(error)
-            self._uplink, self._heard_at = uplink, self._core.clock.monotonic()
+            self._uplink, self._heard_at = uplink, self._clock.monotonic()
             if isinstance(happening, t.Stalled):
                 reply(False)
             await self._handle(happening, reply)
@@ -86,7 +91,7 @@ class Receiver:
         return t.Packet(item)
 
     def _admit(self, image: Upgrade) -> tuple[int, int]:
-        settings = self._core.settings
+        settings = self._in_force.settings
         if not any(key.is_file() for key in settings.ota.public_keys):
             raise UpgradeError("no key is configured in ota.public_keys")
         if not 0 < image.length <= settings.ota.max_size:
@@ -115,7 +120,7 @@ class Receiver:
                 case t.Verify(image):
                     await self._handle(t.Verified(await self._problem_with(image)), reply)
                 case t.Install(image):
-                    self._install(Job.of(self._core.settings, self._config, image))
+                    self._install(Job.of(self._in_force.settings, self._config, image))
                 case t.Fail(reason, discard):
                     version, self._failure = self.transfer.image.version, reason
                     what = "the site package" if version == SITE_PACKAGE else version_text(version)
@@ -126,15 +131,15 @@ class Receiver:
 
     async def _problem_with(self, image: Upgrade) -> str:
         try:
-            await Job.of(self._core.settings, self._config, image).run()
+            await Job.of(self._in_force.settings, self._config, image).run()
         except UpgradeError as error:
             return str(error)
         return ""
 
     def _check_for_stall(self) -> None:
         if self.transfer.state is t.State.RECEIVING:
-            deadline = self._heard_at + self._core.settings.ota.stall_timeout
-            if self._core.clock.monotonic() < deadline:
+            deadline = self._heard_at + self._in_force.settings.ota.stall_timeout
+            if self._clock.monotonic() < deadline:
                 self._timer.by(deadline)
             elif not self._lock.locked():
                 self._tasks.start(self._stall())

@@ -5,7 +5,7 @@ from typing import Any
 
 from gateway.boot import handover
 from gateway.journal.journal import Journal
-from gateway.runtime.links import Links
+from gateway.links import Links
 from gateway.sources.runner import SourceRunner
 from gateway.sources.traffic import KEPT_UNREAD
 

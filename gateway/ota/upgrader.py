@@ -13,15 +13,17 @@ from gateway.boot.signpost import write_signpost
 from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_slots
 from gateway.config.document import ConfigError
 from gateway.config.site import site_to_run
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
 from gateway.events import Kind
+from gateway.journal.journal import Journal
+from gateway.links import Links
 from gateway.ota.errors import UpgradeError
 from gateway.ota.handoff import INCOMING, WAITING
 from gateway.ota.slot_watch import WATCH, Finding
 from gateway.ota.trial import SETTLING_TIME, stand_trial, terms_of_trial
 from gateway.ota.versions import version_object, version_text
-from gateway.runtime.control import ControlError
-from gateway.runtime.links import Links
 from gateway.uplinks.center.uplink import CenterUplink
 from gateway.util.tasks import Tasks, wait_for_event
 from gateway.util.threads import in_thread
@@ -66,15 +68,18 @@ def _problem_with_going_back(data_dir: Path, slot: str, config: Path) -> str:
 
 class Upgrader:
     def __init__(
-        self, core: Core, links: Links, config: Path, start_again: Callable[[str], None],
-        follow_changes: Callable[[], Awaitable[None]],
+        self, config: Path, links: Links, in_force: SettingsInForce, journal: Journal, clock: Clock,
+        recorder: Recorder, start_again: Callable[[str], None], follow_changes: Callable[[], Awaitable[None]],
     ) -> None:  # fmt: skip
         self._follow_changes = follow_changes
-        self._core = core
+        self._in_force = in_force
+        self._journal = journal
+        self._clock = clock
+        self._recorder = recorder
         self._links = links
         self._config = config
         self._start_again = start_again
-        self._data_dir = core.settings.data_dir
+        self._data_dir = self._in_force.settings.data_dir
         self._slots = Slots()
         self._staging = False
         self._receiver: Receiver | None = None
@@ -93,7 +98,7 @@ class Upgrader:
         elif slots.staged:
             self._tasks.start(self._switch_when_quiet(SETTLING_TIME))
         elif not slots.reported:
-            self._core.recorder.note("ota", f"升级: {slots.last}; running {__version__}")
+            self._recorder.note("ota", f"升级: {slots.last}; running {__version__}")
             self._announce()
         if slots.active:
             self._tasks.start(self._mark_start_good(SETTLING_TIME))
@@ -101,7 +106,7 @@ class Upgrader:
         if self._state() == "idle" and await in_thread(os.path.isfile, waiting):
             from gateway.ota.job import Job
 
-            self._begin_install(Job.of(self._core.settings, self._config, waiting), SETTLING_TIME)
+            self._begin_install(Job.of(self._in_force.settings, self._config, waiting), SETTLING_TIME)
 
     async def stop(self) -> None:
         await self._tasks.stop()
@@ -125,7 +130,7 @@ class Upgrader:
         if self._receiver is None:
             from gateway.ota.receiver import Receiver
 
-            self._receiver = Receiver(self._core, self._config, self._begin_install, self._failed)
+            self._receiver = Receiver(self._in_force, self._clock, self._config, self._begin_install, self._failed)
         return self._receiver
 
     async def downlink(self, uplink: "Sender", flag: int, item: Upgrade, reply: Callable[[bool], None]) -> str:
@@ -136,15 +141,18 @@ class Upgrader:
         return await self.receiver.downlink(uplink, flag, item, reply)
 
     async def install(self) -> str:
-        """The bundle that `firegate ota install` has left. Returns its version once it is ready; a package has ""."""
+        """The bundle that `firegate ota install` has left. Returns its version once it is ready; a package has "".
+
+        Raises UpgradeError.
+        """
         from gateway.ota.job import Job
 
         if (state := self.describe()["state"]) != "idle":
-            raise ControlError(f"another upgrade is under way ({state})")
+            raise UpgradeError(f"another upgrade is under way ({state})")
         self._staging = True
-        outcome = await self._install(Job.of(self._core.settings, self._config, ota_dir(self._data_dir) / INCOMING))
+        outcome = await self._install(Job.of(self._in_force.settings, self._config, ota_dir(self._data_dir) / INCOMING))
         if isinstance(outcome, str):
-            raise ControlError(outcome)
+            raise UpgradeError(outcome)
         return outcome.version
 
     def force(self) -> Callable[[], Awaitable[None]]:
@@ -180,7 +188,7 @@ class Upgrader:
     def _slot_inspected(self, finding: Finding) -> None:
         staying = finding.damaged and finding.way_back is None
         reasons = {"": f"{finding.reason}; no earlier version can take over, so send an upgrade"} if staying else {}
-        self._core.recorder.report_faults("ota", "程序文件故障", reasons)
+        self._recorder.report_faults("ota", "程序文件故障", reasons)
         if finding.way_back is not None:
             self._start_again(finding.reason)
 
@@ -192,7 +200,7 @@ class Upgrader:
         return "on trial" if self._slots.trial else "idle"
 
     def _fire_stands(self) -> bool:
-        return self._core.journal.states.totals[Kind.FIRE] > 0
+        return self._journal.states.totals[Kind.FIRE] > 0
 
     def _begin_install(self, job: "Job", delay: float = _ANSWER_TIME) -> None:
         self._staging = True
@@ -223,7 +231,7 @@ class Upgrader:
         return checked
 
     def _failed(self, outcome: str) -> None:
-        self._core.recorder.note("ota", f"升级失败: {outcome}")
+        self._recorder.note("ota", f"升级失败: {outcome}")
         self._tasks.start(self._save(self._slots.ended(outcome)._replace(reported=True)))
 
     async def _switch_when_quiet(self, delay: float) -> None:
@@ -232,17 +240,17 @@ class Upgrader:
         while not await wait_for_event(self._forced, delay) and self._fire_stands():
             delay = 1
         assert self._slots.staged
-        timeout = self._core.settings.ota.confirm_timeout
-        trial = self._slots.staged | terms_of_trial(self._links, timeout, self._core.clock.monotonic())
+        timeout = self._in_force.settings.ota.confirm_timeout
+        trial = self._slots.staged | terms_of_trial(self._links, timeout, self._clock.monotonic())
         try:
             await in_thread(write_slots, self._data_dir, self._slots._replace(staged=None, trial=trial))
         except OSError as error:
             return self._failed(f"the switch could not be recorded: {error.strerror}")
-        self._core.recorder.note("ota", f"升级: switching from {__version__} to {trial['version']}")
+        self._recorder.note("ota", f"升级: switching from {__version__} to {trial['version']}")
         return self._start_again("upgrade")
 
     async def _stand_trial(self, trial: dict[str, Any]) -> None:
-        self._start_again(await stand_trial(self._links, self._core.journal, trial))
+        self._start_again(await stand_trial(self._links, self._journal, trial))
 
     def _announce(self) -> None:
         for center in self._links.centers.values():

@@ -4,9 +4,9 @@ import asyncio
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from gateway.links import Links
 from gateway.remote.settings import PROOF_INTERVAL
 from gateway.remote.terms import Terms
-from gateway.runtime.links import Links
 
 FIRE_PATIENCE = 4.0
 """How long a fire, or bytes that may be one, wait for settings on trial. The old ones get six of its ten seconds."""

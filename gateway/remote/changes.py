@@ -8,15 +8,18 @@ from typing import Any
 
 from gateway.config.document import ConfigError
 from gateway.config.settings import Settings
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
+from gateway.core.proven import Proven
+from gateway.core.recorder import Recorder
 from gateway.driver.registry import load_driver
 from gateway.editing.history import Change, History
 from gateway.editing.package_record import describe_package
+from gateway.links import Links
 from gateway.ota.trial import RECENTLY
 from gateway.remote.change_trial import ChangeTrial
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.terms import NO_TERMS, Terms, quiet_lines, terms_of
-from gateway.runtime.links import Links
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
 
@@ -35,14 +38,17 @@ _TITLES = {
 
 class LocalChanges:
     def __init__(
-        self, core: Core, links: Links, settings: RemoteSettings, is_switching_apn: Callable[[], bool] = lambda: False
-    ) -> None:
-        self._core = core
+        self, links: Links, settings: RemoteSettings, in_force: SettingsInForce, clock: Clock, recorder: Recorder,
+        proven: Proven, is_switching_apn: Callable[[], bool],
+    ) -> None:  # fmt: skip
+        self._in_force = in_force
+        self._recorder = recorder
+        self._proven = proven
         self._links = links
         self._settings = settings
         self._is_switching_apn = is_switching_apn
-        self._history = History(core.settings.data_dir)
-        self._now = core.clock.monotonic
+        self._history = History(self._in_force.settings.data_dir)
+        self._now = clock.monotonic
         self._lock = asyncio.Lock()
         self._tasks = Tasks()
         self._trial: ChangeTrial | None = None
@@ -51,7 +57,7 @@ class LocalChanges:
         """What became of the last site package."""
 
     async def start(self) -> None:
-        changes, old = await in_thread(self._history.read), self._core.settings
+        changes, old = await in_thread(self._history.read), self._in_force.settings
         if new := _new_settings(changes):  # made while the gateway was stopped
             old = await in_thread(self._settings_before, new[0])
         await self._take_up(changes, self._working(old), old)
@@ -68,7 +74,7 @@ class LocalChanges:
         """Do what the console's history asks for."""
         async with self._lock:
             await self._tasks.stop()
-            changes, old = await in_thread(self._read_when_whole), self._core.settings
+            changes, old = await in_thread(self._read_when_whole), self._in_force.settings
             working = self._working(old)
             if edits_by_hand_too or _new_settings(changes):
                 await self._reload()
@@ -85,7 +91,7 @@ class LocalChanges:
         return self._trial.describe() if self._trial else None
 
     async def _look_at_package(self) -> None:
-        self.package = await in_thread(describe_package, self._core.settings.data_dir)
+        self.package = await in_thread(describe_package, self._in_force.settings.data_dir)
 
     async def _reload(self) -> None:
         await self._settings.reload()
@@ -93,7 +99,7 @@ class LocalChanges:
 
     def _working(self, settings: Settings) -> Terms:
         """Whatever has worked, but for an uplink that has long had the chance and stayed away."""
-        now, proven = self._now(), self._core.proven
+        now, proven = self._now(), self._proven
         has_had_time = now - self._in_force_since >= RECENTLY
         gone = {it.name for it in self._links.uplinks if has_had_time and not it.heard_within(RECENTLY, now)}
         tunnels = [source.name for source in settings.sources if load_driver(source.driver).tunnels]
@@ -110,19 +116,19 @@ class LocalChanges:
             return
         for change in unsettled:
             if change.state == "new":
-                self._core.recorder.note("settings", _announcement(change))
+                self._recorder.note("settings", _announcement(change))
         tried = [change for change in unsettled if change.of_settings]
         if tried and tried[-1].state == "new":
             is_insisted_on = [change.action for change in tried] == ["redo"]
-            terms = NO_TERMS if is_insisted_on else terms_of(working, _terms_in(tried[0]), old, self._core.settings)
+            terms = NO_TERMS if is_insisted_on else terms_of(working, _terms_in(tried[0]), old, self._in_force.settings)
             if tried[-1].action == "package":
-                terms = terms._replace(quiet=quiet_lines(old, self._core.settings))
+                terms = terms._replace(quiet=quiet_lines(old, self._in_force.settings))
             tried[-1].terms = {**terms._asdict(), "back_to": tried[0].terms.get("back_to", tried[0].id)}
         for change in unsettled:
             change.state = "trial" if change in tried[-1:] else "kept"
         await self._record(*unsettled)
         if tried:
-            timeout = self._core.settings.remote.confirm_timeout
+            timeout = self._in_force.settings.remote.confirm_timeout
             self._trial = ChangeTrial(self._links, _terms_in(tried[-1]), timeout, self._now, self._is_switching_apn)
             self._tasks.start(self._judge(tried[-1], self._trial))
 
@@ -135,7 +141,7 @@ class LocalChanges:
                 await self._record(change)
             elif await in_thread(self._go_back, change, f"{lost} did not work with it"):
                 await self._reload()
-                self._core.recorder.note("settings", f"设置已回退: 未能连接 {lost}")
+                self._recorder.note("settings", f"设置已回退: 未能连接 {lost}")
             await self._look_at_package()
 
     def _go_back(self, failed: Change, reason: str) -> bool:
@@ -143,7 +149,9 @@ class LocalChanges:
         from gateway.editing.reverting import fail_trial  # zip files cost memory, and few sites ever come here
 
         try:
-            return fail_trial(self._history, failed.id, reason, self._settings.site.path, self._core.settings.data_dir)
+            return fail_trial(
+                self._history, failed.id, reason, self._settings.site.path, self._in_force.settings.data_dir
+            )
         except (OSError, ConfigError) as error:
             log.error("the change could not be undone: %s", error)
             return False
@@ -154,7 +162,7 @@ class LocalChanges:
 
         with contextlib.suppress(OSError, ConfigError):  # a blank box had none
             return settings_before(self._history, change.id, self._settings.site.path)
-        return self._core.settings
+        return self._in_force.settings
 
     def _read_when_whole(self) -> list[Change]:
         """The console may be in the middle of a change. It blocks."""

@@ -10,7 +10,8 @@ from pathlib import Path
 from gateway.config.loader import credential_files, require_password
 from gateway.config.settings import Login, Password, Settings, Tls
 from gateway.config.values import Endpoint
-from gateway.core.core import Core
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
 from gateway.util.files import UnreadableError, decode_saved_text, read_limited, stamps_of
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
@@ -21,15 +22,16 @@ _ED25519_PEM = r"-----BEGIN PUBLIC KEY-----\s+MCowBQYDK2VwAyEA[\w+/\s]{43,}=\s+-
 
 
 class CredentialWatch:
-    def __init__(self, core: Core) -> None:
+    def __init__(self, in_force: SettingsInForce, recorder: Recorder) -> None:
         self.problems: dict[str, str] = {}
         """By the key of the settings that they concern."""
-        self._core = core
+        self._in_force = in_force
+        self._recorder = recorder
         self._tasks = Tasks()
 
     async def follow_settings(self) -> None:
         await self._tasks.stop()
-        self._tasks.start(self._watch(self._core.settings))
+        self._tasks.start(self._watch(self._in_force.settings))
 
     async def stop(self) -> None:
         await self._tasks.stop()
@@ -40,7 +42,7 @@ class CredentialWatch:
             if (stamps := await in_thread(stamps_of, files)) != seen:  # a bundle of certificates is slow to parse
                 self.problems, seen = await in_thread(_problems, settings), stamps
                 reasons = {key: f"{key}: {problem}" for key, problem in self.problems.items()}
-                self._core.recorder.report_faults("credentials", "凭据故障", reasons)
+                self._recorder.report_faults("credentials", "凭据故障", reasons)
             if not files:
                 return
             await asyncio.sleep(_INTERVAL)

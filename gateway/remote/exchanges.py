@@ -3,9 +3,9 @@
 import json
 from dataclasses import dataclass, field
 
-from gateway.core.clock import restore_moment, save_moment
-from gateway.core.core import Core
+from gateway.core.clock import Clock, restore_moment, save_moment
 from gateway.events import GATEWAY
+from gateway.journal.journal import Journal
 from gateway.uplinks.center.uplink import CenterUplink
 from gateway.wire.codes import Command
 from gateway.wire.frame import Frame
@@ -32,15 +32,16 @@ class Exchange:
 
 
 class Exchanges:
-    def __init__(self, core: Core) -> None:
-        self._core = core
+    def __init__(self, journal: Journal, clock: Clock) -> None:
+        self._journal = journal
+        self._clock = clock
         self._recent: dict[str, dict[int, Exchange]] = {}
 
     async def begin(self, uplink: CenterUplink, request: Frame) -> Exchange | None:
         """None for a resend, which has been answered again."""
         if uplink.name not in self._recent:
             self._recent[uplink.name] = await self._restore(uplink)
-        recent, now = self._recent[uplink.name], self._core.clock.monotonic()
+        recent, now = self._recent[uplink.name], self._clock.monotonic()
         earlier = recent.get(request.serial)
         if earlier and _is_same(earlier.request, request) and now - earlier.began < RESEND_WINDOW:
             # Serial numbers start afresh on each connection, so across one only the last command can be a resend.
@@ -58,10 +59,10 @@ class Exchanges:
     def keep_across_restart(self, exchange: Exchange) -> None:
         replies = [(command, unit.hex()) for command, unit in exchange.replies]
         note = [save_moment(exchange.began), exchange.request.serial, exchange.request.unit.hex(), replies]
-        self._core.journal.remember(GATEWAY, f"command {exchange.uplink.name}", json.dumps(note))
+        self._journal.remember(GATEWAY, f"command {exchange.uplink.name}", json.dumps(note))
 
     async def _restore(self, uplink: CenterUplink) -> dict[int, Exchange]:
-        note = (await self._core.journal.memory(GATEWAY)).get(f"command {uplink.name}")
+        note = (await self._journal.memory(GATEWAY)).get(f"command {uplink.name}")
         if not note:
             return {}
         moment, serial, unit, replies = json.loads(note)[:4]

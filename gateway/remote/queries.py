@@ -8,11 +8,13 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from gateway.core.core import Core
+from gateway.core.clock import Clock
+from gateway.core.in_force import SettingsInForce
 from gateway.events import GATEWAY, Kind, Record
+from gateway.journal.journal import Journal
 from gateway.journal.reader import Reader
+from gateway.links import Links
 from gateway.ota.versions import version_object
-from gateway.runtime.links import Links
 from gateway.sources.runner import SourceRunner
 from gateway.uplinks.center.addressing import component_address, possible_places
 from gateway.uplinks.center.encoder import Encoder
@@ -34,12 +36,15 @@ _VERSION = re.compile(r"(\d+)\.(\d+)")
 class Queries:
     """Each method returns the objects of the answer, or None for what cannot be known."""
 
-    def __init__(self, core: Core, links: Links, encoder: Encoder) -> None:
-        self._core = core
+    def __init__(
+        self, in_force: SettingsInForce, journal: Journal, clock: Clock, links: Links, encoder: Encoder
+    ) -> None:
+        self._in_force = in_force
+        self._journal = journal
         self._links = links
         self._encoder = encoder
         self._zone = encoder.addressing.zone
-        self._now = core.clock.now().astimezone(self._zone)
+        self._now = clock.now().astimezone(self._zone)
 
     async def answer(self, flag: int, queries: list[Query]) -> bytes | None:
         """The answering unit, with as much as is known; None if nothing is."""
@@ -58,20 +63,20 @@ class Queries:
         if flag not in handlers:
             own = self._about_the_gateway(flag)
             return None if own is None else encode_unit(answer_flag, [own])
-        await self._core.journal.caught_up()
+        await self._journal.caught_up()
         found = [await handlers[flag](query) for query in queries[: max_objects(flag)]]
         if all(items is None for items in found):
             return None
         return encode_unit(answer_flag, [item for items in found for item in items or ()][: max_objects(answer_flag)])
 
     def _about_the_gateway(self, flag: int) -> Any:
-        core = self._core
-        sources = ", ".join(f"{source.name}={source.driver}" for source in core.settings.sources)
+        settings = self._in_force.settings
+        sources = ", ".join(f"{source.name}={source.driver}" for source in settings.sources)
         known: dict[int, Any] = {
             Type.READ_TRANSMITTER_STATUS: objects.TransmitterState(self._links.transmitter.status(), self._now),
             Type.READ_TRANSMITTER_VERSION: version_object(),
             Type.READ_TRANSMITTER_CONFIGURATION: objects.Configuration(
-                f"firegate {__version__} {core.settings.device.address} {sources}"
+                f"firegate {__version__} {settings.device.address} {sources}"
             ),
             Type.READ_TRANSMITTER_TIME: objects.Clock(self._now),
         }
@@ -79,7 +84,7 @@ class Queries:
 
     def _sources(self, query: Query) -> list[SourceRunner]:
         """Those that carry the system with this address."""
-        systems = [*self._core.journal.states.systems()]
+        systems = [*self._journal.states.systems()]
 
         def carries(name: str, runner: SourceRunner) -> bool:
             known = {(s.system_type, s.host) for s in systems if s.source == name} | {
@@ -110,7 +115,7 @@ class Queries:
         names = list(self._links.sources)
         return [
             record
-            for record in await self._core.journal.records(read)
+            for record in await self._journal.records(read)
             if component_address(record.event, packing) == number
             and self._encoder.addressing.host(record.source, record.event.host) == query.system_address
             and query.system_type in (_ANY_SYSTEM, record.event.system_type)
@@ -120,14 +125,12 @@ class Queries:
         return {(record.source, record.event.point): record for record in reversed(await self._points(query))}
 
     async def _component_status(self, query: Query) -> list[Any] | None:
-        latest, states = await self._latest(query), self._core.journal.states
+        latest, states = await self._latest(query), self._journal.states
         heard = {name for name, source in self._links.sources.items() if source.health.is_heard}
         known = [key for key in latest if states.status(*key) or key[0] in heard]
         # Points that share the address each show all that stands on it, since the centre may keep only the last.
         status = reduce(or_, (states.status(*key) for key in known), 0)
-        standing = (
-            self._core.journal.standing_records.get((*key, slot)) for key in known for slot in states.slots(*key)
-        )
+        standing = (self._journal.standing_records.get((*key, slot)) for key in known for slot in states.slots(*key))
         alarms = [record for record in standing if record]
         return [self._encoder.words.present_state(latest[key], status, alarms) for key in known] or None
 
@@ -136,9 +139,7 @@ class Queries:
 
     async def _system_version(self, query: Query) -> list[Any] | None:
         names, host = list(self._links.sources), self._encoder.addressing.host
-        for record in await self._core.journal.records(
-            lambda it: [each for name in names for each in it.versions(name)]
-        ):
+        for record in await self._journal.records(lambda it: [each for name in names for each in it.versions(name)]):
             event, address = record.event, host(record.source, record.event.host)
             numbers = _VERSION.fullmatch(event.version)
             if numbers and query.system_type in (_ANY_SYSTEM, event.system_type) and address == query.system_address:
@@ -173,7 +174,7 @@ class Queries:
         def read(reader: Reader) -> list[Record]:
             return [record for source in sources for record in reader.operations(source, since, 255)]
 
-        return sorted(await self._core.journal.records(read), key=lambda record: record.id)
+        return sorted(await self._journal.records(read), key=lambda record: record.id)
 
     async def _system_configuration(self, query: Query) -> list[Any] | None:
         text = ", ".join(f"{s.source.name}: {s.source.driver} {s.source.line}" for s in self._sources(query))

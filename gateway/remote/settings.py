@@ -10,12 +10,14 @@ from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.config.settings import Settings
 from gateway.config.site import Site, reload_site
-from gateway.core.clock import restore_moment, save_moment
-from gateway.core.core import Core
+from gateway.core.clock import Clock, restore_moment, save_moment
+from gateway.core.in_force import SettingsInForce
+from gateway.core.recorder import Recorder
 from gateway.events import GATEWAY
+from gateway.journal.journal import Journal
+from gateway.links import Links
 from gateway.remote.credentials import CredentialWatch
-from gateway.remote.keeper import LastGoodKeeper
-from gateway.runtime.links import Links
+from gateway.remote.last_good_keeper import LastGoodKeeper
 from gateway.util.tasks import Tasks
 from gateway.util.text import describe_error, suggestion
 from gateway.util.threads import in_thread
@@ -26,10 +28,14 @@ PROOF_INTERVAL = 30.0
 
 
 class RemoteSettings:
-    def __init__(self, core: Core, links: Links, site: Site) -> None:
+    def __init__(
+        self, site: Site, links: Links, in_force: SettingsInForce, journal: Journal, clock: Clock, recorder: Recorder
+    ) -> None:
         self.site = site
-        self.credentials = CredentialWatch(core)
-        self._core = core
+        self.credentials = CredentialWatch(in_force, recorder)
+        self._journal = journal
+        self._clock = clock
+        self._recorder = recorder
         self._links = links
         self._keeper = LastGoodKeeper(site.as_last_good)
         self._lock = asyncio.Lock()
@@ -45,7 +51,7 @@ class RemoteSettings:
     async def start(self) -> None:
         self._report_problems()
         if self.on_trial:
-            memory = await self._core.journal.memory(GATEWAY)
+            memory = await self._journal.memory(GATEWAY)
             for center in self.on_trial:
                 self._begin_trial(center, restore_moment(memory.get(f"trial {center}")))
         await self.credentials.follow_settings()
@@ -81,13 +87,13 @@ class RemoteSettings:
             )
         async with self._lock:
             risky = await self._store(self.site.overrides.values | {path: text})
-        self._core.recorder.note("settings", f"设置变更 {path}={text} ({origin})")
+        self._recorder.note("settings", f"设置变更 {path}={text} ({origin})")
         return risky
 
     async def drop_all(self, origin: str) -> bool:
         async with self._lock:
             risky = await self._store({})
-        self._core.recorder.note("settings", f"恢复安装设置 ({origin})")
+        self._recorder.note("settings", f"恢复安装设置 ({origin})")
         return risky
 
     async def apply(self) -> None:
@@ -142,9 +148,9 @@ class RemoteSettings:
         self.site = site
 
     def _begin_trial(self, center: str, deadline: float | None) -> None:
-        now = self._core.clock.monotonic()
+        now = self._clock.monotonic()
         deadline = deadline or now + self.site.settings.remote.confirm_timeout
-        self._core.journal.remember(GATEWAY, f"trial {center}", save_moment(deadline))
+        self._journal.remember(GATEWAY, f"trial {center}", save_moment(deadline))
         self._cancel_trial(center)
         self._verdicts[center] = asyncio.get_running_loop().create_future()
         self._trials[center] = self._tasks.start(self._try(center, self._verdicts[center], deadline))
@@ -156,7 +162,7 @@ class RemoteSettings:
     async def _try(self, center: str, verdict: "asyncio.Future[bool]", deadline: float) -> None:
         before = await self._after_trial(center, kept=False)
         self._links.fallbacks |= {each.name: each for each in before.settings.centers if each.name == center}
-        while not verdict.done() and (left := deadline - self._core.clock.monotonic()) > 0:
+        while not verdict.done() and (left := deadline - self._clock.monotonic()) > 0:
             if center in self._links.centers:
                 self._links.centers[center].prove()
             await asyncio.wait([verdict], timeout=min(left, PROOF_INTERVAL))
@@ -164,13 +170,13 @@ class RemoteSettings:
         async with self._lock:
             del self._trials[center]
             if not kept:
-                self._core.recorder.note("settings", f"设置已回退: 未能连接 {center}")
+                self._recorder.note("settings", f"设置已回退: 未能连接 {center}")
             self.site = await self._after_trial(center, kept)
             try:
                 await self._save(self.site)
             except ConfigError as error:  # the next start will run the trial again
                 log.error("%s: the end of the trial %s", center, error)
-            self._core.journal.remember(GATEWAY, f"trial {center}", None)
+            self._journal.remember(GATEWAY, f"trial {center}", None)
         if not kept:
             await self.apply()
         if center not in self._trials:
@@ -189,8 +195,8 @@ class RemoteSettings:
 
     def _report_problems(self) -> None:
         problems, mistake = "; ".join(self.site.problems), self.site.mistake
-        self._core.recorder.report_faults("settings", "远程设置故障", {"": problems} if problems else {})
-        self._core.recorder.report_faults("config", "配置文件故障", {"": mistake} if mistake else {})
+        self._recorder.report_faults("settings", "远程设置故障", {"": problems} if problems else {})
+        self._recorder.report_faults("config", "配置文件故障", {"": mistake} if mistake else {})
 
 
 def _under(center: str, values: dict[str, str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ import gc
 import logging
 import signal
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gateway.boot import handover, systemd
@@ -15,18 +16,27 @@ from gateway.config.site import Site
 from gateway.core.core import Core
 from gateway.journal.disk import Mishap
 from gateway.journal.journal import VOLATILE
+from gateway.links import Handlers, Links
 from gateway.modem.service import ModemService
+from gateway.ota.errors import UpgradeError
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.at import AtCommands, Origin
+from gateway.remote.at.control_room import ControlRoomCommands
+from gateway.remote.at.reports import ReportCommands
+from gateway.remote.at.service import ServiceCommands
+from gateway.remote.at.settings import SettingCommands
 from gateway.remote.changes import LocalChanges
+from gateway.remote.controls import ComponentControls, SiteControls
 from gateway.remote.downlinks import Downlinks
+from gateway.remote.exchanges import Exchanges
+from gateway.remote.queries import Queries
+from gateway.remote.relays import Relays
 from gateway.remote.settings import RemoteSettings
-from gateway.remote.status import Status
 from gateway.runtime.control import PORT_LOAN, ControlError
 from gateway.runtime.control_server import ControlServer
 from gateway.runtime.gaps import Gaps
-from gateway.runtime.links import Handlers, Links
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
+from gateway.runtime.status import Status
 from gateway.sources.runner import SourceRunner
 from gateway.util.mounts import lies_in_ram
 from gateway.util.tasks import Tasks
@@ -46,16 +56,20 @@ class Daemon:
         self._ending: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
         self._tasks = Tasks()
         self._core = core = Core(site.settings)
+        in_force, journal, clock, recorder = core.in_force, core.journal, core.clock, core.recorder
         self._links = links = Links(core)
-        self._settings = RemoteSettings(core, links, site)
-        self._modem = ModemService(core, lambda: links.uplinks)
-        self._changes = LocalChanges(core, links, self._settings, self._modem.is_switching)
-        self._upgrader = Upgrader(core, links, site.path, self._end, self._changes.follow)
+        self._settings = RemoteSettings(site, links, in_force, journal, clock, recorder)
+        self._modem = ModemService(in_force, journal, clock, recorder, lambda: links.uplinks)
+        self._changes = LocalChanges(
+            links, self._settings, in_force, clock, recorder, core.proven, self._modem.is_switching
+        )
+        self._upgrader = Upgrader(site.path, links, in_force, journal, clock, recorder, self._end, self._changes.follow)
         self._status = Status(core, links, self._settings, self._changes, self._upgrader, self._modem)
-        self._at = AtCommands(core, links, self._settings, self._status, self._upgrader, self._end)
-        self._downlinks = Downlinks(core, links, self._at, self._settings, self._upgrader)
+        self._at = self._new_at_commands()
+        self._relays = Relays(links)
+        self._downlinks = self._new_downlinks()
         self._office: OfficeRequests | None = None
-        self._gaps = Gaps(core.journal, core.clock, core.recorder.note)
+        self._gaps = Gaps(journal, clock, recorder.note)
         self._control = ControlServer(
             {
                 "status": self._status.report,
@@ -66,7 +80,7 @@ class Daemon:
                 "follow_changes": self._changes.follow,
                 "lend_port": self._lend_port,
                 "settings": self._settings_in_force,
-                "install": self._upgrader.install,
+                "install": self._install,
             }
         )
 
@@ -78,7 +92,7 @@ class Daemon:
         await self._core.open()
         await self._gaps.start(ports_stayed_open=any(each.port for each in handed.values()))
         handlers = Handlers(
-            self._downlinks.obey, self._downlinks.relayed, self._mqtt_command, self._center_reached,
+            self._downlinks.obey, self._relays.relayed, self._mqtt_command, self._center_reached,
             self._office_request, self._status.outline,
         )  # fmt: skip
         self._links.start(handlers, handed)
@@ -111,6 +125,24 @@ class Daemon:
         await self._gaps.stop()
         await self._core.journal.close()
         return None if reason is None else (reason, handed)
+
+    def _new_at_commands(self) -> AtCommands:
+        core = self._core
+        return AtCommands(
+            ReportCommands(self._status.report, core.journal).by_name
+            | SettingCommands(self._settings, core.in_force).by_name
+            | ControlRoomCommands(core.journal, core.recorder, core.duty, core.maintenance).by_name
+            | ServiceCommands(self._links, self._upgrader, self._end, core.journal, core.clock, core.recorder).by_name
+        )
+
+    def _new_downlinks(self) -> Downlinks:
+        core, exchanges = self._core, Exchanges(self._core.journal, self._core.clock)
+        queries = partial(Queries, core.in_force, core.journal, core.clock, self._links)
+        controls = (
+            SiteControls(self._links, core.clock, core.recorder, core.duty).by_type
+            | ComponentControls(self._at, self._settings, self._relays, exchanges, core.in_force, core.clock).by_type
+        )
+        return Downlinks(queries, controls, self._upgrader, self._relays, exchanges, core.in_force)
 
     def _end(self, reason: str | None) -> None:
         if not self._ending.done():
@@ -169,6 +201,12 @@ class Daemon:
             errands, core, changes = Errands(self._settings.site.path), self._core, self._changes
             self._office = OfficeRequests(lambda: core.settings, self._upgrader, errands, lambda: changes.package)
         return await self._office.answer(request, room)
+
+    async def _install(self) -> str:
+        try:
+            return await self._upgrader.install()
+        except UpgradeError as error:
+            raise ControlError(str(error)) from None
 
     async def _traffic(self, source: str, after: int = 0) -> dict[str, Any]:
         return {"now": self._core.clock.monotonic(), "chunks": self._source(source).traffic.since(after)}

@@ -9,7 +9,7 @@ from gateway.config.site import load_site
 from gateway.core.clock import Clock
 from gateway.core.core import Core
 from gateway.journal.reader import Filter
-from gateway.modem.supervisor import Supervisor
+from gateway.modem.supervisor import NOTES, Supervisor
 
 EPOCH = datetime.fromisoformat("2026-01-20T10:00:00+08:00").timestamp()
 LEAST = {
@@ -39,7 +39,10 @@ class Box:
         settings = self._settings(modem)
         self.core = Core(settings, Clock(settings.device.timezone, lambda: EPOCH + self.now, lambda: self.now))
         self._runner.run(self.core.open())
-        self.supervisor = self._runner.run(Supervisor.restored(self.core, lambda: self.uplinks))
+        core, notes = self.core, self._runner.run(self.core.journal.memory(NOTES))
+        self.supervisor = Supervisor(
+            core.in_force, core.journal, core.clock, core.recorder, lambda: self.uplinks, notes
+        )
         return self.look()
 
     def stop(self):

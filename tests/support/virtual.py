@@ -13,6 +13,7 @@ from types import SimpleNamespace
 
 import yaml
 
+from gateway import links
 from gateway.config.site import load_site
 from gateway.config.yaml_text import rewrite, tree_of
 from gateway.core.clock import Clock
@@ -21,7 +22,6 @@ from gateway.editing.editor import Editor
 from gateway.events import Event, Kind
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
-from gateway.runtime import links
 from gateway.util.threads import Worker
 from gateway.wire.codes import Command
 from tests.support.real_centers import Standard
@@ -296,10 +296,10 @@ class World:
     async def _start(self):
         site = load_site(self.path)
         clock = Clock(site.settings.device.timezone, lambda: EPOCH + self.now - 1000, self._loop.time, lambda: False)
-        self.core = Core(site.settings, clock)
+        self.core = core = Core(site.settings, clock)
         await self.core.open()
         self.links = links.Links(self.core)
-        self.remote = RemoteSettings(self.core, self.links, site)
+        self.remote = RemoteSettings(site, self.links, core.in_force, core.journal, core.clock, core.recorder)
 
         async def refuse(uplink, frame):
             uplink.reply(frame, Command.NAK)
@@ -308,7 +308,15 @@ class World:
             self.remote.center_reached(center, by_new_settings)
             self.changes.center_reached(center)
 
-        self.changes = LocalChanges(self.core, self.links, self.remote, lambda: self.is_switching_apn)
+        self.changes = LocalChanges(
+            self.links,
+            self.remote,
+            core.in_force,
+            core.clock,
+            core.recorder,
+            core.proven,
+            lambda: self.is_switching_apn,
+        )
         self.links.start(links.Handlers(refuse, None, None, reached, None, self.outline.copy), {})
         await self.remote.start()
         await self.changes.start()

@@ -4,12 +4,12 @@ from typing import Any
 
 from gateway.core.core import Core
 from gateway.events import ALARM_KINDS, Kind
+from gateway.links import Links
 from gateway.modem.reading import CSQ_UNKNOWN
 from gateway.modem.service import ModemService
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
-from gateway.runtime.links import Links
 from gateway.util.threads import in_thread
 from gateway.version import __version__
 
