@@ -33,7 +33,7 @@ class Intake:
     def __init__(
         self, name: str, recorder: Recorder, journal: Journal, clock: Clock, in_force: SettingsInForce
     ) -> None:
-        self._name = name
+        self.name = name
         self._recorder = recorder
         self._journal = journal
         self._now = clock.monotonic
@@ -65,7 +65,7 @@ class Intake:
             self.memory.pop(item.key, None)
             if item.value is not None:
                 self.memory[item.key] = item.value
-            self._journal.remember(self._name, item.key, item.value)
+            self._journal.remember(self.name, item.key, item.value)
         else:
             self._journal.committed().add_done_callback(lambda saved: item(saved.result()))
 
@@ -80,11 +80,11 @@ class Intake:
         return len(self._unsettled)
 
     def standing(self, point: str) -> frozenset[Slot]:
-        return self._foreseen.get(point, self._journal.states).slots(self._name, point)
+        return self._foreseen.get(point, self._journal.states).slots(self.name, point)
 
     def set_fault(self, fault: Event, again: bool = False) -> None:
         """A fault of the line needs no point table, so it is never held."""
-        self._recorder.set_fault(self._name, fault, again)
+        self._recorder.set_fault(self.name, fault, again)
 
     async def load_table(self, source: Source) -> None:
         """Returns once the loading has begun."""
@@ -122,8 +122,8 @@ class Intake:
     def _foresee(self, event: Event) -> None:
         states = PointStates()
         for slot in self.standing(event.point):
-            states.begin(System(self._name, event.system_type, event.host), event.panel, event.point, slot)
-        states.apply(self._name, event)
+            states.begin(System(self.name, event.system_type, event.host), event.panel, event.point, slot)
+        states.apply(self.name, event)
         self._foreseen[event.point] = states
 
     def _record(self, event: Event) -> None:
@@ -134,7 +134,7 @@ class Intake:
         self.events += 1
         if event.host is not None:
             self.host = event.host
-        self.last_id = self._recorder.record(self._name, self.table.enrich(event)).id
+        self.last_id = self._recorder.record(self.name, self.table.enrich(event)).id
         self._unsettled.append(self.last_id)
         if event.lane is Lane.FIRE:
             self.last_fire_id = self.last_id

@@ -1,8 +1,7 @@
-"""Ties one driver to its port and to the event loop's timers."""
+"""Puts one source together, and ties its driver to the port's bytes and to the event loop's timers."""
 
-import asyncio
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,84 +9,68 @@ from gateway.boot.handover import Handed
 from gateway.config.settings import Source
 from gateway.core.clock import Clock
 from gateway.core.proven import Proven
-from gateway.driver import (
-    Action,
-    Alive,
-    Answer,
-    Corrupt,
-    Disconnect,
-    Driver,
-    LineFault,
-    Notice,
-    Remember,
-    Send,
-    Verdict,
-)
+from gateway.driver import Action, Driver
 from gateway.driver.registry import load_driver
-from gateway.events import GATEWAY, LINK, Event, Kind
 from gateway.journal.journal import Journal
 from gateway.net.names import AddressBook
-from gateway.ports import Port, PortError, Receiver, open_port
+from gateway.ports import Receiver, open_port
 from gateway.sources.acknowledgements import Acknowledgements
-from gateway.sources.health import DRIVER, OUTPUT, LineHealth
+from gateway.sources.actions import Actions, Relayed
+from gateway.sources.driver_host import DriverHost
+from gateway.sources.health import OUTPUT, LineHealth
 from gateway.sources.inflow import Inflow
 from gateway.sources.intake import Intake
 from gateway.sources.nonsense import Nonsense
 from gateway.sources.offload import Offload
 from gateway.sources.outflow import Outflow
+from gateway.sources.port_keeper import PortKeeper
 from gateway.sources.safekeeping import Safekeeping, with_one_reply
 from gateway.sources.throttle import Throttle
 from gateway.sources.traffic import Traffic
-from gateway.sources.turns import Turns
 from gateway.util.tasks import Tasks, Timer
-from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
 
-REOPEN_DELAY = 0.5
-_CLOSING_TIME = 0.05  # for systemd to close its copy, without which a wedged adapter is not reset
-_CRASH_PAUSE = 1.0
-_LENT = "the console is detecting the panel on it"
 _SHORTEST_FRAME = 6
 _STILL_NEWS = 15.0
 
 
 class SourceRunner:
     def __init__(
-        self, source: Source, relayed: Callable[[Verdict | Answer | Notice], None], intake: Intake, journal: Journal,
+        self, source: Source, relayed: Relayed, intake: Intake, journal: Journal,
         clock: Clock, address_book: AddressBook, proven: Proven,
     ) -> None:  # fmt: skip
         self.source = source
         self.kind = load_driver(source.driver)
-        self.traffic = Traffic()
+        self.traffic = traffic = Traffic()
         self.intake = intake
         self.lossy = self.kind.is_lossy(source.options)
-        self.health = LineHealth(intake.set_fault, self.lossy, source.silence_timeout)
+        self.health = health = LineHealth(intake.set_fault, self.lossy, source.silence_timeout)
         self._safekeeping = Safekeeping(str(source.port), self.lossy)
         self._acknowledgements = Acknowledgements(journal)
-        self.drift: float | None = None
-        """The panel's clock less the gateway's, in seconds."""
         self._journal = journal
         self._clock = clock
         self._address_book = address_book
         self._proven = proven
-        self._relayed = relayed
-        self._now = clock.monotonic
-        self._driver: Driver | None = None
-        self._port: Port | None = None
+        self._now = now = clock.monotonic
         self._timer = Timer(self._tick)
         self._tasks = Tasks()
-        self._reopening = False
-        self._lent_until = 0.0
         self._is_proven = False
-        self._answering_since: float | None = None
-        self._crashed_at = -_CRASH_PAUSE
-        self._turns = Turns(self._carry_out, self._replace_driver, self._caught_up)
-        self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, self.health.traffic_looks_like)
-        self._inflow = Inflow(source, self.traffic, self._nonsense, self.intake.take)
-        self._outflow = Outflow(self.write, self.intake.take, self.kind.ack_wait, self._now)
-        self._throttle = Throttle(self._turns, self.intake, self.traffic, self._arm)
-        self._offload = Offload(source.name, lambda: self._drive(lambda driver, now: driver.expired(now)))
+        self._keeper = keeper = PortKeeper(source, health, traffic, now)
+        self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, health.traffic_looks_like)
+        self._inflow = Inflow(source, traffic, self._nonsense, intake.take)
+        self._outflow = Outflow(keeper.write, intake.take, self.kind.ack_wait, now)
+        self._actions = Actions(intake, self._outflow, keeper, health, traffic, self._nonsense, relayed, clock)
+        self._host = DriverHost(self._new_driver, self._actions, self._caught_up, keeper, health, intake, now)
+        self._throttle = Throttle(self._host.turns, intake, traffic, self._arm)
+        self._offload = Offload(source.name, lambda: self._host.drive(lambda driver, now: driver.expired(now)))
+        self.write = keeper.write
+        self.reopen = keeper.reopen
+        self.relay = self._host.relay
+
+    @property
+    def drift(self) -> float | None:
+        return self._actions.drift
 
     @property
     def alive(self) -> bool:
@@ -117,19 +100,19 @@ class SourceRunner:
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
         """As the gateway ends. What the journal's last commits fail to store stays in the spool, for the next start."""
-        if self._port and self._acknowledgements:  # or the broker would send these again
+        if self._keeper.port and self._acknowledgements:  # or the broker would send these again
             self._throttle.govern(None)
-            self._port.set_reading(False)
+            self._keeper.port.set_reading(False)
             await self._journal.caught_up()
-        self._drive(self._inflow.release)
-        self._turns.finish()
-        port, driver, handed = self._port, self._driver, None
+        self._host.drive(self._inflow.release)
+        self._host.turns.finish()
+        port, driver, handed = self._keeper.port, self._host.driver, None
         if hand_over and port and driver and (descriptor := port.detach()) is not None:
             handed = Handed(descriptor, str(self.source.port), self.traffic.unread or driver.pending)
-            self._driver = None  # what it holds back is now its successor's to report
+            self._host.driver = None  # what it holds back is now its successor's to report
         await self._tasks.stop()
         await self._offload.stop(finish=handed is None)  # after the driver's flush, which may ask for more work
-        self._turns.finish()
+        self._host.turns.finish()
         await self._nonsense.stop()
         await self.intake.stop()
         self._safekeeping.spool.parsed(self.intake.last_id, held_back=0)
@@ -149,54 +132,21 @@ class SourceRunner:
         await self.intake.load_table(source)
         self._arm()
 
-    def reopen(self) -> None:
-        if self._port:
-            self._reopening = True
-            self._port.fail("reopening")
-
     def lend_port(self, seconds: float) -> bool:
         """Let go of it for a while, so that the panel on it can be detected. A line that works is never lent."""
         if self.health.state == "ok" and self.source.line_identity in self._proven:
             return False
-        self._lent_until = self._now() + seconds
-        if self._port:
-            self._port.fail(_LENT)
+        self._keeper.lend(seconds)
         return True
 
     def request_replay(self) -> bool:
-        asked = bool(self._driver and self._driver.request_replay(self._now()))
+        asked = bool(self._host.driver and self._host.driver.request_replay(self._now()))
         self._arm()
         return asked
 
-    def relay(self, token: int, unit: bytes, destination: int | None = None) -> bool:
-        """Whether the driver took the downlink as one for its devices."""
-        taken = False
-
-        def offer(driver: Driver, now: float) -> Iterable[Action]:
-            nonlocal taken
-            actions = (
-                driver.relay(token, unit, now)
-                if destination is None
-                else driver.relay_to(destination, token, unit, now)
-            )
-            taken = actions is not None
-            return actions or ()
-
-        if self._port:
-            self._drive(offer)
-            self._turns.finish()
-        return taken
-
-    def write(self, data: bytes, peer: str = "") -> bool:
-        """False if the port is closed, or has no room."""
-        if self._port is None or self._port.lost.done() or not self._port.write(data, peer):
-            return False
-        self.traffic.add("out", peer, data, self._now())
-        return True
-
     def describe(self) -> dict[str, Any]:
         source, health = self.source, self.health
-        warnings = self._port.warnings if self._port else []
+        warnings = self._keeper.port.warnings if self._keeper.port else []
         return {
             "name": source.name,
             "driver": source.driver,
@@ -213,70 +163,58 @@ class SourceRunner:
             "bytes": self.traffic.bytes,
             "replies": self.traffic.replies,
             "drift": self.drift,
-            "counters": dict(self._driver.counters) if self._driver else {},
+            "counters": dict(self._host.driver.counters) if self._host.driver else {},
             "points": {"rows": self.intake.table.size, "problems": self.intake.table.problems[:20]},
         }
 
     async def _run(self, handed: Handed | None) -> None:
         self.intake.memory = await self._journal.memory(self.source.name)
         await self.adopt(self.source)
-        while True:
-            started = self._now()
-            try:
-                await self._serve(handed)
-            except PortError as error:
-                self.health.failed(f"{self.source.port}: {error}")
-            except Exception as error:  # a source must never end, or the gateway would be deaf and look well
-                log.exception("%s: the source failed", self.source.name)
-                self.health.failed(f"the driver failed: {error!r}")
-            handed = None
-            await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), _CLOSING_TIME))
+        await self._keeper.run(self._serve, handed)
 
-    async def _serve(self, handed: Handed | None) -> None:
-        if self._now() < self._lent_until:
-            raise PortError(_LENT)
-        self._driver = self._driver or await in_thread(self._new_driver)
+    async def _serve(self, handed: Handed | None) -> str:
+        """From one opening of the port to its closing. Returns why it was lost."""
+        driver = await self._host.ready_driver()
         early: list[tuple[str, bytes]] = [("", handed.pending)] if handed and handed.pending else []
         port = await open_port(
             self.source,
             Receiver(
-                lambda peer, data: self._received(peer, data) if self._port else early.append((peer, data)),
-                lambda peer: self._drive(lambda driver, now: driver.peer_left(peer, now)),
+                lambda peer, data: self._received(peer, data) if self._keeper.port else early.append((peer, data)),
+                lambda peer: self._host.drive(lambda driver, now: driver.peer_left(peer, now)),
                 lambda stuck: self.health.set_trouble(OUTPUT, f"{self.source.port}: it takes no bytes" * stuck),
                 self._acknowledge_when_stored,
             ),
-            subscriptions=self._driver.subscriptions,
+            subscriptions=driver.subscriptions,
             keep_waiting_bytes=self.lossy,
             inherited=handed and handed.descriptor,
             book=self._address_book,
         )
-        self._port, self._reopening = port, False
+        self._keeper.opened(port)
         self._throttle.govern(port)
         try:
             log.info("%s: opened %s", self.source.name, self.source.port)
             self.health.opened(self._now(), port.defect)
             port.on_defect = self.health.set_defect
-            self._drive(lambda driver, now: driver.opened(now))
+            self._host.drive(lambda driver, now: driver.opened(now))
             for data in self._safekeeping.recover(port, handed):
-                self._drive(partial(self._parse, "", data, self._now(), True), data)
+                self._host.drive(partial(self._parse, "", data, self._now(), True), data)
             for peer, data in early:
                 self._received(peer, data)
             await self._safekeeping.keep(port)
             reason = await port.lost
             self._safekeeping.release()
         finally:
-            self._port = None
+            self._keeper.closed()
             self._throttle.govern(None)
             self._timer.cancel()
             self._acknowledgements.clear()
             self._outflow.port_closed()
-            self._drive(self._inflow.release)
-            self._drive(lambda driver, now: driver.flush(now))
-            self._turns.finish()
+            self._host.drive(self._inflow.release)
+            self._host.drive(lambda driver, now: driver.flush(now))
+            self._host.turns.finish()
             self._inflow.drain_tunnel()
             await port.close()
-        if not self._reopening:
-            raise PortError(reason)
+        return reason
 
     def _new_driver(self) -> Driver:
         source, intake, now, offload = self.source, self.intake, self._clock.now, self._offload.submit
@@ -287,16 +225,16 @@ class SourceRunner:
         self.traffic.add("in", peer, data, now)
         if not peer:
             self._safekeeping.spool.add(data)
-        self._drive(partial(self._parse, peer, data, now, self._safekeeping.read_old_bytes()), data)
+        self._host.drive(partial(self._parse, peer, data, now, self._safekeeping.read_old_bytes()), data)
         self._throttle.after_reading()
 
     def _parse(self, peer: str, data: bytes, arrived: float, old: bool, driver: Driver, now: float) -> Iterator[Action]:
-        self._answering_since = arrived
+        self._actions.answering_since = arrived
         try:
             actions = self._inflow.read(peer, data, driver, now)
             yield from with_one_reply(actions) if old else actions
         finally:
-            self._answering_since = None
+            self._actions.answering_since = None
 
     def _acknowledge_when_stored(self, acknowledge: Callable[[], None]) -> None:
         self._acknowledgements.add(acknowledge)
@@ -312,9 +250,10 @@ class SourceRunner:
         self._arm()
 
     def _settled(self) -> None:
+        """The journal or the driver has moved on, so whatever waited for them may be let go."""
         spool = self._safekeeping.spool
-        if self._driver and not self._turns.busy and not self.intake.is_holding:
-            spool.parsed(self.intake.last_id, len(self._driver.pending + self._inflow.ignored.held()))
+        if self._host.driver and not self._host.turns.busy and not self.intake.is_holding:
+            spool.parsed(self.intake.last_id, len(self._host.driver.pending + self._inflow.ignored.held()))
             self._acknowledgements.parsed(self.intake.last_id, self.intake.last_fire_id)
         spool.committed(self._journal.committed_id)
         self._acknowledgements.send_those_due()
@@ -325,10 +264,10 @@ class SourceRunner:
         if self._throttle.paused:  # a line that is not being read is not silent, and its replies are not late
             return
         now = self._now()
-        if self._port and self.health.deadline is not None and self.health.deadline <= now:
-            self._port.fail(f"no valid frame for {self.health.silence_timeout:g} s")
+        if self._keeper.port and self.health.deadline is not None and self.health.deadline <= now:
+            self._keeper.port.fail(f"no valid frame for {self.health.silence_timeout:g} s")
         else:
-            self._drive(self._expire_what_is_due)
+            self._host.drive(self._expire_what_is_due)
 
     def _expire_what_is_due(self, driver: Driver, now: float) -> Iterator[Action]:
         yield from self._inflow.expired(driver, now)
@@ -336,58 +275,6 @@ class SourceRunner:
             yield from driver.expired(now)
 
     def _arm(self) -> None:
-        if self._port:
-            driver = self._driver
+        if self._keeper.port:
+            driver = self._host.driver
             self._timer.by(driver.deadline if driver else None, self.health.deadline, *self._inflow.deadlines)
-
-    def _drive(self, call: Callable[[Driver, float], Iterable[Action]], data: bytes = b"") -> None:
-        self._turns.add(lambda: call(self._driver, self._now()) if self._driver else (), data)
-
-    def _replace_driver(self, error: Exception, data: bytes) -> None:
-        """The port stays open, unless failures come so fast that the reopening delay must pace them."""
-        log.error("%s: the driver failed", self.source.name, exc_info=error)
-        self.health.set_trouble(DRIVER, "")
-        self.health.failed(f"the driver failed: {error!r}")
-        if data:
-            self.intake.take(Event(Kind.UNKNOWN, LINK, text="未能解析的数据", raw=data, panel=GATEWAY))
-        again = self._now() < self._crashed_at + _CRASH_PAUSE
-        self._crashed_at, self._driver = self._now(), None
-        if self._port and again:
-            self._port.fail("the driver keeps failing")
-        elif self._port:
-            self._turns.add(self._start_driver)
-
-    def _start_driver(self) -> Iterable[Action]:
-        self._driver = self._new_driver()
-        return self._driver.opened(self._now())
-
-    def _carry_out(self, action: Action) -> None:
-        self._nonsense.observe(action)
-        match action:
-            case Send():
-                self._outflow.send(action)
-                if self._answering_since is not None and not action.after_commit:
-                    self.traffic.replied(self._now() - self._answering_since)
-            case Alive(meaning, panel_time, host):
-                self.health.heard(self._now())
-                self.traffic.explain(meaning)
-                if host is not None:
-                    self.intake.host = host
-                if panel_time:
-                    clock = self._clock
-                    self.drift = round(clock.localise(panel_time).timestamp() - clock.now().timestamp())
-            case Corrupt(data):
-                log.warning("%s: bytes that fit no frame: %s", self.source.name, data[:32].hex(" "))
-                self.traffic.explain("校验错误", understood=False)
-                self.health.corrupted(data, self._now())
-            case LineFault(reason):
-                self.health.set_trouble(DRIVER, reason)
-            case Disconnect(peer):
-                if self._port:
-                    self._port.disconnect(peer)
-            case Verdict() | Answer() | Notice():
-                self._relayed(action)
-            case Event() | Remember():
-                if isinstance(action, Event):
-                    self.traffic.explain(f"{action.point} {action.text}")
-                self.intake.take(action)
