@@ -10,6 +10,7 @@ from gateway.driver import Context, Send
 from gateway.events import Event
 
 REPEAT_WINDOW = 10.0
+POLL_INTERVAL = 0.3
 ENOUGH_PROOF = 3
 
 

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from drivers.common.polling import Polling
-from drivers.gst_crt.dialogue import ENOUGH_PROOF, Dialogue, Reply
+from drivers.gst_crt.dialogue import ENOUGH_PROOF, POLL_INTERVAL, Dialogue, Reply
 from drivers.gst_crt.gst200 import Gst200Dialogue
 from drivers.gst_crt.gst500 import Gst500Dialogue
 from drivers.gst_crt.options import GstCrtOptions
 from gateway.driver import SPACE, Action, Alive, Context, Corrupt, FramedDriver, Line, Simulator
 from gateway.wire.scanner import Scanner
 
-POLL_INTERVAL = 0.3
 EXCHANGE_TIME = 0.6
 """For a whole exchange, with the wait of the acknowledgement before it."""
 QUIET = 0.25

@@ -11,7 +11,7 @@ from drivers.common.stimuli import code_for, enqueue
 from drivers.gst.devices import SMOKE_DETECTOR
 from drivers.gst.simulated import message_for, user_code_for
 from drivers.gst_crt import codes, frames, gst200
-from drivers.gst_crt.driver import POLL_INTERVAL
+from drivers.gst_crt.dialogue import POLL_INTERVAL
 from gateway.driver import Context, Send, Simulator, Stimulus
 from gateway.events import Kind
 

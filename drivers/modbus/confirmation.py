@@ -20,6 +20,8 @@ from drivers.modbus.frames import Read
 LOST_AFTER = 10
 """Timeouts, counted from the slave's next reply."""
 _LOST_AFTER_IF_SUSPECT = 60
+FAULT_AFTER = 3
+"""Failures in a row, of the slave or of one of its reads."""
 MOST_OWED = 16
 """It bounds a fire's wait after an outage. With the default timeout, it is all that 30 s of silence can leave owed."""
 

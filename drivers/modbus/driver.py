@@ -18,9 +18,8 @@ from drivers.modbus.frames import (
 from drivers.modbus.options import ModbusOptions, PollingOptions
 from drivers.modbus.overdue import Overdue, Request
 from drivers.modbus.overhear import Overhearer
-from drivers.modbus.poll import Poll
 from drivers.modbus.schedule import PollSchedule
-from drivers.modbus.station import Station, line_fault, stations_for
+from drivers.modbus.station import Poll, Station, line_fault, stations_for
 from gateway.driver import Action, Alive, Context, Corrupt, Driver, Line, LineFault, Send, Simulator
 
 _FROM_A_CONVERTER = {GATEWAY_PATH_UNAVAILABLE: "无应答，转换器无通路", GATEWAY_TARGET_SILENT: "无应答，转换器等待超时"}

@@ -5,14 +5,25 @@ change goes through: a lost fire is worse than a doubtful one, and the failing r
 """
 
 from collections.abc import Iterable, Iterator
+from typing import Generic, Protocol, TypeVar
 
-from drivers.modbus.poll import FAULT_AFTER, Poll
+from drivers.modbus.confirmation import FAULT_AFTER
 from drivers.modbus.watch import Watch
 from gateway.driver import Action
 
 
-class OnlineCheck:
+class _Failing(Protocol):
+    @property
+    def strikes(self) -> int:
+        """Its failures in a row."""
+
+
+Poll = TypeVar("Poll", bound=_Failing)
+
+
+class OnlineCheck(Generic[Poll]):
     def __init__(self, poll: Poll, bit: Watch) -> None:
+        """`poll` is the read that covers the `bit`."""
         self.poll = poll
         self.held: Iterable[Action] | None = None
         """Lazy, so that what is dropped has changed no point."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from drivers.modbus.exchange import Exchange
 from drivers.modbus.frames import Framing, Message, Read, swapped
-from drivers.modbus.poll import Poll
+from drivers.modbus.station import Poll
 
 _KEPT = 64
 

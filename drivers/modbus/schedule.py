@@ -9,9 +9,9 @@ both ends of the map, and repeats the reads that have worked whenever it has los
 
 from collections import deque
 
+from drivers.modbus.confirmation import FAULT_AFTER
 from drivers.modbus.options import PollingOptions
-from drivers.modbus.poll import FAULT_AFTER, Poll
-from drivers.modbus.station import Station
+from drivers.modbus.station import Poll, Station
 
 _LONGEST_HOLD_UP = 4.0
 """Seconds: well within the 10 that a fire may take."""

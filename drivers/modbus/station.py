@@ -1,12 +1,14 @@
 """One slave as the master knows it: its points, its reads, and how well it answers them."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from drivers.modbus.confirmation import MOST_OWED, Confirmation, Values
+from drivers.modbus.confirmation import FAULT_AFTER, MOST_OWED, Confirmation, Values
+from drivers.modbus.frames import Read
 from drivers.modbus.online import OnlineCheck
 from drivers.modbus.options import PollingOptions
 from drivers.modbus.plan import blocks_of
-from drivers.modbus.poll import FAULT_AFTER, Poll
 from drivers.modbus.registermap import OWN_POINT, Slave
 from drivers.modbus.watch import Watch
 from gateway.driver import Action, Context
@@ -17,13 +19,42 @@ _FAULT_AFTER_DISPUTES = 10
 """More than `FAULT_AFTER`, since a value that hovers at its threshold also makes replies disagree."""
 
 
+@dataclass(eq=False, slots=True)
+class Poll:
+    """One of a slave's reads, with the points that it covers and how it has fared."""
+
+    station: "Station"
+    read: Read
+    watches: list[Watch]
+    values: Values = ()
+    failures: int = 0
+    disputes: int = 0
+    """How many times in a row its repeated replies have disagreed."""
+    asked_at: float = -math.inf
+    answered_at: float = -math.inf
+
+    @property
+    def unconfirmed(self) -> bool:
+        """Its last reply showed a change, and the read must be made again."""
+        return self.station.confirmation.is_pending(self)
+
+    @property
+    def strikes(self) -> int:
+        """Failures in a row: its slave's while that is silent, or else its own."""
+        return self.station.misses or self.failures
+
+    @property
+    def failed_at(self) -> float:
+        return (self.station.last_poll if self.station.misses else self).asked_at
+
+
 class Station:
     def __init__(self, slave: Slave, context: Context, confirmation: Confirmation) -> None:
         self.slave = slave
         self.watches = [Watch(slave, point, context) for point in slave.each_point]
         self.polls = [Poll(self, read, self.watches[points]) for read, points in blocks_of(slave)]
         self.last_poll = self.polls[0]
-        self.online: OnlineCheck | None = None
+        self.online: OnlineCheck[Poll] | None = None
         self.misses = 0
         """Requests in a row that the slave did not act on."""
         self.unreachable = False

@@ -2,7 +2,7 @@
 
 from drivers.common.stimuli import check_numbers, code_for
 from drivers.orena import frames
-from drivers.orena.driver import DEVICE_EVENTS, HEARTBEAT, PANEL_EVENTS
+from drivers.orena.codes import DEVICE_EVENTS, HEARTBEAT, PANEL_EVENTS
 from gateway.driver import Context, Send, Simulator, Stimulus
 from gateway.events import Kind
 

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import importlib
 import os
 import signal
 import sys
@@ -31,9 +32,8 @@ def main() -> int:
     config = _config(arguments)
     if config and (slot := _choose(config, arguments, running)):
         os.execve(sys.executable, handover.python_module("gateway.cli", *arguments), handover.environment_for(slot))
-    from gateway.cli.main import main as run_command
-
-    return run_command(arguments)
+    # By name, as a slot's is above: the launcher chooses a version, and depends on none.
+    return int(importlib.import_module("gateway.cli.main").main(arguments))
 
 
 def default_config() -> Path:
@@ -65,8 +65,9 @@ def _config(arguments: list[str]) -> Path | None:
 
 def data_dir_to_run(config: Path) -> Path:
     """The one in use, unless a file with no mistake names another. Raises ConfigError."""
-    from gateway.config.document import ConfigError, data_dir_of, read_document
+    from gateway.config.data_dir import data_dir_of
     from gateway.config.last_good import data_dir_in_use, same_folder
+    from gateway.schema.document import ConfigError, read_document
 
     in_use = data_dir_in_use(config)
     with contextlib.suppress(ConfigError):
@@ -78,8 +79,8 @@ def data_dir_to_run(config: Path) -> Path:
 
 
 def _choose(config: Path, arguments: list[str], running: bool) -> Path | None:
-    from gateway.config.document import ConfigError
     from gateway.config.last_good import data_dir_in_use
+    from gateway.schema.document import ConfigError
 
     try:
         data_dir = data_dir_to_run(config) if running else data_dir_in_use(config)

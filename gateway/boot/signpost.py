@@ -9,9 +9,9 @@ import os
 from pathlib import Path
 
 from gateway.boot.launcher import data_dir_to_run
-from gateway.config.document import ConfigError
 from gateway.config.last_good import same_folder
 from gateway.config.site import site_data_dir
+from gateway.schema.document import ConfigError
 from gateway.util.files import write_if_changed
 
 FILE_NAME = "signpost.yaml"

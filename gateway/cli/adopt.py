@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gateway.cli.common import add_config, tell, warn
-from gateway.config.document import MAX_FILE_SIZE, ConfigError, Node, data_dir_of, read_document
+from gateway.config.data_dir import data_dir_of
 from gateway.config.last_good import data_dir_in_use
 from gateway.config.loader import absent_files, build_settings, require_password
 from gateway.config.site import site_data_dir
@@ -16,6 +16,7 @@ from gateway.console import claim
 from gateway.console.protection import require_protection
 from gateway.language import CHINESE, translate
 from gateway.points.sheets import MAX_SIZE
+from gateway.schema.document import MAX_FILE_SIZE, ConfigError, Node, read_document
 from gateway.util.files import UnreadableError, link_target, read_limited, write_atomically
 from gateway.util.mounts import lies_in_ram
 

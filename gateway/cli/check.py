@@ -6,13 +6,13 @@ import yaml
 
 from gateway.cli.common import add_config, add_json, print_json, tell, warn
 from gateway.config import amendment
-from gateway.config.document import commented_passwords
 from gateway.config.loader import warnings_about
 from gateway.config.settings import Source
 from gateway.config.site import load_site
 from gateway.console.protection import require_protection
 from gateway.points.lookup import table_path
 from gateway.points.table import read_table
+from gateway.schema.document import commented_passwords
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

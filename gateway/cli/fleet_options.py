@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gateway.cli.common import UsageError
 from gateway.config.loader import require_password
-from gateway.config.schema import Secret, SettingError
 from gateway.config.settings import Login
 from gateway.config.values import endpoint_parser, parse_address
 from gateway.fleet.desk import Desk
 from gateway.fleet.roster import Choice
+from gateway.schema.conversion import Secret, SettingError
 from gateway.util.files import UnreadableError
 
 BROKER_VARIABLE = "FIREGATE_BROKER"

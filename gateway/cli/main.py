@@ -10,8 +10,8 @@ from pathlib import Path
 
 from gateway.cli.common import CommandError, progress
 from gateway.cli.parser import Parser, add_command, add_commands
-from gateway.config.document import ConfigError
 from gateway.runtime.control import ControlError
+from gateway.schema.document import ConfigError
 from gateway.version import __version__
 
 COMMANDS = {

@@ -3,10 +3,10 @@
 import os
 
 from gateway.boot.launcher import default_config
-from gateway.config.document import ConfigError
 from gateway.config.settings import Settings, Source
 from gateway.config.site import site_in_use
 from gateway.runtime.control import ControlError, ask
+from gateway.schema.document import ConfigError
 
 
 def running_settings() -> Settings | None:

@@ -7,7 +7,7 @@ have changed a value.
 import json
 from pathlib import Path
 
-from gateway.config.document import ConfigError, parse_document
+from gateway.schema.document import ConfigError, parse_document
 from gateway.util.files import write_if_changed
 
 FORMAT = 1

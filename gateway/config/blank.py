@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.config.document import ConfigError, Node, data_dir_of, parse_document, read_text
+from gateway.config.data_dir import data_dir_of
 from gateway.config.last_good import find_last_good
-from gateway.config.schema import Converter
 from gateway.config.settings import Console
+from gateway.schema.conversion import Converter
+from gateway.schema.document import ConfigError, Node, parse_document, read_text
 
 BOX_SECTIONS = ("console", "data_dir")
 """They describe the box, and not the site that it serves."""

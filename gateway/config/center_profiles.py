@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from gateway.config.document import Node
-from gateway.config.schema import Converter
+from gateway.schema.conversion import Converter
+from gateway.schema.document import Node
 
 SHIPPED = Path(__file__).with_name("profiles")
 

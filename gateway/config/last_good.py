@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gateway.config.document import DEFAULT_DATA_DIR, MAX_FILE_SIZE, ConfigError, Texts, data_dir_of, read_document
+from gateway.config.data_dir import DEFAULT_DATA_DIR, data_dir_of
+from gateway.schema.document import MAX_FILE_SIZE, ConfigError, Texts, read_document
 from gateway.util.files import decode_saved_text, read_limited, write_if_changed
 
 FORMAT = 1

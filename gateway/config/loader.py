@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gateway.config.center_profiles import with_profile
-from gateway.config.document import Node, Texts, data_dir_of
-from gateway.config.schema import Converter, Secret, hints_of
+from gateway.config.data_dir import data_dir_of
 from gateway.config.settings import Center, Console, Device, Login, Modem, Mqtt, Password, Settings, Source
 from gateway.config.values import SHORTEST_SAFE_TEXT, Endpoint
 from gateway.driver.registry import UnknownDriverError, load_driver
 from gateway.events import GATEWAY
+from gateway.schema.conversion import Converter, Secret, hints_of
+from gateway.schema.document import Node, Texts
 from gateway.util.files import UnreadableError, decode_saved_text, read_limited
 from gateway.util.terminals import terminal_conflict
 from gateway.util.text import printable, suggestion

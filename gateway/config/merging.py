@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gateway.config.document import ConfigError
 from gateway.config.paths import NAMED_SECTIONS, by_name
 from gateway.config.yaml_text import rewrite, tree_of
+from gateway.schema.document import ConfigError
 
 _ABSENT = object()
 

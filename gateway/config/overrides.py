@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gateway.config.document import ConfigError, Node
 from gateway.config.loader import default_name
+from gateway.schema.document import ConfigError, Node
 from gateway.util.files import UnreadableError, read_limited, write_atomically
 
 FORMAT = 1

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from gateway.config import values
-from gateway.config.schema import Parsed, Range, Secret, SettingError, plain
 from gateway.config.values import Endpoint
 from gateway.driver.interface import Context, Line
 from gateway.events import ALARM_KINDS, Kind
+from gateway.schema.conversion import Parsed, Range, Secret, SettingError, plain
 from gateway.wire.codes import Command, Type
 from gateway.wire.frame import MAX_UNIT
 

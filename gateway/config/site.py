@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gateway.config.amendment import amended
-from gateway.config.document import ConfigError, Node, Texts, data_dir_of, parse_document, read_document, read_text
+from gateway.config.data_dir import data_dir_of
 from gateway.config.last_good import LastGood, find_last_good, same_folder
 from gateway.config.loader import build_settings
 from gateway.config.overrides import Overrides, overlay, read_overrides
 from gateway.config.settings import Settings
+from gateway.schema.document import ConfigError, Node, Texts, parse_document, read_document, read_text
 
 
 @dataclass(frozen=True)

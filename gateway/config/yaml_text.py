@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import yaml
 
 from gateway.config.blank import has_content
-from gateway.config.document import ConfigError, Node, parse_document
+from gateway.schema.document import ConfigError, Node, parse_document
 
 Tree = dict[str, Any]
 """A document as plain data. Every scalar is text, as typed, or None."""

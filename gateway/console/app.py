@@ -6,7 +6,6 @@ from typing import Any
 
 from bottle import Bottle, HTTPError, response
 
-from gateway.config.document import ConfigError
 from gateway.console.access import Gate, add_headers
 from gateway.console.routes.acting import Acting
 from gateway.console.routes.common import Route
@@ -18,6 +17,7 @@ from gateway.console.routes.watching import Watching
 from gateway.console.served import ServedSite
 from gateway.console.wording import worded
 from gateway.runtime.control import ControlError
+from gateway.schema.document import ConfigError
 
 
 def make_app(served: ServedSite, gate: Gate) -> Bottle:

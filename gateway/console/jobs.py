@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable, Coroutine
 from typing import Any
 
-from gateway.config.document import ConfigError
 from gateway.ports import PortError
 from gateway.runtime.control import ControlError
+from gateway.schema.document import ConfigError
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from gateway.config.blank import Blank, blank_site
-from gateway.config.document import ConfigError
 from gateway.config.last_good import FILE_NAME
 from gateway.config.overrides import COPIES
 from gateway.config.settings import Console, Settings
 from gateway.config.site import Site, site_in_use
 from gateway.runtime.control import ControlError, ask
+from gateway.schema.document import ConfigError
 from gateway.util.files import stamps_of
 
 STATUS_TIMEOUT = 3

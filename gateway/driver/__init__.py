@@ -1,6 +1,5 @@
 """Everything a driver needs from the gateway besides events and wire formats. See docs/drivers.md."""
 
-from gateway.config.schema import Included, Parsed, Range, SettingError, load_yaml
 from gateway.driver.actions import (
     MARK,
     SPACE,
@@ -20,6 +19,7 @@ from gateway.driver.interface import Context, Driver, FramedDriver, Line, NoOpti
 from gateway.driver.simulator import Simulator, Stimulus
 from gateway.driver.tool import Ask, DeviceError, Dialogue, Finding
 from gateway.driver.work import Work
+from gateway.schema.conversion import Included, Parsed, Range, SettingError, load_yaml
 
 __all__ = [
     "MARK",

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 
-from gateway.config.document import MAX_FILE_SIZE, ConfigError
 from gateway.config.last_good import find_last_good, same_folder
 from gateway.config.loader import absent_files
 from gateway.config.overrides import Overrides, read_overrides
@@ -17,6 +16,7 @@ from gateway.editing.history import Action, Change, History
 from gateway.editing.merging import merged
 from gateway.editing.reverting import on_trial, sides_of, without
 from gateway.editing.snapshot import Snapshot, can_be_edited, put_in_place, take_snapshot
+from gateway.schema.document import MAX_FILE_SIZE, ConfigError
 from gateway.util.files import write_atomically
 from gateway.util.renames import predecessors
 

@@ -11,14 +11,14 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from gateway.config.center_profiles import SHIPPED, shipped_profiles
-from gateway.config.document import ConfigError, read_text
 from gateway.config.paths import by_path, flatten
-from gateway.config.schema import HIDDEN, Included, Secret, hints_of
 from gateway.config.settings import Settings
 from gateway.config.site import Site
 from gateway.config.values import PARITIES
 from gateway.config.yaml_text import Tree, tree_of
 from gateway.driver.registry import UnknownDriverError, driver_names, load_driver
+from gateway.schema.conversion import HIDDEN, Included, Secret, hints_of
+from gateway.schema.document import ConfigError, read_text
 
 _SIMPLE_TYPES = {bool: "flag", int: "number", float: "number", Secret: "secret", Path: "file"}
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides
 from gateway.config.settings import Settings
 from gateway.config.site import site_of_text
 from gateway.editing.history import Change, History
 from gateway.editing.merging import merged
 from gateway.editing.snapshot import Snapshot, put_in_place, take_snapshot
+from gateway.schema.document import ConfigError
 
 
 def sides_of(history: History, number: int) -> tuple[Snapshot, Snapshot]:

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.config.amendment import amend, amended
-from gateway.config.document import MAX_FILE_SIZE, ConfigError
 from gateway.config.overrides import Overrides, read_overrides, write_overrides
 from gateway.config.values import parse_name
 from gateway.points.lookup import uploaded_table
+from gateway.schema.document import MAX_FILE_SIZE, ConfigError
 from gateway.util.files import UnreadableError, decode_saved_text, link_target, read_limited, write_if_changed
 
 FORMAT = 1

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from gateway.config.blank import BOX_SECTIONS
-from gateway.config.document import ConfigError
 from gateway.config.paths import NAMED_SECTIONS, by_name
 from gateway.config.site import Site
 from gateway.config.yaml_text import Tree, rewrite, tree_of
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot, take_snapshot
+from gateway.schema.document import ConfigError
 from gateway.util.files import link_target, read_limited, write_if_changed
 
 _STORED = re.compile(r"(^|/)files/[0-9a-f]{12}/[^/]+$")

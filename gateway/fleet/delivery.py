@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from gateway.fleet.desk import Desk, NoAnswerError, RefusedError, why_out_of_reach
 from gateway.fleet.report import MAX_REASON, number, part, text
 from gateway.fleet.site import ONLINE, Site
-from gateway.ota.handoff import INSTALL_TIMEOUT
+from gateway.ota.handoff import INSTALL_TIMEOUT, WAITING_FOR_RESET
 from gateway.ota.image import Image
-from gateway.ota.upgrader import WAITING_FOR_RESET
 from gateway.ota.versions import version_text
 from gateway.uplinks.mqtt.commands import piece_size
 

@@ -7,11 +7,11 @@ import contextlib
 from typing import Any, NamedTuple
 
 from gateway.config.loader import require_password
-from gateway.config.schema import Secret
 from gateway.config.settings import Modem
 from gateway.modem.dbus.bus import Bus, BusError, RefusedError, system_bus, tidy
 from gateway.modem.dbus.wire import Method, Variant
 from gateway.modem.reading import Reading, State
+from gateway.schema.conversion import Secret
 from gateway.util.files import UnreadableError
 
 PROFILE_NAME = "firegate-4g"

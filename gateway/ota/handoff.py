@@ -9,6 +9,8 @@ INCOMING = "incoming.bundle"
 WAITING = "waiting.bundle"
 """One that was left while the gateway was stopped."""
 INSTALL_TIMEOUT = 900
+WAITING_FOR_RESET = "waiting for the fire to be reset"
+"""The state of an upgrade that is ready, while a fire stands."""
 
 
 def leave_bundle(data_dir: Path, bundle: bytes) -> None:

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.config.document import ConfigError
 from gateway.config.loader import credential_files
 from gateway.config.paths import by_path
-from gateway.config.schema import HIDDEN
 from gateway.config.settings import Settings
 from gateway.config.site import load_site
 from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.snapshot import MAX_UNPACKED, Snapshot
 from gateway.editing.transfer import export_site, import_site
 from gateway.ota.package_rules import require_rows
+from gateway.schema.conversion import HIDDEN
+from gateway.schema.document import ConfigError
 from gateway.util.files import read_limited
 
 

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from gateway.config.document import ConfigError, read_text
 from gateway.config.overrides import Overrides
 from gateway.config.paths import by_name
 from gateway.config.site import Site, site_in_use, site_of_text
@@ -16,6 +15,7 @@ from gateway.editing.transfer import import_site, with_stored_files
 from gateway.ota.errors import UpgradeError
 from gateway.ota.package import Package
 from gateway.ota.package_rules import require_safe_change
+from gateway.schema.document import ConfigError, read_text
 from gateway.util.renames import predecessors
 
 

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from gateway.boot import handover
 from gateway.boot.signpost import write_signpost
 from gateway.boot.slots import Slots, ota_dir, read_slots, starts_file, write_slots
-from gateway.config.document import ConfigError
 from gateway.config.site import site_to_run
 from gateway.core.clock import Clock
 from gateway.core.in_force import SettingsInForce
@@ -20,10 +19,11 @@ from gateway.events import Kind
 from gateway.journal.journal import Journal
 from gateway.links import Links
 from gateway.ota.errors import UpgradeError
-from gateway.ota.handoff import INCOMING, WAITING
+from gateway.ota.handoff import INCOMING, WAITING, WAITING_FOR_RESET
 from gateway.ota.slot_watch import WATCH, Finding
 from gateway.ota.trial import SETTLING_TIME, stand_trial, terms_of_trial
 from gateway.ota.versions import version_object, version_text
+from gateway.schema.document import ConfigError
 from gateway.uplinks.center.uplink import CenterUplink
 from gateway.util.tasks import Tasks, wait_for_event
 from gateway.util.threads import in_thread
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
     from gateway.ota.job import Checked, Job
     from gateway.ota.receiver import Receiver, Sender
 
-WAITING_FOR_RESET = "waiting for the fire to be reset"
 _ANNOUNCE_TRIES = 20
 _ANSWER_TIME = 0.3
 

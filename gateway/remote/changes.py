@@ -6,7 +6,6 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from gateway.config.document import ConfigError
 from gateway.config.settings import Settings
 from gateway.core.clock import Clock
 from gateway.core.in_force import SettingsInForce
@@ -20,6 +19,7 @@ from gateway.ota.trial import RECENTLY
 from gateway.remote.change_trial import ChangeTrial
 from gateway.remote.settings import RemoteSettings
 from gateway.remote.terms import NO_TERMS, Terms, quiet_lines, terms_of
+from gateway.schema.document import ConfigError
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
 

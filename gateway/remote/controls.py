@@ -5,7 +5,6 @@ import logging
 from collections.abc import Awaitable, Callable, Iterator
 from typing import Any
 
-from gateway.config.document import ConfigError
 from gateway.core.clock import Clock
 from gateway.core.duty import DutyChecks
 from gateway.core.in_force import SettingsInForce
@@ -15,6 +14,7 @@ from gateway.remote.at import ANSWER_GRACE, AtCommands, Origin, Reply
 from gateway.remote.exchanges import Exchange, Exchanges
 from gateway.remote.relays import Relays
 from gateway.remote.settings import RemoteSettings
+from gateway.schema.document import ConfigError
 from gateway.wire import objects
 from gateway.wire.analog import REPORTING_PERIOD
 from gateway.wire.bits import AnswerStatus

@@ -5,7 +5,6 @@ import logging
 from dataclasses import replace
 
 from gateway.config.center_profiles import shipped_profiles
-from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.paths import CONNECTION_KEYS, flatten, is_writable
 from gateway.config.settings import Settings
@@ -18,6 +17,7 @@ from gateway.journal.journal import Journal
 from gateway.links import Links
 from gateway.remote.credentials import CredentialWatch
 from gateway.remote.last_good_keeper import LastGoodKeeper
+from gateway.schema.document import ConfigError
 from gateway.util.tasks import Tasks
 from gateway.util.text import describe_error, suggestion
 from gateway.util.threads import in_thread

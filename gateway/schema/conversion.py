@@ -23,7 +23,7 @@ from typing import (
     get_type_hints,
 )
 
-from gateway.config.document import Node, Texts, parse_document, read_document, read_text
+from gateway.schema.document import Node, Texts, parse_document, read_document, read_text
 from gateway.util.text import printable, suggestion
 
 T = TypeVar("T")

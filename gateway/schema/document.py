@@ -11,7 +11,6 @@ from gateway.util.files import UnreadableError, decode_saved_text, read_limited
 MAX_FILE_SIZE = 256 * 1024
 MAX_NODES = 50_000
 MAX_DEPTH = 20
-DEFAULT_DATA_DIR = "data"
 
 Texts = dict[Path, str]
 """What some files held when they were read."""
@@ -56,14 +55,6 @@ def read_text(path: Path) -> str:
 
 def read_document(path: Path) -> Node:
     return parse_document(read_text(path), path)
-
-
-def data_dir_of(document: Node, folder: Path) -> Path:
-    """Needs nothing else in the file to be right, or to be known to this release."""
-    node = document.value.get("data_dir") if isinstance(document.value, dict) else None
-    if node and (isinstance(node.value, list | dict) or "\0" in (node.value or "")):
-        raise node.error("data_dir", "expected the name of a folder")
-    return folder / str((node and node.value) or DEFAULT_DATA_DIR)
 
 
 def parse_document(text: str, file: Path | str) -> Node:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from gateway.config.document import ConfigError, Node, parse_document
 from gateway.config.loader import build_source
 from gateway.config.settings import Device, Source
 from gateway.config.site import load_site
 from gateway.core.clock import Clock
 from gateway.driver.registry import UnknownDriverError, load_driver
+from gateway.schema.document import ConfigError, Node, parse_document
 
 _ORIGIN = "command line"
 _PLACEHOLDERS = {"serial": "/dev/null", "tcp": "tcp://127.0.0.1:1", "mqtt": "mqtt://127.0.0.1"}

@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from gateway.boot import handover
-from gateway.config.document import ConfigError
 from gateway.config.settings import Settings, Source
 from gateway.config.site import site_in_use
 from gateway.core.clock import Clock
 from gateway.ports import PortError
 from gateway.remote.errands import MAX_RESULT, WORKING_TIME
 from gateway.runtime.control import ControlError, ask
+from gateway.schema.document import ConfigError
 from gateway.tools.detection import SECONDS_A_RATE, Detector, Finding
 from gateway.tools.detection.recorded import advice_on, judge
 from gateway.tools.port_loan import borrowed_port

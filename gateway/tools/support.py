@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from gateway.config.document import DEFAULT_DATA_DIR, ConfigError
+from gateway.config.data_dir import DEFAULT_DATA_DIR
 from gateway.config.last_good import data_dir_in_use
 from gateway.config.settings import Device
 from gateway.config.site import Site, site_in_use
@@ -17,6 +17,7 @@ from gateway.editing.form import without_secrets
 from gateway.journal.export import open_journal, with_receipts
 from gateway.journal.reader import Filter
 from gateway.runtime.control import ControlError, ask
+from gateway.schema.document import ConfigError
 from gateway.tools.recording import Chunk, header_line
 from gateway.version import __version__
 

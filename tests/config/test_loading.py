@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.site import load_site
+from gateway.schema.document import ConfigError
 from tests.support import ROOT
 from tests.support.gateway import firegate
 

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Alive, Answer, Corrupt, Disconnect, Notice, Send, Verdict
 from gateway.events import Event, Kind
+from gateway.schema.document import ConfigError
 from tests.support import samples
 from tests.support.center import ACK, ANSWER, CONTROL, HEARTBEAT_ANSWER, NAK, REQUEST, SEND, Received, at_unit, frame
 from tests.support.driving import Rig

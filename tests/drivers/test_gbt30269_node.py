@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Alive, Send
 from gateway.events import Event
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 from tests.support.gbt30269 import THERMOMETER, Bench, alarms, floats, node, readings, sent
 

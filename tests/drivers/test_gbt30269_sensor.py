@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Alive
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 from tests.support.gbt30269 import THERMOMETER, Bench, alarms, crc, floats, readings, sensor, sent
 

@@ -1,7 +1,7 @@
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.driver import Alive, Corrupt, Send
+from gateway.schema.document import ConfigError
 from tests.support.driving import Bench, Rig, gist
 
 CALL, ASK, ACK = Send(b"\x01\x00", "mark"), Send(b"\x0f", "space"), Send(b"\x1f", "space")

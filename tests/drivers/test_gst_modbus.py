@@ -1,7 +1,7 @@
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.driver import Corrupt
+from gateway.schema.document import ConfigError
 from tests.support import samples
 from tests.support.driving import Rig
 from tests.support.modbus import Bus, garble, gist, rtu, silence

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Answer, Corrupt, Send, Verdict
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 
 APPLICATION = "5f0c3b1e-7a52-4d0e-9c11-0a1b2c3d4e5f"

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.driver import LineFault
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 from tests.support.modbus import Bus, alarm_map, gist
 

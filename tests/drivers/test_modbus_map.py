@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.driver import Stimulus
 from gateway.events import Kind
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 from tests.support.modbus import Bus
 

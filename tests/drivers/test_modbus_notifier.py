@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.driver import Send, Stimulus
 from gateway.events import Kind
+from gateway.schema.document import ConfigError
 from gateway.uplinks.center.addressing import component_address
 from tests.support.driving import Rig
 from tests.support.modbus import Bus, alarm_map, gist, refuse, silence

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from drivers.printer import PrinterDriver
 from drivers.printer.driver import FIRE_HOLD
 from drivers.printer.records import MAX_RECORD
-from gateway.config.document import ConfigError
 from gateway.driver import Alive, Context, Corrupt, Send, Stimulus
 from gateway.events import ALARM_KINDS, Kind
+from gateway.schema.document import ConfigError
 from tests.support import samples
 from tests.support.driving import Rig
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Alive, Answer, Corrupt, Notice, Send, Verdict
+from gateway.schema.document import ConfigError
 from tests.support.driving import Rig
 
 FIRE = bytes.fromhex("40 07 0501 0000 02 01 28 0300 02 03 2602 80 b0ff 97")

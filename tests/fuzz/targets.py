@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from gateway.config.document import ConfigError, parse_document
 from gateway.config.loader import build_settings
 from gateway.config.yaml_text import rewrite, tree_of
 from gateway.core.clock import Clock
@@ -24,6 +23,7 @@ from gateway.ota.errors import UpgradeError
 from gateway.ota.image import Image
 from gateway.points.export import table_as_csv
 from gateway.points.table import study_table
+from gateway.schema.document import ConfigError, parse_document
 from gateway.tools.adhoc import adhoc_source
 from gateway.tools.explain import explain, lines_for
 from gateway.tools.hextext import HexError, read_hex

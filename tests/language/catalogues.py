@@ -23,7 +23,7 @@ AREAS = {
     "detect.po": ("gateway/tools/detection", "gateway/cli/detect.py", "gateway/cli/capture.py"),
     "console.po": ("gateway/console/", "gateway/editing/", "gateway/remote/changes.py", "gateway/cli/console.py"),
     "cli.po": ("gateway/cli/", "gateway/tools/", "gateway/remote/summary.py"),
-    "config.po": ("gateway/config/", "gateway/driver/", "gateway/util/"),
+    "config.po": ("gateway/config/", "gateway/schema/", "gateway/driver/", "gateway/util/"),
     "upgrades.po": ("gateway/ota/", "gateway/boot/"),
     "drivers.po": ("drivers/",),
     "gateway.po": ("gateway/",),

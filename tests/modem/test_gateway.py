@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 from gateway.config.settings import Modem
 from gateway.console.metrics import render_metrics
+from gateway.core.in_force import SettingsInForce
 from gateway.modem import service
 from gateway.remote.summary import status_lines
 from tests.support import wait_until
@@ -53,14 +54,14 @@ def test_it_is_silent_until_a_modem_turns_up(bus, monkeypatch, caplog):
     caplog.set_level(logging.DEBUG, "gateway")
     found = []
 
-    class Found:
-        @staticmethod
-        async def restored(core, uplinks):
-            found.append(core)
-            await asyncio.Event().wait()
+    async def read_notes(owner):
+        """It is the first thing done for a modem."""
+        found.append(owner)
+        await asyncio.Event().wait()
 
     async def scenario(manager):
-        watching = service.ModemService(SimpleNamespace(settings=SimpleNamespace(modem=Modem()), on_adopt=[]), list)
+        in_force = SettingsInForce(SimpleNamespace(modem=Modem()))
+        watching = service.ModemService(in_force, SimpleNamespace(memory=read_notes), None, None, list)
         watching.start()
         for turn_up in (manager.start, lambda: vars(manager).update(is_plugged=True)):
             await asyncio.sleep(0.05)
@@ -69,7 +70,6 @@ def test_it_is_silent_until_a_modem_turns_up(bus, monkeypatch, caplog):
         await asyncio.to_thread(wait_until, lambda: found)
         await watching.stop()
 
-    monkeypatch.setattr(service, "_load_supervisor", lambda: Found)
     manager = ModemManager(bus)
     manager.is_plugged = False
     asyncio.run(scenario(manager))

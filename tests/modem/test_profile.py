@@ -4,8 +4,8 @@ import copy
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.modem.network_manager import PROFILE_NAME
+from gateway.schema.document import ConfigError
 from tests.support.modem import CONNECTED, REGISTERED, SEARCHING
 
 LOGIN = {"apn": "fire.gd", "username": "site", "password": "密码 1"}

@@ -6,9 +6,9 @@ import struct
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.ports import PortError, Receiver, open_port
 from gateway.ports.can_port import CanPort
+from gateway.schema.document import ConfigError
 from gateway.tools.adhoc import adhoc_source
 
 

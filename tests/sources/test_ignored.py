@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.document import ConfigError
 from gateway.driver import Context
 from gateway.driver.registry import load_driver
+from gateway.schema.document import ConfigError
 from gateway.sources.ignored import Ignored, is_in_frame
 from gateway.tools.adhoc import adhoc_source
 from tests.support.frames import tanda

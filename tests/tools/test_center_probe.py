@@ -7,8 +7,8 @@ from functools import partial
 
 import pytest
 
-from gateway.config.document import ConfigError
 from gateway.core.clock import Clock
+from gateway.schema.document import ConfigError
 from gateway.tools.center_probe import probe_center, trial
 from tests.support import real_centers, wait_until
 from tests.support.center import CONTROL, SEND, at_unit, frame

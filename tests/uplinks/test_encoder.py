@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from gateway.config.document import parse_document
 from gateway.config.loader import build_settings
 from gateway.events import Event, Kind, Record
+from gateway.schema.document import parse_document
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.packer import Packer
 from tests.support.center import SEND, Received, frame

@@ -6,8 +6,8 @@ from datetime import datetime
 import pytest
 
 from gateway.config.center_profiles import shipped_profiles
-from gateway.config.document import ConfigError
 from gateway.events import Event, Kind
+from gateway.schema.document import ConfigError
 from gateway.wire.bits import Operation
 from tests.support import real_centers
 from tests.support.real_centers import PROFILES, Laravel, Production, ProductionWithTransmitters, Standard, TextReader

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from gateway.config.document import ConfigError
 from gateway.config.loader import require_password
 from gateway.config.settings import LAN, Console, Settings
 from gateway.console.access import peer
@@ -14,6 +13,7 @@ from gateway.console.served import ServedSite
 from gateway.editing.editor import Editor
 from gateway.editing.history import Change
 from gateway.net.names import is_loopback
+from gateway.schema.document import ConfigError
 from gateway.util.files import UnreadableError
 
 _RELOAD_TIMEOUT = 30

@@ -7,7 +7,6 @@ from typing import Any
 
 from bottle import HTTPError
 
-from gateway.config.document import node_of
 from gateway.config.loader import build_modem
 from gateway.console.jobs import Job
 from gateway.console.routes.common import Route, sent
@@ -15,6 +14,7 @@ from gateway.console.served import ServedSite
 from gateway.console.wording import worded, worded_modem
 from gateway.modem.set_up import try_access
 from gateway.ports.listing import serial_ports
+from gateway.schema.document import node_of
 from gateway.tools.center_probe import probe_center
 from gateway.tools.detection import SECONDS_A_RATE, Detector
 from gateway.tools.port_loan import borrowed_port

@@ -5,8 +5,8 @@ import re
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from gateway.config.document import ConfigError
 from gateway.ota.errors import UpgradeError
+from gateway.schema.document import ConfigError
 from gateway.util.text import printable, suggestion
 
 MAX_COMMAND = 1024

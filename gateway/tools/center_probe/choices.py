@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gateway.config.document import ConfigError, node_of
 from gateway.config.loader import build_settings
 from gateway.config.settings import Center, Settings
+from gateway.schema.document import ConfigError, node_of
 
 _UNUSED_SOURCE = {"driver": "transparent", "port": "/dev/null"}
 """The loader insists on one."""

@@ -4,10 +4,10 @@ import contextlib
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gateway.config.document import ConfigError
 from gateway.config.settings import Source
 from gateway.driver import Line
 from gateway.driver.registry import UnknownDriverError, driver_names, load_driver
+from gateway.schema.document import ConfigError
 from gateway.tools.adhoc import adhoc_source, default_clock
 from gateway.tools.offline import OfflineDriver
 
