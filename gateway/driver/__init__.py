@@ -1,4 +1,8 @@
-"""Everything a driver needs from the gateway besides events and wire formats. See docs/drivers.md."""
+"""Everything a driver needs from the gateway besides events and wire formats. See docs/drivers.md.
+
+The `registry` finds a driver by its entry point. It implements the `interface`: it is given bytes and the time, and
+returns `actions`. It may hand heavy `work` to another process, and may offer a `simulator` and an installer's `tool`.
+"""
 
 from gateway.driver.actions import (
     MARK,

@@ -1,4 +1,8 @@
-"""What happened: the one vocabulary of drivers, the journal and uplinks."""
+"""What happened: the one vocabulary of drivers, the journal and uplinks.
+
+A driver makes an `Event` of the `model`. The journal applies it to the `states` of the points, and makes it a `Record`,
+with an id and the status that followed. Uplinks send records.
+"""
 
 from gateway.events.model import (
     ALARM_KINDS,
