@@ -106,7 +106,7 @@ class Links:
         journal, uplinks = self._core.journal, self.uplinks
         as_of = [journal.last_id, *(sum(journal.queues.position(uplink.name)) for uplink in uplinks)]
         if as_of != self._backlog_as_of:  # a long one is slow to count
-            self._backlog = max([await journal.backlog(uplink.name) for uplink in uplinks], default=0)
+            self._backlog = max([await journal.queries.backlog(uplink.name) for uplink in uplinks], default=0)
             self._backlog_as_of = as_of
         return {
             "lines": len(self.sources),

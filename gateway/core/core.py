@@ -46,9 +46,9 @@ class Core:
     async def open(self) -> None:
         await self.journal.open(self.settings.uplink_urls)
         self.in_force.present_names = await carry_sources_over(self.journal, self.settings)
-        self.address_book.restore(await self.journal.memory(_ADDRESS_NOTES))
-        self.proven.restore(await self.journal.memory(PROVEN_NOTES))
-        memory = await self.journal.memory(GATEWAY)
+        self.address_book.restore(await self.journal.queries.memory(_ADDRESS_NOTES))
+        self.proven.restore(await self.journal.queries.memory(PROVEN_NOTES))
+        memory = await self.journal.queries.memory(GATEWAY)
         self.clock.restore(memory.get("clock"))
         self.maintenance.restore(memory.get("maintenance"))
         self.duty.restore(memory.get("duty"))
@@ -57,7 +57,7 @@ class Core:
         self.in_force.present_names = await carry_sources_over(self.journal, settings)
         self.in_force.settings = settings
         self.clock.zone = settings.device.timezone
-        self.journal.max_events = settings.journal.max_events
+        self.journal.commits.set_cap(settings.journal.max_events)
         self.journal.queues.use(settings.uplink_urls, self.journal.last_id)
         for listener in self.in_force.on_change:
             listener()

@@ -13,7 +13,7 @@ _FORMER_NAMES_KEPT = 8
 
 async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, str]:
     """Returns the present name for each former one. What stands on a source that is gone can never end, so it goes."""
-    notes = await journal.memory(_NOTES)
+    notes = await journal.queries.memory(_NOTES)
     known: dict[str, tuple[str, list[str]]] = dict.fromkeys(set(journal.states.sources()) - {GATEWAY}, ("", []))
     known |= {name: tuple(json.loads(note)[:2]) for name, note in notes.items()}
     lines = {source.name: source.line_identity for source in settings.sources}
@@ -23,7 +23,7 @@ async def carry_sources_over(journal: Journal, settings: Settings) -> dict[str, 
     ended = [name for name in known if heirs.get(name) != name]
     renamed = {name: old for name, old in heirs.items() if old != name}
 
-    memories = {name: await journal.memory(name) for name in ended}
+    memories = {name: await journal.queries.memory(name) for name in ended}
     journal.move_alarms(renamed, ended)
     for old, memory in memories.items():
         for key in memory:

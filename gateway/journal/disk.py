@@ -13,6 +13,7 @@ from gateway.journal.changes import Changes
 from gateway.journal.ids import IdMark
 from gateway.journal.reader import Reader, connect_read_only
 from gateway.journal.schema import WRECK_COUNTER, is_corruption
+from gateway.journal.space import modernise
 from gateway.journal.store import Committed, DeletedError, Store
 from gateway.util.mounts import lies_in_ram
 from gateway.util.threads import Worker, in_thread
@@ -49,6 +50,8 @@ class Disk:
     async def load(self, read: Callable[[Reader], T]) -> T | None:
         """The first read, which creates or migrates the file if the disk allows. None if there is no file."""
         await self._writer.run(self.id_mark.read)
+        with contextlib.suppress(*DISK_ERRORS):
+            await self._writer.run(modernise, self._path)
         with contextlib.suppress(*DISK_ERRORS):
             await self._write(lambda: self._open_store(False))
         return await self.query(read)

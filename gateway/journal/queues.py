@@ -1,12 +1,13 @@
 """What the journal keeps for each uplink: its position, the events set aside, and what it has been told."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 from gateway.events import Record
-from gateway.journal.changes import Changes, Position, Receipt, ToldKey
+from gateway.journal.changes import Position, Receipt, ToldKey
 from gateway.journal.reader import RECONNECTIONS, Reader
+from gateway.journal.unwritten import Unwritten
 from gateway.util.renames import predecessors
 
 _URLS = "uplinks/urls"  # the owner of these notes; no source can have this name
@@ -14,14 +15,13 @@ _RECONNECTIONS_KEPT = 200
 
 
 class Queues:
-    def __init__(self, pending: Callable[[], Changes], changed: Callable[[], None]) -> None:
+    def __init__(self, unwritten: Unwritten) -> None:
         self.names: list[str] = []
         self.saving = True
         """Off once stored events have been passed over unread, so that the next start sends them."""
         self.unrecorded: set[str] = set()
         """The uplinks taken over from a release that did not record what it told them."""
-        self._pending = pending
-        self._changed = changed
+        self._unwritten = unwritten
         self._positions: dict[str, Position] = {}
         self._urls: dict[str, str] = {}
         self._told: dict[str, dict[ToldKey, Any]] = {}
@@ -62,7 +62,7 @@ class Queues:
             elif old != name:
                 self.move(name, positions[old])
                 self._replace_told(name, {} if "mqtt" in (name, old) else told.get(old, {}))
-                self._pending().inherited.append((name, old))
+                self._unwritten.pending.inherited.append((name, old))
             self._note_url(name, url)
 
     def position(self, uplink: str) -> Position:
@@ -71,22 +71,22 @@ class Queues:
     def move(self, uplink: str, position: Position, receipt: Receipt | None = None) -> None:
         self._positions[uplink] = position
         if self.saving:
-            self._pending().positions[uplink] = position
+            self._unwritten.pending.positions[uplink] = position
         if receipt:
-            self._pending().receipts.append(receipt)
-        self._changed()
+            self._unwritten.pending.receipts.append(receipt)
+        self._unwritten.changed()
 
     def mark_set_aside(self, uplink: str, record: Record, aside: bool) -> None:
-        self._pending().set_aside[uplink, record.id] = aside
-        self._changed()
+        self._unwritten.pending.set_aside[uplink, record.id] = aside
+        self._unwritten.changed()
 
     def note_reconnection(self, uplink: str, at: datetime) -> None:
         """A link came up for which events were waiting. A report can then tell an outage from slowness."""
         self._reconnections.append(key := f"{at.isoformat(timespec='milliseconds')} {uplink}")
-        self._pending().memory[RECONNECTIONS, key] = uplink
+        self._unwritten.pending.memory[RECONNECTIONS, key] = uplink
         if len(self._reconnections) > _RECONNECTIONS_KEPT:
-            self._pending().memory[RECONNECTIONS, self._reconnections.pop(0)] = None
-        self._changed()
+            self._unwritten.pending.memory[RECONNECTIONS, self._reconnections.pop(0)] = None
+        self._unwritten.changed()
 
     def lacking(self, record: Record) -> int:
         """How many uplinks have yet to get this record."""
@@ -103,8 +103,8 @@ class Queues:
         else:
             rows[key] = value
         if self.saving:
-            self._pending().told[uplink, key] = value
-            self._changed()
+            self._unwritten.pending.told[uplink, key] = value
+            self._unwritten.changed()
 
     def _replace_told(self, uplink: str, rows: Mapping[ToldKey, Any]) -> None:
         for key, value in (dict.fromkeys(self.told(uplink)) | dict(rows)).items():
@@ -116,5 +116,5 @@ class Queues:
         self._urls.pop(uplink, None)
         self._urls |= {} if url is None else {uplink: url}
         if self.saving:
-            self._pending().memory[_URLS, uplink] = url
-            self._changed()
+            self._unwritten.pending.memory[_URLS, uplink] = url
+            self._unwritten.changed()

@@ -15,7 +15,7 @@ from typing import Any
 from gateway.events import Event, Kind, Record
 
 FILE_NAME = "journal.db"
-SIDE_FILES = ("-wal", "-shm")
+SIDE_FILES = ("-wal", "-shm", "-journal")
 WRECK_COUNTER = "wreck "
 """With a damaged file's name, the counter that holds its last id for as long as it is being salvaged."""
 

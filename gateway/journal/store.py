@@ -2,12 +2,12 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from gateway.events import Lane
-from gateway.journal import eviction
+from gateway.journal import eviction, space
 from gateway.journal.changes import Changes, Position
 from gateway.journal.reader import Reader
 from gateway.journal.schema import COLUMNS, PLACEHOLDERS, migrate, remove_database, to_json, to_row
@@ -15,6 +15,10 @@ from gateway.util.files import sync_path
 
 DROP_COUNTERS = ("dropped_fires", "dropped_events", "dropped_readings")
 """By lane."""
+_LOG_SIZE = 4 * 2**20
+"""The log is copied into the file at this size. Pages that change again and again are then copied only once."""
+_EVICTION_STEP = 2000
+"""A lowered cap is reached in steps of this many events, so that no commit waits long."""
 
 
 class Committed(NamedTuple):
@@ -22,6 +26,8 @@ class Committed(NamedTuple):
     """Undelivered events evicted, by lane."""
     has_room: bool
     """The next event will not push out an undelivered one."""
+    oversized: bool
+    """Further commits, even empty ones, will go on shrinking the journal."""
 
 
 class DeletedError(OSError):
@@ -39,13 +45,12 @@ def _identity(path: Path) -> tuple[int, int] | None:
 def connect(path: Path) -> sqlite3.Connection:
     connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
     try:
-        for pragma in (
-            "journal_mode = WAL",
-            "synchronous = FULL",
-            "cache_size = -512",
-            "journal_size_limit = 8388608",
-        ):
+        is_new = not connection.execute("PRAGMA page_count").fetchone()[0]
+        for pragma in (*space.LAYOUT * is_new, "journal_mode = WAL", "synchronous = FULL", "cache_size = -256"):
             connection.execute(f"PRAGMA {pragma}")
+        (page_size,) = connection.execute("PRAGMA page_size").fetchone()
+        connection.execute(f"PRAGMA wal_autocheckpoint = {_LOG_SIZE // page_size}")
+        connection.execute(f"PRAGMA journal_size_limit = {2 * _LOG_SIZE}")
         migrate(connection)
     except sqlite3.Error:
         connection.close()
@@ -60,6 +65,7 @@ class Store:
         self._path = path
         self._size: int | None = None
         self._sequence: int | None = None
+        self._may_have_room_to_give = True
         self.reader = Reader(self._db)
 
     def close(self) -> None:
@@ -74,13 +80,15 @@ class Store:
             if size >= max_events:
                 known = self.reader.positions()
                 positions = {name: known.get(name, Position()) for name in uplinks}
-                size, dropped = eviction.evict(self._db, size, max_events, positions)
+                cap = max(max_events, size - len(changes.records) - _EVICTION_STEP)
+                self._may_have_room_to_give |= size - len(changes.records) > max_events
+                size, dropped = eviction.evict(self._db, size, cap, positions)
                 has_room = size < max_events or eviction.any_delivered(self._db, positions)
                 self.set_counter("last_id", last_id)
             self._count(changes.dropped)
             self._count(dropped)
         self._size = size
-        return Committed(dropped, has_room)
+        return Committed(dropped, has_room, size > max_events or self._give_back_room(changes))
 
     def columns(self, table: str) -> list[str]:
         return [name for (name,) in self._db.execute("SELECT name FROM pragma_table_info(?)", (table,))]
@@ -117,6 +125,14 @@ class Store:
         remove_database(self._path)
         fresh.replace(self._path)
         sync_path(self._path.parent)
+
+    def _give_back_room(self, changes: Changes) -> bool:
+        """Whether there is more to do. No event waits for it, and its failure is not the commit's."""
+        if self._may_have_room_to_give and not changes.records:
+            self._may_have_room_to_give = False
+            with suppress(sqlite3.Error):
+                self._may_have_room_to_give = space.give_back_some(self._db)
+        return self._may_have_room_to_give
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:

@@ -70,7 +70,7 @@ class ModemService:
             if not self._in_force.settings.modem.apn and not await in_thread(_is_modem_there):
                 return
             kind, owner = await in_thread(_load_supervisor)
-            notes = await self._journal.memory(owner)
+            notes = await self._journal.queries.memory(owner)
             self._supervisor = kind(self._in_force, self._journal, self._clock, self._recorder, self._uplinks, notes)
         await self._supervisor.look()
 

@@ -133,7 +133,7 @@ class Supervisor:
         self._recorder.note(
             "modem", f"{_TITLES[step]}: no uplink for {minutes} min, and the modem's state is {modem.state}"
         )
-        await asyncio.wait([self._journal.committed()], timeout=_COMMIT_PATIENCE)
+        await asyncio.wait([self._journal.commits.committed()], timeout=_COMMIT_PATIENCE)
         try:
             if step is Step.RECONNECT:
                 await in_thread(network_manager.reconnect, modem)

@@ -41,7 +41,7 @@ async def carry_a_fire(settings: Settings) -> None:
         core = Core(replace(settings, data_dir=Path(scratch)))
         await core.open()
         record = core.recorder.record(settings.sources[0].name, Event(Kind.FIRE, "self-test", text="火警"))
-        saved = await core.journal.committed()
+        saved = await core.journal.commits.committed()
         await core.journal.close()
     if not saved:
         raise SystemExit("the journal cannot be written")

@@ -52,7 +52,7 @@ async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> 
             missing.append(f"did not reach {wanted[0].name}")
         elif trial.get("broker") and links.mqtt and links.mqtt.heard_at is None:
             missing.append(f"did not reach {links.mqtt.name}")
-        if journal.failure:
+        if journal.commits.failure:
             missing.append("could not write the journal")
         if settled and not missing:
             return handover.CONFIRMED

@@ -62,7 +62,7 @@ class Exchanges:
         self._journal.remember(GATEWAY, f"command {exchange.uplink.name}", json.dumps(note))
 
     async def _restore(self, uplink: CenterUplink) -> dict[int, Exchange]:
-        note = (await self._journal.memory(GATEWAY)).get(f"command {uplink.name}")
+        note = (await self._journal.queries.memory(GATEWAY)).get(f"command {uplink.name}")
         if not note:
             return {}
         moment, serial, unit, replies = json.loads(note)[:4]

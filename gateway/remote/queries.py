@@ -63,7 +63,7 @@ class Queries:
         if flag not in handlers:
             own = self._about_the_gateway(flag)
             return None if own is None else encode_unit(answer_flag, [own])
-        await self._journal.caught_up()
+        await self._journal.commits.caught_up()
         found = [await handlers[flag](query) for query in queries[: max_objects(flag)]]
         if all(items is None for items in found):
             return None
@@ -115,7 +115,7 @@ class Queries:
         names = list(self._links.sources)
         return [
             record
-            for record in await self._journal.records(read)
+            for record in await self._journal.queries.records(read)
             if component_address(record.event, packing) == number
             and self._encoder.addressing.host(record.source, record.event.host) == query.system_address
             and query.system_type in (_ANY_SYSTEM, record.event.system_type)
@@ -139,7 +139,9 @@ class Queries:
 
     async def _system_version(self, query: Query) -> list[Any] | None:
         names, host = list(self._links.sources), self._encoder.addressing.host
-        for record in await self._journal.records(lambda it: [each for name in names for each in it.versions(name)]):
+        for record in await self._journal.queries.records(
+            lambda it: [each for name in names for each in it.versions(name)]
+        ):
             event, address = record.event, host(record.source, record.event.host)
             numbers = _VERSION.fullmatch(event.version)
             if numbers and query.system_type in (_ANY_SYSTEM, event.system_type) and address == query.system_address:
@@ -174,7 +176,7 @@ class Queries:
         def read(reader: Reader) -> list[Record]:
             return [record for source in sources for record in reader.operations(source, since, 255)]
 
-        return sorted(await self._journal.records(read), key=lambda record: record.id)
+        return sorted(await self._journal.queries.records(read), key=lambda record: record.id)
 
     async def _system_configuration(self, query: Query) -> list[Any] | None:
         text = ", ".join(f"{s.source.name}: {s.source.driver} {s.source.line}" for s in self._sources(query))

@@ -51,7 +51,7 @@ class RemoteSettings:
     async def start(self) -> None:
         self._report_problems()
         if self.on_trial:
-            memory = await self._journal.memory(GATEWAY)
+            memory = await self._journal.queries.memory(GATEWAY)
             for center in self.on_trial:
                 self._begin_trial(center, restore_moment(memory.get(f"trial {center}")))
         await self.credentials.follow_settings()

@@ -38,7 +38,7 @@ class Gaps:
         """When the gap began, and why."""
 
     async def start(self, ports_stayed_open: bool) -> None:
-        mark = json.loads((await self._journal.memory(GATEWAY)).get(_NOTE, "{}"))
+        mark = json.loads((await self._journal.queries.memory(GATEWAY)).get(_NOTE, "{}"))
         rebooted = mark.get("boot", boot_id()) != boot_id()
         if not ports_stayed_open and (began := await self._last_sign_of_life(mark.get("at"))):
             cause = "停止运行" if mark.get("stopped") else "断电" if rebooted else "异常退出"
@@ -57,7 +57,9 @@ class Gaps:
 
     async def _last_sign_of_life(self, marked: str | None) -> datetime | None:
         earlier = Filter(before=self._journal.last_id_at_start + 1)
-        signs = [it.received for it in await self._journal.records(lambda reader: reader.page(earlier, 1, True))]
+        signs = [
+            it.received for it in await self._journal.queries.records(lambda reader: reader.page(earlier, 1, True))
+        ]
         signs += [datetime.fromisoformat(marked)] if marked else []
         with contextlib.suppress(OSError, ValueError):
             signs += [datetime.fromisoformat(self._ram_mark.read_text())] if self._ram_mark else []

@@ -39,7 +39,7 @@ class Status:
     async def report(self) -> dict[str, Any]:
         core, journal = self._core, self._core.journal
         mistake = self._settings.site.mistake
-        standing = await journal.standing()
+        standing = await journal.queries.standing()
         alarms = await in_thread(lambda: [record.to_json() for record in standing])  # milliseconds, for a full list
         return {
             "version": __version__,
@@ -56,8 +56,8 @@ class Status:
                 "state": "fault" if journal.peril else "ok",
                 "detail": journal.peril,
                 "last_id": journal.last_id,
-                "committed_id": journal.committed_id,
-                **journal.dropped,
+                "committed_id": journal.commits.committed_id,
+                **journal.commits.dropped,
             },
             "duty_checks": self._core.duty.describe(),
             "maintenance_seconds_left": round(core.maintenance.seconds_left),

@@ -44,7 +44,7 @@ class Acknowledgements:
     def send_those_due(self) -> None:
         while self._owed and self._is_safe(self._owed[0]):
             self._owed.popleft().acknowledge()
-        if self._owed and self._journal.failure:
+        if self._owed and self._journal.commits.failure:
             self._timer.by(asyncio.get_running_loop().time() + _CHECK_WITHOUT_A_DISK)
 
     def clear(self) -> None:
@@ -55,7 +55,7 @@ class Acknowledgements:
 
     def _is_safe(self, owed: _Owed) -> bool:
         journal = self._journal
-        if not journal.failure:
-            return owed.last_id <= journal.committed_id
+        if not journal.commits.failure:
+            return owed.last_id <= journal.commits.committed_id
         delivered = (journal.queues.position(uplink).fire for uplink in journal.queues.names)
-        return owed.last_fire_id <= max(journal.committed_id, *delivered)
+        return owed.last_fire_id <= max(journal.commits.committed_id, *delivered)

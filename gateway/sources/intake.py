@@ -67,7 +67,7 @@ class Intake:
                 self.memory[item.key] = item.value
             self._journal.remember(self.name, item.key, item.value)
         else:
-            self._journal.committed().add_done_callback(lambda saved: item(saved.result()))
+            self._journal.commits.committed().add_done_callback(lambda saved: item(saved.result()))
 
     @property
     def is_holding(self) -> bool:
@@ -75,7 +75,7 @@ class Intake:
 
     def count_unsettled(self) -> int:
         """How many of its events wait for a disk that is working."""
-        while self._unsettled and self._unsettled[0] <= self._journal.settled_id:
+        while self._unsettled and self._unsettled[0] <= self._journal.commits.settled_id:
             self._unsettled.popleft()
         return len(self._unsettled)
 

@@ -95,7 +95,7 @@ class SourceRunner:
 
     def start(self, handed: Handed | None = None, unread: bytes = b"") -> None:
         self._safekeeping.spool.recovered += unread
-        self._journal.on_settled.append(self._settled)
+        self._journal.commits.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 
     async def stop(self, hand_over: bool = False) -> Handed | None:
@@ -103,7 +103,7 @@ class SourceRunner:
         if self._keeper.port and self._acknowledgements:  # or the broker would send these again
             self._throttle.govern(None)
             self._keeper.port.set_reading(False)
-            await self._journal.caught_up()
+            await self._journal.commits.caught_up()
         self._host.drive(self._inflow.release)
         self._host.turns.finish()
         port, driver, handed = self._keeper.port, self._host.driver, None
@@ -122,7 +122,7 @@ class SourceRunner:
     async def remove(self) -> None:
         """From a gateway that goes on, and so still has its events."""
         await self.stop()
-        self._journal.on_settled.remove(self._settled)
+        self._journal.commits.on_settled.remove(self._settled)
         self._safekeeping.spool.close()
 
     async def adopt(self, source: Source) -> None:
@@ -168,7 +168,7 @@ class SourceRunner:
         }
 
     async def _run(self, handed: Handed | None) -> None:
-        self.intake.memory = await self._journal.memory(self.source.name)
+        self.intake.memory = await self._journal.queries.memory(self.source.name)
         await self.adopt(self.source)
         await self._keeper.run(self._serve, handed)
 
@@ -255,7 +255,7 @@ class SourceRunner:
         if self._host.driver and not self._host.turns.busy and not self.intake.is_holding:
             spool.parsed(self.intake.last_id, len(self._host.driver.pending + self._inflow.ignored.held()))
             self._acknowledgements.parsed(self.intake.last_id, self.intake.last_fire_id)
-        spool.committed(self._journal.committed_id)
+        spool.committed(self._journal.commits.committed_id)
         self._acknowledgements.send_those_due()
         if self._throttle.paused:
             self._throttle.check()

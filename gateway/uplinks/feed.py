@@ -48,7 +48,7 @@ class Feed:
 
     async def _fetch_more(self) -> None:
         self._arrivals.clear()
-        found = await self._journal.lane(self._lane, self._seen, WINDOW)
+        found = await self._journal.queries.lane(self._lane, self._seen, WINDOW)
         self.caught_up = len(found) < WINDOW and len(self._arrivals) <= WINDOW
         if self.caught_up:
             found += self._arrivals

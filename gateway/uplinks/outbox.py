@@ -192,7 +192,7 @@ class Outbox:
         failed_through, failures = self._rounds[lane]
         singly = self._lanes.position(lane) < failed_through and failures >= min(2, self.resends)
         taken = count()
-        last_id = self._journal.settled_id if self._committed_only else self._journal.last_id
+        last_id = self._journal.commits.settled_id if self._committed_only else self._journal.last_id
         records = self._lanes.take(lane, (lambda it: not next(taken) and fits(it)) if singly else fits, last_id)
         if not records:
             return None

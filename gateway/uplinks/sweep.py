@@ -70,8 +70,8 @@ class Sweep:
 
     async def _offer_all(self) -> bool:
         after = 0
-        await self._journal.committed()
-        while page := await self._journal.set_aside(self._uplink, after, _PAGE):
+        await self._journal.commits.committed()
+        while page := await self._journal.queries.set_aside(self._uplink, after, _PAGE):
             after = page[-1].id
             self._offered += page
             self._all_taken.clear()

@@ -124,13 +124,13 @@ class Uplink(ABC):
 
     async def describe(self) -> dict[str, Any]:
         journal = self.journal
-        aside = await journal.query(lambda reader: reader.count_set_aside(self.name), 0)
+        aside = await journal.queries.stored(lambda reader: reader.count_set_aside(self.name), 0)
         return {
             "name": self.name,
             "url": self.url,
             "state": self.state,
             "detail": self.detail,
-            "backlog": await journal.backlog(self.name),
+            "backlog": await journal.queries.backlog(self.name),
             "set_aside": aside,
             "delivered": self.outbox.delivered_count,
             "connections": self.connections,

@@ -1,44 +1,10 @@
-import asyncio
 import sqlite3
 from contextlib import closing
-from datetime import UTC, datetime
 
 from gateway.events import Event, Kind, Lane
-from gateway.journal import journal as journal_module
+from gateway.journal import commits
 from gateway.journal.changes import Position
-from gateway.journal.export import open_journal
-from gateway.journal.journal import Journal
-from gateway.journal.reader import Filter
-
-NOW = datetime(2026, 1, 5, 9, tzinfo=UTC)
-
-
-class Bench:
-    def __init__(self, folder, max_events=1000, uplinks=("city",)):
-        self.faults = set()
-        self.journal = Journal(
-            folder, max_events, lambda name, holds, text: (self.faults.add if holds else self.faults.discard)(name)
-        )
-        self._folder = folder
-        self._uplinks = list(uplinks)
-
-    def run(self, scenario):
-        async def whole():
-            await self.journal.open(self._uplinks)
-            try:
-                return await scenario(self)
-            finally:
-                await self.journal.close()
-
-        return asyncio.run(whole())
-
-    def add(self, *kinds, **details):
-        for kind in kinds:
-            self.journal.append("main", Event(Kind(kind), **{"point": f"p{self.journal.last_id}"} | details), NOW, NOW)
-
-    def stored(self):
-        with open_journal(self._folder) as reader:
-            return list(reader.search(Filter()))
+from tests.support.journal_bench import NOW, Bench
 
 
 def test_every_field_of_an_event_survives(tmp_path):
@@ -57,17 +23,17 @@ def test_every_field_of_an_event_survives(tmp_path):
 def test_eviction_takes_delivered_then_readings_then_others_and_fires_last(tmp_path):
     async def scenario(bench):
         bench.add("fire", "fault")
-        bench.journal.move("city", Position(2, 2, 2))
+        bench.journal.queues.move("city", Position(2, 2, 2))
         bench.add("fire", "fault", "reading", "fault", "reading", "fire", "fault", "fault")
         gone = []
         for _ in range(9):
             before = {
                 record.id
-                for record in await bench.journal.lane(Lane.ORDINARY, 0, 99)
-                + await bench.journal.lane(Lane.BULK, 0, 99)
+                for record in await bench.journal.queries.lane(Lane.ORDINARY, 0, 99)
+                + await bench.journal.queries.lane(Lane.BULK, 0, 99)
             }
             bench.add("fire")
-            await bench.journal.committed()
+            await bench.journal.commits.committed()
             gone += before - {record.id for record in bench.stored()}
         return gone
 
@@ -76,7 +42,7 @@ def test_eviction_takes_delivered_then_readings_then_others_and_fires_last(tmp_p
     assert bench.faults == {"overflow"}
 
     async def counts(bench):
-        return bench.journal.dropped
+        return bench.journal.commits.dropped
 
     assert Bench(tmp_path).run(counts) == {"dropped_fires": 1, "dropped_events": 4, "dropped_readings": 2}
 
@@ -84,10 +50,10 @@ def test_eviction_takes_delivered_then_readings_then_others_and_fires_last(tmp_p
 def test_an_event_is_delivered_only_when_every_uplink_has_it(tmp_path):
     async def scenario(bench):
         bench.add(*["fault"] * 9, "reading")
-        bench.journal.move("city", Position(10, 10, 10))
+        bench.journal.queues.move("city", Position(10, 10, 10))
         bench.add("fault")
-        await bench.journal.committed()
-        return bench.journal.dropped["dropped_readings"]
+        await bench.journal.commits.committed()
+        return bench.journal.commits.dropped["dropped_readings"]
 
     assert Bench(tmp_path, 10, ("city", "mqtt")).run(scenario) == 1
 
@@ -95,11 +61,11 @@ def test_an_event_is_delivered_only_when_every_uplink_has_it(tmp_path):
 def test_a_renamed_uplink_takes_over_the_backlog(tmp_path):
     async def first(bench):
         bench.add("fault", "fault", "fire")
-        bench.journal.move("city", Position(0, 1, 0))
+        bench.journal.queues.move("city", Position(0, 1, 0))
 
     Bench(tmp_path).run(first)
 
-    assert Bench(tmp_path, uplinks=["town"]).run(lambda bench: bench.journal.backlog("town")) == 2
+    assert Bench(tmp_path, uplinks=["town"]).run(lambda bench: bench.journal.queries.backlog("town")) == 2
 
 
 def test_what_a_later_release_adds_does_not_stop_this_one(tmp_path):
@@ -119,13 +85,17 @@ def test_what_a_later_release_adds_does_not_stop_this_one(tmp_path):
 
 
 def test_without_a_disk_memory_is_bounded_and_fires_are_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal_module, "MAX_UNWRITTEN", 100)
+    monkeypatch.setattr(commits, "MAX_UNWRITTEN", 100)
     (tmp_path / "file").touch()
 
     async def scenario(bench):
         bench.add("fire", *["fault"] * 500)
-        saved = await bench.journal.committed()
-        return saved, await bench.journal.lane(Lane.ORDINARY, 0, 1000), await bench.journal.standing(limit=1)
+        saved = await bench.journal.commits.committed()
+        return (
+            saved,
+            await bench.journal.queries.lane(Lane.ORDINARY, 0, 1000),
+            await bench.journal.queries.standing(limit=1),
+        )
 
     bench = Bench(tmp_path / "file" / "data")
     saved, waiting, standing = bench.run(scenario)
@@ -133,7 +103,7 @@ def test_without_a_disk_memory_is_bounded_and_fires_are_kept(tmp_path, monkeypat
     assert (saved, bench.faults) == (False, {"disk", "overflow"})
     assert len(waiting) <= 100
     assert waiting[0].event.kind == standing[0].event.kind == "fire"
-    assert bench.journal.dropped["dropped_events"] == 501 - len(waiting)
+    assert bench.journal.commits.dropped["dropped_events"] == 501 - len(waiting)
 
 
 def test_closing_saves_what_waited_in_memory_if_the_disk_has_just_come_back(tmp_path):
@@ -141,7 +111,7 @@ def test_closing_saves_what_waited_in_memory_if_the_disk_has_just_come_back(tmp_
 
     async def scenario(bench):
         bench.add("fire")
-        assert not await bench.journal.committed()
+        assert not await bench.journal.commits.committed()
         (tmp_path / "file").unlink()
 
     bench = Bench(tmp_path / "file" / "data")
@@ -153,7 +123,7 @@ def test_closing_saves_what_waited_in_memory_if_the_disk_has_just_come_back(tmp_
 def test_a_journal_that_is_no_database_is_set_aside(tmp_path):
     async def add_a_fire(bench):
         bench.add("fire")
-        await bench.journal.committed()
+        await bench.journal.commits.committed()
 
     Bench(tmp_path).run(add_a_fire)
     (tmp_path / "journal.db").write_bytes(b"rubbish" * 1000)

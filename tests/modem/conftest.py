@@ -39,7 +39,7 @@ class Box:
         settings = self._settings(modem)
         self.core = Core(settings, Clock(settings.device.timezone, lambda: EPOCH + self.now, lambda: self.now))
         self._runner.run(self.core.open())
-        core, notes = self.core, self._runner.run(self.core.journal.memory(NOTES))
+        core, notes = self.core, self._runner.run(self.core.journal.queries.memory(NOTES))
         self.supervisor = Supervisor(
             core.in_force, core.journal, core.clock, core.recorder, lambda: self.uplinks, notes
         )
@@ -68,8 +68,8 @@ class Box:
 
     def notes(self):
         async def read():
-            await self.core.journal.caught_up()
-            return await self.core.journal.records(lambda reader: reader.page(Filter(), 100))
+            await self.core.journal.commits.caught_up()
+            return await self.core.journal.queries.records(lambda reader: reader.page(Filter(), 100))
 
         return [record.event.text for record in self._runner.run(read())]
 

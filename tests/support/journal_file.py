@@ -8,9 +8,11 @@ def opened(gateway):
     return contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db", isolation_level=None))
 
 
-def damage(gateway, table):
+def damage(gateway, table, nth=0):
+    """Overwrite one of the table's pages."""
     with opened(gateway) as db:
-        (page,) = db.execute("SELECT min(pageno) FROM dbstat WHERE name = ? AND pagetype = 'leaf'", [table]).fetchone()
+        query = "SELECT pgoffset, pgsize FROM dbstat WHERE name = ? AND pagetype = 'leaf' LIMIT 1 OFFSET ?"
+        offset, size = db.execute(query, [table, nth]).fetchone()
     with (gateway.data_dir / "journal.db").open("r+b") as file:
-        file.seek((page - 1) * 4096)
-        file.write(b"\xa5" * 4096)
+        file.seek(offset)
+        file.write(b"\xa5" * size)

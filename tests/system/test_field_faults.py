@@ -8,7 +8,6 @@ import os
 import random
 import resource
 import socket
-import sqlite3
 import subprocess
 import threading
 import time
@@ -31,6 +30,7 @@ from tests.support.frames import (
     tanda_frame,
     tanda_object,
 )
+from tests.support.journal_file import damage, opened
 
 
 def flood(gateway, line, count, state=20):
@@ -170,14 +170,7 @@ def test_a_corrupt_journal_is_set_aside_and_salvaged(site, line, center, running
     gateway.stop()
     if running:
         gateway.start()
-    path = gateway.data_dir / "journal.db"
-    with closing_db(path) as db:
-        page = db.execute(
-            "SELECT pageno FROM dbstat WHERE name = 'events' AND pagetype = 'leaf' LIMIT 1 OFFSET 99"
-        ).fetchone()[0]
-    with path.open("r+b") as file:
-        file.seek((page - 1) * 4096)
-        file.write(b"\xa5" * 4096)
+    damage(gateway, "events", nth=99)
     if not running:
         gateway.start()
     center.start()
@@ -188,10 +181,6 @@ def test_a_corrupt_journal_is_set_aside_and_salvaged(site, line, center, running
     assert (gateway.data_dir / "journal.db.corrupt-1").exists()
     assert 5950 < center.infos().count("故障") < 6000
     assert gateway.events("--kind", "fire")[0]["id"] > 6000
-
-
-def closing_db(path):
-    return contextlib.closing(sqlite3.connect(path, isolation_level=None))
 
 
 def test_a_capped_journal_counts_what_it_drops_and_keeps_the_fires(site, line, center):
@@ -269,7 +258,7 @@ def test_a_start_on_a_full_disk_after_a_crash_does_not_send_history_again(site, 
 def test_a_stalled_commit_holds_up_neither_a_fire_nor_an_inspection(site, line, center):
     gateway = site("fuan")
     center.wait_connected()
-    with closing_db(gateway.data_dir / "journal.db") as db:
+    with opened(gateway) as db:
         db.execute("BEGIN IMMEDIATE")
         line.write(fuan(FIRE) + INSPECTION)
 

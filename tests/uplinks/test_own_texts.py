@@ -128,7 +128,7 @@ def test_a_test_event_has_a_receipt_because_the_centre_confirmed_it(world, profi
     record = world.call(lambda: world.core.recorder.note("test", "测试 (console)", test=True))
     world.wait(10)
 
-    assert world.run(world.core.journal.query(lambda reader: reader.acknowledged(record, "city"), None))
+    assert world.run(world.core.journal.queries.stored(lambda reader: reader.acknowledged(record, "city"), None))
     marks = [(upload.type, upload.alarm or upload.status) for upload in server.model.read[before:]]
     assert marks in ([(9, 8)], [(10, 8)], [(24, 0x40)], [(2, 0)])
     assert not server.model.shown

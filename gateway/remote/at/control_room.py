@@ -22,7 +22,7 @@ class ControlRoomCommands:
 
     async def _clear(self, argument: str, origin: Origin) -> Done:
         source, _, point = (part.strip() for part in argument.partition(","))
-        standing = await self._journal.standing(source, point)
+        standing = await self._journal.queries.standing(source, point)
         if not standing:
             raise CommandError(f"nothing stands there; {HELP['CLEAR']}")
         self._recorder.note("clear", f"人工清除 {source} {point} ({origin.label})")

@@ -43,14 +43,14 @@ class ReportCommands:
         return Done([modem["iccid"]])
 
     async def _alarms(self, argument: str, origin: Origin) -> Done:
-        standing = await self._journal.standing()
+        standing = await self._journal.queries.standing()
         total = sum(self._journal.states.totals[kind] for kind in ALARM_KINDS)
         return Done([f"{total} active", *(event_line(record.to_json()) for record in standing)])
 
     async def _log(self, argument: str, origin: Origin) -> Done:
         count = int(parse_number(argument or "10", 1, MAX_LOG))
-        await self._journal.caught_up()
-        latest = await self._journal.records(lambda reader: reader.page(Filter(), count, newest_first=True))
+        await self._journal.commits.caught_up()
+        latest = await self._journal.queries.records(lambda reader: reader.page(Filter(), count, newest_first=True))
         return Done(event_line(record.to_json()) for record in reversed(latest))
 
     async def _modem(self) -> dict[str, Any]:

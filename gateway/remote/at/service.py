@@ -55,8 +55,8 @@ class ServiceCommands:
             where = Filter(since=self._clock.localise(since))
         except (ValueError, OverflowError):
             raise CommandError(HELP["RESEND"]) from None
-        await self._journal.caught_up()
-        first = await self._journal.records(lambda reader: reader.page(where, 1))
+        await self._journal.commits.caught_up()
+        first = await self._journal.queries.records(lambda reader: reader.page(where, 1))
         uplinks = [uplink for uplink in self._links.uplinks if origin.uplink in (None, uplink.name)]
 
         async def resend() -> None:

@@ -80,7 +80,7 @@ class AlarmsTopic:
     async def _list(self, room: int) -> tuple[bytes, set[object]]:
         """Its payload, and the fires in it."""
         journal, room = self._journal, min(room, self._settings.alarms_max_bytes)
-        standing = await journal.standing(limit=min(MAX_LISTED_ALARMS, room // _SMALLEST_ENTRY + 1))
+        standing = await journal.queries.standing(limit=min(MAX_LISTED_ALARMS, room // _SMALLEST_ENTRY + 1))
         payload, listed = as_many_as_fit((record.to_json() for record in standing), room)
         total = sum(journal.states.totals[kind] for kind in ALARM_KINDS)
         is_cut = listed < len(standing) or listed == MAX_LISTED_ALARMS < total

@@ -89,14 +89,14 @@ class MqttUplink(Uplink):
 
     def start(self) -> None:
         super().start()
-        self.journal.on_settled.append(self.wake)
+        self.journal.commits.on_settled.append(self.wake)
         self.journal.on_append.extend((self._status.appended, self._alarms.appended))
         if self._settings.commands:
             self.tasks.start(self._obey_in_order())
 
     async def stop(self) -> None:
         await super().stop()
-        self.journal.on_settled.remove(self.wake)
+        self.journal.commits.on_settled.remove(self.wake)
         self.journal.on_append.remove(self._status.appended)
         self.journal.on_append.remove(self._alarms.appended)
 
@@ -241,7 +241,7 @@ class MqttUplink(Uplink):
 
     async def _obey_in_order(self) -> None:
         journal = self.journal
-        gate = CommandGate(await journal.memory(_MEMORY), self.clock)
+        gate = CommandGate(await journal.queries.memory(_MEMORY), self.clock)
         while True:
             message = await self._commands.get()
             try:
@@ -251,7 +251,7 @@ class MqttUplink(Uplink):
                 request, notes = gate.admit(message.payload, message.retained)
                 for note in notes:
                     journal.remember(_MEMORY, *note)
-                await journal.committed()
+                await journal.commits.committed()
                 await self._handlers.run_command(request.command, partial(self._answer, request.id))
             except RefusedError as error:
                 log.warning("mqtt: refused a command: %s", error)
