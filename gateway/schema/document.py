@@ -59,7 +59,7 @@ def read_document(path: Path) -> Node:
 
 def parse_document(text: str, file: Path | str) -> Node:
     if not text.strip("\0 \n\t"):
-        raise ConfigError("the file is empty; start from the example in the README", file, 1)
+        raise ConfigError("the file is empty; start from the example in docs/configuration.md", file, 1)
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         if match := _FULL_WIDTH_COLON.match(line):
