@@ -1,16 +1,17 @@
 # firegate's settings. Only device.address, one source and one uplink are required.
-# Commented lines show the defaults. Durations are seconds. Relative paths start at this file's folder.
+# Commented lines show the default, or an example where there is none.
+# Durations are seconds. Relative paths start at this file's folder.
 # Check it with: firegate check -c gateway.yaml          Every key: docs/configuration.md
 
 device:
   address: FF1600000001        # 12 hex digits, as on the label (设备地址)
-  # name: 阳光花园 3 号楼        # for the console and the report; none by default
-  # tags: [north]              # for choosing sites with `firegate fleet`; none by default
-  # timezone: Asia/Shanghai    # of the panels and of time tags, whatever the system's zone
+  # name: 阳光花园 3 号楼        # for the console and the report
+  # tags: [north]              # for choosing sites with `firegate fleet`
+  # timezone: Asia/Shanghai    # of the panels' clocks and of uploaded times, whatever the system's zone
 
 # data_dir: data               # the journal, remote settings and upgrades
 
-sources:                       # one for each line; `firegate detect PORT` prints this block
+sources:                       # one for each port; `firegate detect PORT` prints this block
   - name: main
     driver: fuan               # fecbus, fuan, printer, jbf293k, gst-modbus, transparent, ...: docs/panels.md
     port: /dev/ttyUSB0         # or tcp://127.0.0.1:4001, or rfc2217://..., for a serial server
@@ -26,12 +27,12 @@ sources:                       # one for each line; `firegate detect PORT` print
 centers:                       # each gets every event, independently of the others
   - name: city
     url: tcp://127.0.0.1:7000  # or udp://, tls://
-    # profile: card            # none by default; fits a centre's quirks, and `status` suggests one: docs/profiles.md
+    # profile: card            # for a centre that departs from the standard: docs/profiles.md
     # dialect: extended        # types 9 and 10, as a 解析卡; or standard, for types 1, 2 and 4
-    # heartbeat: 60
-    # heartbeat_timeout: 180
-    # ack_timeout: 5
-    # retries: 3
+    # heartbeat: 60            # idle time before a keep-alive
+    # heartbeat_timeout: 180   # reconnect when the centre has been silent this long
+    # ack_timeout: 5           # the wait for each acknowledgement
+    # retries: 3               # resends of a frame that gets none
     # control: true            # may send AT commands and upgrades; by default only the first centre may
 
 # mqtt:
@@ -45,5 +46,5 @@ centers:                       # each gets every event, independently of the oth
 #   public_keys: [ota.pub]     # with none, upgrades are refused
 
 # console:
-#   host: 127.0.0.1            # or lan, for the box's neighbours; any other address needs a password
+#   host: 127.0.0.1            # or lan, for the local Ethernet or Wi-Fi; any other address needs a password
 #   port: 8080

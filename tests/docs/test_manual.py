@@ -1,13 +1,14 @@
 """The manual against the product: its links, its examples, and that its references leave nothing out."""
 
 import re
+import shlex
 import subprocess
 from dataclasses import fields
 
 import pytest
 import yaml
 
-from gateway.cli.main import COMMANDS
+from gateway.cli.main import COMMANDS, make_parser
 from gateway.config import settings
 from gateway.config.center_profiles import shipped_profiles
 from gateway.driver.registry import driver_names, load_driver
@@ -43,6 +44,17 @@ def test_links_lead_somewhere(path):
         target = (path.parent / target).resolve() if target else path
         assert target.exists()
         assert not anchor or anchor in anchors(PAGES[target])
+
+
+def test_the_command_lines_parse():
+    script = "".join(block for text in PAGES.values() for block in blocks(text, "sh"))
+    script = re.sub(r"(?m)^fleet\(\).*\n", "", script).replace("\nfleet ", "\nfiregate fleet ").replace("{\n", "{")
+    lines = re.findall(r"(?m)(?:^| )firegate (\w.*)", script)
+    parser = make_parser(COMMANDS)
+
+    assert len(lines) > 20
+    for line in lines:
+        assert parser.parse_args(shlex.split(line.partition(" > ")[0], comments=True)).execute, line
 
 
 def settings_examples():
