@@ -29,6 +29,7 @@ Tags = frozenset[Kind | Role]
 ENDINGS: Tags = frozenset({Role.RESTORE, Role.LIFTING, Role.STOP, Role.RELEASE})
 DETECTORS: Tags = frozenset({Role.DETECTOR, Role.CALL_POINT})
 DEVICES: Tags = DETECTORS | {Role.DEVICE}
+_NAMING: Tags = DEVICES | {Role.NAME}
 CONDITIONS = {Role.MAINS: MAINS, Role.BATTERY: BATTERY, Role.BUS: BUS}
 OPERATIONS = {Role.SILENCE: Operation.SILENCE, Role.SELF_TEST: Operation.SELF_TEST, Role.CONFIRM: Operation.CONFIRM}
 
@@ -45,7 +46,7 @@ class Word(NamedTuple):
 
     @property
     def is_of_an_event(self) -> bool:
-        return bool(self.tags) and self.tags.isdisjoint(DEVICES | {Role.NAME})
+        return bool(self.tags) and self.tags.isdisjoint(_NAMING)
 
 
 class Meaning(NamedTuple):
@@ -78,28 +79,33 @@ class Vocabulary:
             key = " ".join(unicodedata.normalize("NFKC", text).translate(_ASCII_UPPER).split()).strip(":!")
             self.tags[key] = self.tags[key] | tags if key in self.tags else tags
         self._base = base
-        self._by_initial: dict[str, list[str]] = {}
-        for key in self.tags:
-            self._by_initial.setdefault(key[0], []).append(key)
+        self._by_initial: dict[str, list[tuple[str, Tags]]] = {}
+        """With the base's words of those initials, the longest first."""
+        for key, tags in self.tags.items():
+            self._by_initial.setdefault(key[0], []).append((key, tags))
+        for initial, own in self._by_initial.items():
+            own += base._entries(initial) if base else ()
+            own.sort(key=lambda entry: -len(entry[0]))
 
     def words(self, text: str) -> list[Word]:
         """Every word of the text. One that is not in the table has no tags."""
         upper, words, at = text.translate(_ASCII_UPPER), [], 0
         while atom := _ATOM.search(upper, at):
-            known = [entry for entry in self._entries(upper[atom.start()]) if _stands_at(entry[0], upper, atom.start())]
-            word, tags = max(known, key=lambda entry: len(entry[0]), default=(atom[0], frozenset()))
-            at = atom.start() + len(word)
+            start = atom.start()
+            word, tags = self._longest_at(upper, start) or (atom[0], frozenset())
+            at = start + len(word)
             if tags or word.isalnum():
-                words.append(Word(word, tags, atom.start(), at))
+                words.append(Word(word, tags, start, at))
         return words
 
-    def _entries(self, initial: str) -> list[tuple[str, Tags]]:
-        own = [(key, self.tags[key]) for key in self._by_initial.get(initial, ())]
-        return own + self._base._entries(initial) if self._base else own
+    def _longest_at(self, text: str, at: int) -> tuple[str, Tags] | None:
+        for word, tags in self._entries(text[at]):
+            if text.startswith(word, at) and not _UNBROKEN.match(text, at + len(word) - 1):
+                return word, tags
+        return None
 
-
-def _stands_at(word: str, text: str, at: int) -> bool:
-    return text.startswith(word, at) and not _UNBROKEN.match(text, at + len(word) - 1)
+    def _entries(self, initial: str) -> Sequence[tuple[str, Tags]]:
+        return self._by_initial.get(initial) or (self._base._entries(initial) if self._base else ())
 
 
 @cache

@@ -30,13 +30,12 @@ def blocks_of(slave: Slave) -> list[Block]:
 
 def _longest(points: list[Point], first: int, limit: int) -> tuple[Read, int, bool]:
     """The read that starts at this point, the first point beyond it, and whether the limit ended it."""
-    read = Read(points[first].function, points[first].register, 0)
+    function, start, size = points[first].function, points[first].register, 0
     for index in range(first, len(points)):
         point = points[index]
-        if point.function != read.function or point.register > read.start + read.size:
-            return read, index, False
-        size = max(read.size, point.register + point.width - read.start)
-        if size > limit:
-            return read, index, True
-        read = read._replace(size=size)
-    return read, len(points), False
+        if point.function != function or point.register > start + size:
+            return Read(function, start, size), index, False
+        if (wider := max(size, point.register + point.width - start)) > limit:
+            return Read(function, start, size), index, True
+        size = wider
+    return Read(function, start, size), len(points), False

@@ -11,6 +11,9 @@ from drivers.common.words import FIRE, UNKNOWN, Meaning
 from drivers.printer.fields.addresses import Address
 from drivers.printer.fields.stamps import Stamp
 
+REMEMBERED = 128
+"""The latest readings that are kept. A line is read again whenever its record is cut or previewed, and lines recur."""
+
 
 class Rank(IntEnum):
     """A place can hold any word, so the less that surrounds a word, the likelier it is the event."""

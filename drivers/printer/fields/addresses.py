@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from drivers.printer.fields.stamps import cut
+from drivers.printer.fields.stamps import cut, first_match
 
 
 def _compile(*expressions: str) -> tuple[re.Pattern[str], ...]:
@@ -91,13 +91,13 @@ def cut_address(text: str) -> tuple[dict[str, str], str]:
 
     def take(patterns: Iterable[re.Pattern[str]]) -> bool:
         nonlocal text
-        if found := next(filter(None, (pattern.search(text) for pattern in patterns)), None):
+        if found := first_match(patterns, text):
             fields.update((name, value) for name, value in found.groupdict().items() if value)
             fields["text"] = f"{fields.get('text', '')} {found[0]}".strip()
             text = cut(text, found)
         return bool(found)
 
-    if any(character.isdigit() for character in text):
+    if any(map(str.isdigit, text)):
         take(_HOSTS)
         if not take(_POINTS):
             take(_LOOPS)

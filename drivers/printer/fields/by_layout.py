@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 from drivers.common.words import UNKNOWN, Role, Tags, Vocabulary, built_in, meaning_of
-from drivers.printer.fields import Fields, Rank
+from drivers.printer.fields import REMEMBERED, Fields, Rank
 from drivers.printer.fields.addresses import Address, cut_address
 from drivers.printer.fields.pieces import device_and_place, pieces_of
 from drivers.printer.fields.stamps import cut_stamp
@@ -21,7 +21,8 @@ class Layout:
 
     def __init__(self, name: str, profile: Profile, overruled_by: Profile | None = None) -> None:
         self.name, self.profile = name, profile
-        self.signature = re.compile(profile.signature.encode() or b"(?!)", re.DOTALL)
+        self.signature = re.compile(profile.signature.encode(), re.DOTALL) if profile.signature else None
+        self.chatter = [re.compile(pattern) for pattern in profile.chatter]
         self.has_codes = name != GENERAL and bool(profile.codes or profile.glyphs or profile.reverse)
         self._patterns = [re.compile(pattern) for pattern in profile.patterns]
         self.vocabulary = _with_words_of(profile, built_in())
@@ -36,9 +37,11 @@ class Layout:
 
     def parts(self, text: str) -> dict[str, str]:
         """The text of each group of the first pattern that fits; empty if none does."""
-        found = next(filter(None, (pattern.fullmatch(text) for pattern in self._patterns)), None)
-        parts = found.groupdict("") if found else {}
-        return {name: part.strip() for name, part in parts.items() if name == "event" or part.strip()}
+        for pattern in self._patterns:
+            if found := pattern.fullmatch(text):
+                parts = found.groupdict("")
+                return {name: part.strip() for name, part in parts.items() if name == "event" or part.strip()}
+        return {}
 
     def read(self, text: str) -> Fields | None:
         if not (parts := self.parts(text)):
@@ -66,16 +69,18 @@ class Layouts:
     """The layouts that one source may be printing in: the named one first, and then those that are shipped."""
 
     def __init__(self, named: Profile | None, current: str = "") -> None:
-        named, alone = named or shipped()[GENERAL], named == shipped()[GENERAL]
-        name = next((name for name, profile in shipped().items() if profile == named), OWN)
-        alone |= name == OWN and bool(named.patterns)
-        self.default = Layout(name, named)
-        others = {} if alone else {key: profile for key, profile in shipped().items() if key not in (name, GENERAL)}
-        self._others = {key: Layout(key, profile, named if name == OWN else None) for key, profile in others.items()}
+        name = next((name for name, profile in shipped().items() if profile == named), OWN) if named else GENERAL
+        own = named if name == OWN else None
+        alone = bool(own.patterns) if own else named is not None and name == GENERAL
+        self.default = Layout(OWN, own) if own else _shipped_layout(name)
+        others = [] if alone else [key for key in shipped() if key not in (name, GENERAL)]
+        self._others = {key: Layout(key, shipped()[key], own) if own else _shipped_layout(key) for key in others}
         self.current = current
         """The layout of the latest record that had one."""
-        chatter = [pattern for layout in (self.default, *self._others.values()) for pattern in layout.profile.chatter]
-        self._chatter = [re.compile(pattern) for pattern in chatter]
+        every = (self.default, *self._others.values())
+        self._chatter = [pattern for layout in every for pattern in layout.chatter]
+        self._signed = tuple(layout for layout in every if layout.signature)
+        self._unsigned = tuple(layout for layout in self._others.values() if not layout.signature)
 
     def __getitem__(self, name: str) -> Layout:
         return self._others.get(name, self.default)
@@ -85,16 +90,31 @@ class Layouts:
 
     def recognise(self, raw: bytes) -> list[Layout]:
         """Those whose signature is in the bytes, the likeliest first."""
-        found = [layout for layout in (self.default, *self._others.values()) if layout.signature.search(raw)]
+        found = _signed_in(raw, self._signed)
         return sorted(found, key=lambda layout: (layout is not self.default, layout.name != self.current))
 
     def read(self, text: str, recognised: Sequence[Layout]) -> Fields | None:
         """A layout that there is no other reason to expect must also know the event's word."""
-        expected = dict.fromkeys((self.default, *recognised, self[self.current]))
-        guessed = (layout.read(text) for layout in self._others.values() if not layout.profile.signature)
-        return next(filter(None, (layout.read(text) for layout in expected)), None) or next(
-            (fields for fields in guessed if fields and fields.meaning != UNKNOWN), None
-        )
+        return _read(text, (self.default, *recognised, self[self.current]), self._unsigned)
+
+
+@cache
+def _shipped_layout(name: str) -> Layout:
+    return Layout(name, shipped()[name])
+
+
+@lru_cache(REMEMBERED)
+def _signed_in(raw: bytes, layouts: tuple[Layout, ...]) -> tuple[Layout, ...]:
+    return tuple(layout for layout in layouts if layout.signature and layout.signature.search(raw))
+
+
+@lru_cache(REMEMBERED)
+def _read(text: str, expected: tuple[Layout, ...], others: tuple[Layout, ...]) -> Fields | None:
+    for layout in dict.fromkeys(expected):
+        if fields := layout.read(text):
+            return fields
+    guessed = (layout.read(text) for layout in others)
+    return next((fields for fields in guessed if fields and fields.meaning != UNKNOWN), None)
 
 
 def _with_words_of(profile: Profile, base: Vocabulary) -> Vocabulary:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import dropwhile, groupby, takewhile
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from drivers.common.words import (
     meaning_of,
     tags_of,
 )
-from drivers.printer.fields import Fields, Rank
+from drivers.printer.fields import REMEMBERED, Fields, Rank
 from drivers.printer.fields.addresses import Address, cut_address
 from drivers.printer.fields.pieces import Label, Piece, device_and_place, pieces_of, without
 from drivers.printer.fields.stamps import GAP, cut_stamp
@@ -51,6 +52,7 @@ class _Phrase(NamedTuple):
     """The piece's index."""
 
 
+@lru_cache(REMEMBERED)
 def read(text: str, vocabulary: Vocabulary, guess: bool = True) -> Fields:
     """With `guess`, a record that names no event is a fire if it mentions one at all."""
     stamp, text = cut_stamp(text)

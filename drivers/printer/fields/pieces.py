@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from enum import Enum
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
 from drivers.common.words import CONDITIONS, DEVICES, Vocabulary, Word, built_in
 from drivers.dotmatrix.lines import DOUBTFUL
+from drivers.printer.fields import REMEMBERED
 from drivers.printer.fields.stamps import GAP
 
 
@@ -31,15 +33,23 @@ class Label(Enum):
     """No label, but what a panel may print about itself with any event, such as 故障:2 or 备电:正常."""
 
 
+_Labelled = tuple[str, Label | None]
+
+
 class Piece(NamedTuple):
     text: str
     label: Label | None
     line: int
 
     def words(self, vocabulary: Vocabulary) -> list[Word]:
-        """A word that names a room, as in 恢复室, plays no part."""
-        words = vocabulary.words(self.text)
-        return [word._replace(tags=frozenset()) if _ROOM.match(self.text, word.end) else word for word in words]
+        return list(_words(self.text, vocabulary))
+
+
+@lru_cache(REMEMBERED)
+def _words(text: str, vocabulary: Vocabulary) -> tuple[Word, ...]:
+    """A word that names a room, as in 恢复室, plays no part."""
+    words = vocabulary.words(text)
+    return tuple(word._replace(tags=frozenset()) if _ROOM.match(text, word.end) else word for word in words)
 
 
 _ROOM = re.compile(r"[室间房科厅馆站楼区]|中心| (?:ROOM|RM|AREA|LAB|WARD|OFFICE|DEPT)\b", re.IGNORECASE)
@@ -76,27 +86,33 @@ def pieces_of(text: str) -> Iterator[Piece]:
     """A label reaches to the next label or the end of its line."""
     text = _TAIL_FIRST.sub(r"\n\2\1", text.replace("火\n警", "火警\n"))  # narrow paper wraps anywhere
     for number, line in enumerate(text.split("\n")):
-        remarks = [word for found in _COUNTS.finditer(line) for word, count in _COUNT.findall(found[0]) if int(count)]
-        remarks += [f"{part}{' ' * part.isascii()}{state}" for part, state in _STATE.findall(line)]
-        line = _NUMBERED_PLACE.sub(r"\1", _STATE.sub(GAP, _COUNTS.sub(GAP, _HISTORICAL_ROOM.sub("历史", line))))
-        line = _BARE_LABEL.sub(r"\g<0>:", _SPACED_OUT.sub(lambda found: found[0].replace(" ", ""), line))
-        label, at = None, 0
-        for found in _LABEL.finditer(line):
-            yield from _split(line[at : found.start()], label, number)
-            label, at = Label[found.lastgroup or ""], found.end()
-        yield from _split(line[at:], label, number)
-        yield from (Piece(remark, Label.REMARK, number) for remark in remarks)
+        for part, label in _labelled_parts(line):
+            yield Piece(part, label, number)
 
 
-def _split(text: str, label: Label | None, line: int) -> Iterator[Piece]:
+@lru_cache(REMEMBERED)
+def _labelled_parts(line: str) -> tuple[_Labelled, ...]:
+    remarks = [word for found in _COUNTS.finditer(line) for word, count in _COUNT.findall(found[0]) if int(count)]
+    remarks += [f"{part}{' ' * part.isascii()}{state}" for part, state in _STATE.findall(line)]
+    line = _NUMBERED_PLACE.sub(r"\1", _STATE.sub(GAP, _COUNTS.sub(GAP, _HISTORICAL_ROOM.sub("历史", line))))
+    line = _BARE_LABEL.sub(r"\g<0>:", _SPACED_OUT.sub(lambda found: found[0].replace(" ", ""), line))
+    pieces: list[_Labelled] = []
+    label, at = None, 0
+    for found in _LABEL.finditer(line):
+        pieces += _split(line[at : found.start()], label)
+        label, at = Label[found.lastgroup or ""], found.end()
+    return *pieces, *_split(line[at:], label), *((remark, Label.REMARK) for remark in remarks)
+
+
+def _split(text: str, label: Label | None) -> Iterator[_Labelled]:
     if text.lstrip(" ").startswith(GAP):  # its value was a time or an address, and has been cut out
         label = None
     for piece in _SEPARATOR.split(text):
         piece = piece.strip(" -_~.(")
         piece = piece if "(" in piece else piece.replace(")", " ").strip()
-        if any(character.isalnum() or character == DOUBTFUL for character in piece):
+        if DOUBTFUL in piece or any(map(str.isalnum, piece)):
             if label is not Label.COUNT:
-                yield Piece(piece, label, line)
+                yield piece, label
             if label is not Label.PLACE:
                 label = None
 

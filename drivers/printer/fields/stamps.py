@@ -1,8 +1,10 @@
 """Dates and times of day, as panels spell them."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import repeat
 from typing import NamedTuple
 
 from drivers.printer.profile import DateOrder
@@ -18,6 +20,7 @@ _MONTH = rf"(?P<m>{'|'.join(_MONTHS)})(?:UARY|RUARY|CH|IL|E|Y|UST|TEMBER|OBER|EM
 _WEEKDAY = r"(?:\b(?:MON|TUE|WED|THU|FRI|SAT|SUN)\b|(?:星期|周)[一二三四五六日天])"
 _MARK = "\0"  # where the time of day stood; printed text has no NULs
 
+_DIGIT = re.compile(r"\d")
 _CLOCK = re.compile(
     r"(?P<half>[上下]午 ?)?(?:(?<![\d:])|(?<=\D:)|(?<=[-/.]\d\d))"
     r"(?P<h>\d\d?) ?(?::(?=\d\d)|时 ?(?=\d\d? ?分))(?P<m>\d\d?)"
@@ -87,6 +90,8 @@ class Stamp(NamedTuple):
 
 def cut_stamp(text: str, order: DateOrder | None = None) -> tuple[Stamp, str]:
     """The first time and date, and the text without them."""
+    if not _DIGIT.search(text):
+        return Stamp(None, {}), _WEEKDAYS.sub("", text.replace(_MARK, ""))
     if _CLOCK.search(without := PRINT_TIME.sub(GAP, text)):
         text = without
     text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
@@ -101,11 +106,15 @@ def cut_stamp(text: str, order: DateOrder | None = None) -> tuple[Stamp, str]:
         text = cut(text, found, GAP + _MARK + GAP)
         dates += (_AMERICAN_DATE,) if found["ap"] or order == "mdy" else ()
     date: dict[str, str] = {}
-    if found := next(filter(None, (pattern.search(text) for pattern in dates)), None):
+    if found := first_match(dates, text):
         date = {key: value for key, value in found.groupdict().items() if value}
         printed.insert(0, found[0].strip())
         text = cut(text, found)
     return Stamp(clock, date, " ".join(printed)), _WEEKDAYS.sub("", text.replace(_MARK, ""))
+
+
+def first_match(patterns: Iterable[re.Pattern[str]], text: str) -> re.Match[str] | None:
+    return next(filter(None, map(re.Pattern.search, patterns, repeat(text))), None)
 
 
 def cut(text: str, found: re.Match[str], filler: str = GAP) -> str:
