@@ -48,7 +48,7 @@ chaos: $(READY)
 
 fuzz: $(READY)
 	$(BIN)/pip install --quiet atheris
-	$(BIN)/python -m tests.fuzz --seconds $(SECONDS)
+	$(BIN)/python -m tests.fuzz --seconds $(SECONDS) $(if $(INPUTS),--inputs $(INPUTS)) $(ONLY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
