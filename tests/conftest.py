@@ -13,6 +13,7 @@ from tests.support.gateway import FIREGATE, Gateway
 from tests.support.installation import build_wheel, install
 from tests.support.line import Line
 from tests.support.modem import ModemManager, NetworkManager
+from tests.support.once import once
 from tests.support.real_centers import ModelServer
 from tests.support.virtual import World
 
@@ -117,13 +118,13 @@ def network(bus, modem):
 
 @pytest.fixture(scope="session")
 def wheel(tmp_path_factory):
-    return build_wheel(ROOT, tmp_path_factory.mktemp("wheel"))
+    return once(tmp_path_factory, "wheel", lambda folder: build_wheel(ROOT, folder))
 
 
 @pytest.fixture(scope="session")
 def installed(wheel, tmp_path_factory):
     """The `firegate` command of an installation outside the checkout."""
-    return install(wheel, tmp_path_factory.mktemp("installed"))
+    return once(tmp_path_factory, "installed", lambda folder: install(wheel, folder))
 
 
 @pytest.fixture

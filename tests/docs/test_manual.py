@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import subprocess
 from dataclasses import fields
 
 import pytest
@@ -16,7 +15,7 @@ from gateway.remote.at import HELP
 from gateway.wire.codes import Type
 from tests.support import ROOT
 from tests.support.gateway import firegate, json_lines
-from tests.support.installation import OFFLINE, PIP, install
+from tests.support.installation import add_package, install
 
 PAGES = {page: page.read_text(encoding="utf-8") for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])}
 LEAST = {
@@ -112,7 +111,7 @@ def test_the_example_driver_installs_and_carries_a_fire(wheel, gateway, site, li
     example = ROOT / "examples/acme"
     assert blocks(page("drivers.md"), "python") == [(example / "firegate_acme.py").read_text(encoding="utf-8")]
     gateway.command = install(wheel, tmp_path / "env")
-    subprocess.run([*PIP, "--python", tmp_path / "env/bin/python", "install", *OFFLINE, example], check=True)
+    add_package(example, tmp_path / "env")
 
     decoded = firegate("decode", "--as", "acme", "--json", stdin="7E 01 02 11 14", command=gateway.command)
     assert [(event["kind"], event["point"]) for event in json_lines(decoded)] == [("fire", "2-17")]

@@ -3,11 +3,11 @@
 import contextlib
 from functools import lru_cache
 
-from gateway.schema.document import parse_document
 from gateway.config.loader import build_settings
 from gateway.driver import Context, Send, Stimulus
 from gateway.driver.registry import driver_names, load_driver
 from gateway.events import Event, Kind, Record
+from gateway.schema.document import parse_document
 from gateway.tools.adhoc import adhoc_source
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.packer import Packer

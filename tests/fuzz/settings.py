@@ -4,7 +4,6 @@ import contextlib
 import lzma
 import shutil
 
-from gateway.schema.document import ConfigError, parse_document
 from gateway.config.loader import build_settings
 from gateway.config.yaml_text import rewrite, tree_of
 from gateway.editing.form import with_secrets
@@ -16,6 +15,7 @@ from gateway.ota.difference import difference, patched
 from gateway.ota.errors import UpgradeError
 from gateway.ota.image import Image
 from gateway.ota.stream import join_files
+from gateway.schema.document import ConfigError, parse_document
 from gateway.util.files import UnreadableError, decode_saved_text
 from tests.fuzz.common import SCRATCH, SITE
 from tests.points import workbooks

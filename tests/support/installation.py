@@ -1,10 +1,14 @@
 """firegate built as a wheel and installed outside the checkout, and bundles of altered copies. No network is used."""
 
+import os
 import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
+from importlib.metadata import distribution, distributions
+
+from packaging.requirements import Requirement
 
 from tests.support import ROOT
 from tests.support.gateway import firegate
@@ -19,12 +23,28 @@ def build_wheel(source, folder):
 
 
 def install(requirement, folder):
-    """Into a new environment that borrows only the dependencies. Returns its `firegate` command."""
+    """Into a new environment that sees only the dependencies which it declares. Returns its `firegate` command."""
     venv.create(folder, symlinks=True)
-    (next(folder.glob("lib/*/site-packages")) / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    arguments = ["--python", folder / "bin/python", "install", *OFFLINE, "--ignore-installed", requirement]
-    subprocess.run([*PIP, *arguments], check=True, capture_output=True)
+    add_package(requirement, folder)
+    packages = next(folder.glob("lib/*/site-packages"))
+    _borrow_dependencies(next(iter(distributions(name="firegate", path=[str(packages)]))), packages)
     return folder / "bin/firegate"
+
+
+def add_package(requirement, folder):
+    arguments = ["--python", folder / "bin/python", "install", *OFFLINE, "--ignore-installed", requirement]
+    with_build_tools = os.environ | {"PYTHONPATH": sysconfig.get_path("purelib")}
+    subprocess.run([*PIP, *arguments], check=True, capture_output=True, env=with_build_tools)
+
+
+def _borrow_dependencies(package, folder):
+    """From the tests' own environment, by links."""
+    for requirement in map(Requirement, package.requires or ()):
+        if requirement.marker is None or requirement.marker.evaluate({"extra": ""}):
+            dependency = distribution(requirement.name)
+            for name in {file.parts[0] for file in dependency.files} - {"..", *os.listdir(folder)}:
+                (folder / name).symlink_to(dependency.locate_file(name))
+            _borrow_dependencies(dependency, folder)
 
 
 def copy_source(folder, changes=()):

@@ -10,12 +10,16 @@ NEW_WORD = ("drivers/tanda/codes.py", '(20, 40, "故障"', '(20, 40, "新版故�
 TARGET = bytes.fromhex("83 01000000")
 
 
+def _shifted(crc):
+    for _ in range(8):
+        crc = (crc << 1 ^ 0xE5 if crc & 0x80 else crc << 1) & 0xFF
+    return crc
+
+
 def crc8(data):
-    crc = 0
+    crc, table = 0, [_shifted(byte) for byte in range(256)]
     for byte in data:
-        crc ^= byte
-        for _ in range(8):
-            crc = (crc << 1 ^ 0xE5 if crc & 0x80 else crc << 1) & 0xFF
+        crc = table[crc ^ byte]
     return crc
 
 

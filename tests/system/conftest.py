@@ -8,6 +8,7 @@ from tests.support import ROOT
 from tests.support.frames import TANDA_HEARTBEAT
 from tests.support.gateway import firegate
 from tests.support.installation import build_bundle, install
+from tests.support.once import once
 from tests.support.upgrading import NEW_WORD
 
 FIRST_RELEASE = "def5c6b"
@@ -15,25 +16,30 @@ FIRST_RELEASE = "def5c6b"
 
 @pytest.fixture(scope="session")
 def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    assert firegate("ota", "keygen", "--out", folder).returncode == 0
-    return folder
+    def generate(folder):
+        assert firegate("ota", "keygen", "--out", folder).returncode == 0
+        return folder
+
+    return once(tmp_path_factory, "keys", generate)
 
 
 @pytest.fixture(scope="session")
 def good(keys, tmp_path_factory):
-    return build_bundle(tmp_path_factory.mktemp("good"), keys / "ota.key", "2.1.0", [NEW_WORD])
+    return once(tmp_path_factory, "good", lambda folder: build_bundle(folder, keys / "ota.key", "2.1.0", [NEW_WORD]))
 
 
 @pytest.fixture(scope="session")
 def first_release(tmp_path_factory):
     """The `firegate` command of 1.0.0 as it was released."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
-    if archive.returncode:
-        pytest.skip("this checkout has no history")
-    source = tmp_path_factory.mktemp("release")
-    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
-    return install(source, tmp_path_factory.mktemp("release-env"))
+
+    def check_out_and_install(folder):
+        archive = subprocess.run(["git", "-C", ROOT, "archive", "--prefix=source/", FIRST_RELEASE], capture_output=True)
+        if archive.returncode:
+            pytest.skip("this checkout has no history")
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        return install(folder / "source", folder / "env")
+
+    return once(tmp_path_factory, "first-release", check_out_and_install)
 
 
 @pytest.fixture

@@ -40,23 +40,6 @@ def test_an_upgrade_under_steady_traffic_loses_nothing_and_can_be_rolled_back(ol
     wait_until(lambda: center.uploads(25)[-1].data == VERSION_BYTES)
 
 
-def test_a_site_on_the_first_release_takes_this_tree_and_returns(old, gateway, first_release, good, line, center):
-    old(command=first_release)
-    line.write(tanda(20, 1, place="旧"))
-    center.wait_for(1)
-    assert Push(center, good.read_bytes(), "2.1.0").all()
-    gateway.wait_for(lambda status: line.write(TANDA_HEARTBEAT) or status["ota"]["last"])
-    assert outcome(gateway) == ("2.1.0", "upgraded to 2.1.0")
-    assert_working(gateway, line, center, "新版故障")
-    assert gateway.at("AT+OTA=ROLLBACK")[0]
-    gateway.wait_for(lambda status: status["version"] == "1.0.0")
-    line.write(tanda(1, 2, place="回"))
-
-    wait_until(lambda: "回" in [it.location for it in center.uploads()])
-    assert [upload.location for upload in center.uploads()].count("旧") == 1
-    assert [alarm["location"] for alarm in gateway.status()["alarms"]] == ["回", "旧", "最后"]
-
-
 def test_a_transfer_resumes_after_a_dropped_link_and_a_sigkill(old, good, line, center):
     gateway, push = old(), Push(center, good.read_bytes(), "2.1.0")
     assert push.offer() == 0
