@@ -1,8 +1,6 @@
 """What sites hold keeps opening. The files in the folders here are frozen: a new format gets a folder of its own."""
 
-import contextlib
 import shutil
-import sqlite3
 from pathlib import Path
 
 from gateway.boot.slots import Slots, read_slots
@@ -21,6 +19,7 @@ from gateway.ota.package import read_package
 from gateway.wire.objects import Upgrade
 from tests.support.frames import FAULT, FIRE, INSPECTION, fuan
 from tests.support.gateway import firegate, json_lines
+from tests.support.journal_file import restore
 
 V1 = Path(__file__).with_name("v1")
 V2 = V1.with_name("v2")
@@ -28,14 +27,8 @@ FLEET_V1 = V1.with_name("fleet-v1")
 CONSOLE_V1 = V1.with_name("console-v1")
 
 
-def restore_journal(folder, gateway):
-    gateway.data_dir.mkdir()
-    with contextlib.closing(sqlite3.connect(gateway.data_dir / "journal.db")) as db:
-        db.executescript((folder / "journal.sql").read_text(encoding="utf-8"))
-
-
 def test_a_gateway_carries_on_from_the_journal_and_the_remote_settings(gateway, site, line, center):
-    restore_journal(V1, gateway)
+    restore(gateway, V1 / "journal.sql")
     shutil.copy(V1 / "remote-settings.json", gateway.data_dir)
     site("fuan")
     line.write(INSPECTION + fuan(FAULT, 1, place="走廊") + fuan(FIRE, 2, place="大厅") + fuan(FAULT, 3, place="新"))
@@ -46,7 +39,7 @@ def test_a_gateway_carries_on_from_the_journal_and_the_remote_settings(gateway, 
 
 
 def test_what_a_centre_was_told_under_another_host_number_is_taken_back(gateway, site, center):
-    restore_journal(V2, gateway)
+    restore(gateway, V2 / "journal.sql")
     site("fuan")
 
     assert [(upload.host, upload.info, upload.location[:2]) for upload in center.wait_for(4)] == [

@@ -4,6 +4,8 @@ import pytest
 
 from gateway.modem.recovery import Recovery
 from gateway.uplinks.center.own_texts import shorten_for_operator
+from tests.support import ROOT
+from tests.support.journal_file import restore
 from tests.support.modem import FAILED, LOCKED
 
 
@@ -128,3 +130,15 @@ def test_an_uplink_counts_as_reached_only_while_the_network_carries_it(world):
     server.unroutable = True
     world.wait(200)
     assert not uplink.was_reached(world.now - 10)
+
+
+def test_the_frozen_notes_of_bytes_and_steps(gateway, box, modem, network):
+    restore(gateway, ROOT / "tests/formats/notes-v1/modem.sql")
+    box.is_reached = False
+    usage = box.start()
+
+    assert (usage["month"], usage["received_bytes"] >= 1627) == ("2026-01", True)
+    box.look(601)
+    assert len(box.notes()) == 2
+    box.look(601)
+    assert len(box.notes()) == 3
