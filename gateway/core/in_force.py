@@ -10,5 +10,5 @@ from gateway.config.settings import Settings
 class SettingsInForce:
     settings: Settings
     present_names: dict[str, str] = field(default_factory=dict)
-    """Of the sources, by the names that they had before."""
+    """The present name of each renamed source, by its former names."""
     on_change: list[Callable[[], None]] = field(default_factory=list)

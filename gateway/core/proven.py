@@ -1,4 +1,4 @@
-"""The lines and uplinks that have worked at this site. A quiet one does not show it again after a restart."""
+"""The lines and uplinks that have worked at this site. It is stored, since after a restart a quiet one cannot tell."""
 
 from collections.abc import Callable, Iterable
 

@@ -24,24 +24,24 @@ def terms_of_trial(links: Links, timeout: float, now: float) -> dict[str, Any]:
     up = [uplink.name for uplink in links.uplinks if uplink.heard_within(RECENTLY, now)]
     controlling = [name for name in up if name in links.centers and links.centers[name].center.control]
     by_mqtt = links.mqtt is not None and links.mqtt.takes_commands and links.mqtt.name in up
-    sources = [name for name, source in links.sources.items() if source.health.is_heard and not _baffled(source)]
+    sources = [name for name, source in links.sources.items() if source.health.is_heard and not _is_unreadable(source)]
     return {"timeout": timeout, "attempts": 0, "sources": sources, "uplinks": controlling or up, "broker": by_mqtt}
 
 
 async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> str:
     """The verdict, for the guard."""
     loop = asyncio.get_running_loop()
-    began, heard, baffled_at = loop.time(), set[str](), dict[str, float]()
+    began, heard, unreadable_since = loop.time(), set[str](), dict[str, float]()
     while True:
         await asyncio.sleep(_POLL)
         elapsed = loop.time() - began
         settled = elapsed >= min(SETTLING_TIME, trial["timeout"] / 3)
         heard |= {name for name, source in links.sources.items() if source.health.is_heard}
         sources = {name: source for name, source in links.sources.items() if name in trial["sources"]}
-        unheard = {name: source for name, source in sources.items() if name not in heard or _baffled(source)}
+        unheard = {name: source for name, source in sources.items() if name not in heard or _is_unreadable(source)}
         for name, source in unheard.items():  # waiting out the timeout would lose what the panel says meanwhile
-            if _baffled(source):
-                for_long = elapsed - baffled_at.setdefault(name, elapsed) >= _LONGEST_RECORD
+            if _is_unreadable(source):
+                for_long = elapsed - unreadable_since.setdefault(name, elapsed) >= _LONGEST_RECORD
                 if for_long or len(source.traffic.unread) >= _NEARLY_FULL:
                     return f"it did not hear {name}"
             elif source.lossy and source.health.state == "fault" and elapsed >= SETTLING_TIME:
@@ -60,6 +60,6 @@ async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> 
             return f"within {trial['timeout']:g} s it {' and '.join(missing)}"
 
 
-def _baffled(source: SourceRunner) -> bool:
+def _is_unreadable(source: SourceRunner) -> bool:
     """A line with no heartbeat counts as well once it is open, so only this shows that it is not understood."""
     return source.traffic.bytes["in"] >= _A_FRAME_OR_TWO and not source.traffic.understood

@@ -23,7 +23,7 @@ class ChangeTrial:
         self._deaf, self._unreached, self._lenient, self._quiet = map(set, terms)
         self._now = now
         self._is_switching_apn = is_switching_apn
-        """Until that is over, a link proves only the old one."""
+        """While the modem switches, a link that works proves only the old APN."""
         self._deadline = now() + timeout
         self._cross_off()
 
@@ -51,12 +51,12 @@ class ChangeTrial:
         return {**missing, "seconds_left": left} if self._deaf or self._unreached else None
 
     def _troubles(self) -> Iterator[tuple[str, float]]:
-        """Who has one that ends the trial early, and after how long."""
+        """The links whose trouble ends the trial early, each with how long it may last."""
         for uplink in self._links.uplinks:
             if uplink.name in self._unreached and (uplink.outbox.fire_undelivered or self._cannot_prove(uplink.name)):
                 yield uplink.name, FIRE_PATIENCE
         for name, source in self._links.sources.items():
-            if name in self._deaf and source.is_baffled:
+            if name in self._deaf and source.is_unreadable:
                 yield name, FIRE_PATIENCE
             if name in self._deaf and source.health.state == "fault":
                 yield name, LINE_PATIENCE

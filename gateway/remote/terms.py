@@ -34,7 +34,7 @@ def terms_of(working: Terms, unproven: Terms, old: Settings, new: Settings) -> T
     lines, ways_up = (old.source_ports, new.source_ports), (old.uplink_urls, new.uplink_urls)
     sources = [*_heirs(*lines, unproven.sources), *filter(is_new_line, _heirs(*lines, working.sources))]
     uplinks = [*_heirs(*ways_up, unproven.uplinks), *filter(is_new_uplink, _heirs(*ways_up, working.uplinks))]
-    if (had := [*working.uplinks, *unproven.uplinks]) and not _heirs(*ways_up, had):  # no way up would be left
+    if (had := [*working.uplinks, *unproven.uplinks]) and not _heirs(*ways_up, had):  # no uplink would be left
         uplinks = new.uplink_names
     lenient = {*working.lenient} - {*unproven.sources, *unproven.uplinks} | {*unproven.lenient}
     return Terms(sorted({*sources}), sorted({*uplinks}), [*_heirs(*lines, lenient), *_heirs(*ways_up, lenient)])

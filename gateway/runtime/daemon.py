@@ -213,7 +213,7 @@ class Daemon:
 
     async def _lend_port(self, source: str, only_if_deaf: bool = False) -> None:
         runner = self._source(source)
-        is_deaf = runner.is_baffled and runner.health.state == "fault"
+        is_deaf = runner.is_unreadable and runner.health.state == "fault"
         if (only_if_deaf and not is_deaf) or not runner.lend_port(PORT_LOAN):
             raise ControlError("the gateway already hears a panel on this port, so there is nothing to detect")
 

@@ -5,6 +5,6 @@ the driver in its `driver_host`, in `turns` with the other lines. The driver's `
 `intake` into the journal, and replies through the `outflow` back to the port. The `throttle` stops the reading when
 either falls behind.
 
-`health` and `nonsense` decide when the line is at fault. `safekeeping` and its `spool` carry it through a crash,
+`health` and `unreadable` decide when the line is at fault. `crash_recovery` and its `spool` carry it through a crash,
 `acknowledgements` answer a broker, and `offload` does a driver's heavy work.
 """

@@ -19,10 +19,10 @@ from gateway.driver import (
 from gateway.events import Event
 from gateway.sources.health import DRIVER, LineHealth
 from gateway.sources.intake import Intake
-from gateway.sources.nonsense import Nonsense
 from gateway.sources.outflow import Outflow
 from gateway.sources.port_keeper import PortKeeper
 from gateway.sources.traffic import Traffic
+from gateway.sources.unreadable import UnreadableWatch
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ Relayed = Callable[[Verdict | Answer | Notice], None]
 class Actions:
     def __init__(
         self, intake: Intake, outflow: Outflow, keeper: PortKeeper, health: LineHealth, traffic: Traffic,
-        nonsense: Nonsense, relayed: Relayed, clock: Clock,
+        unreadable: UnreadableWatch, relayed: Relayed, clock: Clock,
     ) -> None:  # fmt: skip
         self.drift: float | None = None
         """The panel's clock less the gateway's, in seconds."""
@@ -44,13 +44,13 @@ class Actions:
         self._keeper = keeper
         self._health = health
         self._traffic = traffic
-        self._nonsense = nonsense
+        self._unreadable = unreadable
         self._relayed = relayed
         self._clock = clock
         self._now = clock.monotonic
 
     def carry_out(self, action: Action) -> None:
-        self._nonsense.observe(action)
+        self._unreadable.observe(action)
         match action:
             case Send():
                 self._outflow.send(action)

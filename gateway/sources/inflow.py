@@ -7,18 +7,20 @@ from gateway.config.settings import Source
 from gateway.driver import Action, Driver
 from gateway.events import Event
 from gateway.sources.ignored import Ignored, is_in_frame
-from gateway.sources.nonsense import Nonsense
 from gateway.sources.traffic import Traffic
 from gateway.sources.tunnel import Tunnel
+from gateway.sources.unreadable import UnreadableWatch
 
 
 class Inflow:
-    def __init__(self, source: Source, traffic: Traffic, nonsense: Nonsense, take: Callable[[Event], None]) -> None:
+    def __init__(
+        self, source: Source, traffic: Traffic, unreadable: UnreadableWatch, take: Callable[[Event], None]
+    ) -> None:
         """`take` gets the events that carry raw bytes."""
         self.source = source
         self.ignored = Ignored(source.ignored_bytes)
         self._traffic = traffic
-        self._nonsense = nonsense
+        self._unreadable = unreadable
         self._take = take
         self._tunnel = Tunnel()
 
@@ -50,5 +52,5 @@ class Inflow:
             self._tunnel.add(data, now)
         # One stranger at a listening port says nothing about the devices that are understood there.
         if not self.source.broker and not (peer and self._traffic.understood) and not self._traffic.is_echo(data):
-            self._nonsense.add(data)
+            self._unreadable.add(data)
         return driver.received_from(peer, data, now)

@@ -16,23 +16,24 @@ from gateway.net.names import AddressBook
 from gateway.ports import Receiver, open_port
 from gateway.sources.acknowledgements import Acknowledgements
 from gateway.sources.actions import Actions, Relayed
+from gateway.sources.crash_recovery import CrashRecovery, with_one_reply
 from gateway.sources.driver_host import DriverHost
 from gateway.sources.health import OUTPUT, LineHealth
 from gateway.sources.inflow import Inflow
 from gateway.sources.intake import Intake
-from gateway.sources.nonsense import Nonsense
 from gateway.sources.offload import Offload
 from gateway.sources.outflow import Outflow
 from gateway.sources.port_keeper import PortKeeper
-from gateway.sources.safekeeping import Safekeeping, with_one_reply
 from gateway.sources.throttle import Throttle
 from gateway.sources.traffic import Traffic
+from gateway.sources.unreadable import UnreadableWatch
 from gateway.util.tasks import Tasks, Timer
 
 log = logging.getLogger(__name__)
 
 _SHORTEST_FRAME = 6
 _STILL_NEWS = 15.0
+"""Bytes older than this are not passed on to another driver."""
 
 
 class SourceRunner:
@@ -46,7 +47,7 @@ class SourceRunner:
         self.intake = intake
         self.lossy = self.kind.is_lossy(source.options)
         self.health = health = LineHealth(intake.set_fault, self.lossy, source.silence_timeout)
-        self._safekeeping = Safekeeping(str(source.port), self.lossy)
+        self._recovery = CrashRecovery(str(source.port), self.lossy)
         self._acknowledgements = Acknowledgements(journal)
         self._journal = journal
         self._clock = clock
@@ -57,10 +58,12 @@ class SourceRunner:
         self._tasks = Tasks()
         self._is_proven = False
         self._keeper = keeper = PortKeeper(source, health, traffic, now)
-        self._nonsense = Nonsense(source.driver, lambda: self.source.silence_timeout, health.traffic_looks_like)
-        self._inflow = Inflow(source, traffic, self._nonsense, intake.take)
+        self._unreadable = UnreadableWatch(
+            source.driver, lambda: self.source.silence_timeout, health.traffic_looks_like
+        )
+        self._inflow = Inflow(source, traffic, self._unreadable, intake.take)
         self._outflow = Outflow(keeper.write, intake.take, self.kind.ack_wait, now)
-        self._actions = Actions(intake, self._outflow, keeper, health, traffic, self._nonsense, relayed, clock)
+        self._actions = Actions(intake, self._outflow, keeper, health, traffic, self._unreadable, relayed, clock)
         self._host = DriverHost(self._new_driver, self._actions, self._caught_up, keeper, health, intake, now)
         self._throttle = Throttle(self._host.turns, intake, traffic, self._arm)
         self._offload = Offload(source.name, lambda: self._host.drive(lambda driver, now: driver.expired(now)))
@@ -78,15 +81,16 @@ class SourceRunner:
 
     @property
     def is_understood(self) -> bool:
-        return self._nonsense.made_sense and not self.kind.tunnels
+        return self._unreadable.made_sense and not self.kind.tunnels
 
     @property
     def passes_bytes(self) -> bool:
-        return self._nonsense.made_sense and self.kind.tunnels
+        return self._unreadable.made_sense and self.kind.tunnels
 
     @property
-    def is_baffled(self) -> bool:
-        return self._nonsense.bytes_seen >= _SHORTEST_FRAME and not self.is_understood
+    def is_unreadable(self) -> bool:
+        """Enough bytes for a frame have come, and the driver has never made sense of any."""
+        return self._unreadable.bytes_seen >= _SHORTEST_FRAME and not self.is_understood
 
     def unread_for(self, successor: Source) -> bytes:
         """What has lately come and meant nothing, if another driver on the same line may do better."""
@@ -94,7 +98,7 @@ class SourceRunner:
         return self.traffic.read_since(self._now() - _STILL_NEWS) if same_line and not self.is_understood else b""
 
     def start(self, handed: Handed | None = None, unread: bytes = b"") -> None:
-        self._safekeeping.spool.recovered += unread
+        self._recovery.spool.recovered += unread
         self._journal.commits.on_settled.append(self._settled)
         self._tasks.start(self._run(handed))
 
@@ -113,9 +117,9 @@ class SourceRunner:
         await self._tasks.stop()
         await self._offload.stop(finish=handed is None)  # after the driver's flush, which may ask for more work
         self._host.turns.finish()
-        await self._nonsense.stop()
+        await self._unreadable.stop()
         await self.intake.stop()
-        self._safekeeping.spool.parsed(self.intake.last_id, held_back=0)
+        self._recovery.spool.parsed(self.intake.last_id, held_back=0)
         self._settled()
         return handed
 
@@ -123,7 +127,7 @@ class SourceRunner:
         """From a gateway that goes on, and so still has its events."""
         await self.stop()
         self._journal.commits.on_settled.remove(self._settled)
-        self._safekeeping.spool.close()
+        self._recovery.spool.close()
 
     async def adopt(self, source: Source) -> None:
         """Take new settings, and read the point table again, with the port left open."""
@@ -196,13 +200,13 @@ class SourceRunner:
             self.health.opened(self._now(), port.defect)
             port.on_defect = self.health.set_defect
             self._host.drive(lambda driver, now: driver.opened(now))
-            for data in self._safekeeping.recover(port, handed):
+            for data in self._recovery.recover(port, handed):
                 self._host.drive(partial(self._parse, "", data, self._now(), True), data)
             for peer, data in early:
                 self._received(peer, data)
-            await self._safekeeping.keep(port)
+            await self._recovery.keep(port)
             reason = await port.lost
-            self._safekeeping.release()
+            self._recovery.release()
         finally:
             self._keeper.closed()
             self._throttle.govern(None)
@@ -224,8 +228,8 @@ class SourceRunner:
         now = self._now()
         self.traffic.add("in", peer, data, now)
         if not peer:
-            self._safekeeping.spool.add(data)
-        self._host.drive(partial(self._parse, peer, data, now, self._safekeeping.read_old_bytes()), data)
+            self._recovery.spool.add(data)
+        self._host.drive(partial(self._parse, peer, data, now, self._recovery.read_old_bytes()), data)
         self._throttle.after_reading()
 
     def _parse(self, peer: str, data: bytes, arrived: float, old: bool, driver: Driver, now: float) -> Iterator[Action]:
@@ -242,8 +246,8 @@ class SourceRunner:
 
     def _caught_up(self) -> None:
         """The driver has been through everything that was read."""
-        self._nonsense.judge()
-        if self._nonsense.made_sense and not self._is_proven:
+        self._unreadable.judge()
+        if self._unreadable.made_sense and not self._is_proven:
             self._is_proven = True
             self._proven.add(self.source.line_identity)
         self._settled()
@@ -251,7 +255,7 @@ class SourceRunner:
 
     def _settled(self) -> None:
         """The journal or the driver has moved on, so whatever waited for them may be let go."""
-        spool = self._safekeeping.spool
+        spool = self._recovery.spool
         if self._host.driver and not self._host.turns.busy and not self.intake.is_holding:
             spool.parsed(self.intake.last_id, len(self._host.driver.pending + self._inflow.ignored.held()))
             self._acknowledgements.parsed(self.intake.last_id, self.intake.last_fire_id)

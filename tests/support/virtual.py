@@ -178,7 +178,7 @@ class _NoLine:
     def __init__(self, source, relayed, intake, journal, clock, address_book, proven):
         self.source = source
         self.health = SimpleNamespace(state="waiting")
-        self.is_understood, self.is_baffled, self.passes_bytes = source.baud == 9600, False, False
+        self.is_understood, self.is_unreadable, self.passes_bytes = source.baud == 9600, False, False
         proven.add(source.line_identity)
 
     def start(self, handed, unread):

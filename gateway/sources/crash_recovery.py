@@ -11,7 +11,7 @@ from gateway.ports.base import READ_SIZE
 from gateway.sources.spool import Spool
 
 
-class Safekeeping:
+class CrashRecovery:
     def __init__(self, port: str, lossy: bool) -> None:
         """Only a `lossy` panel needs the spool; the others can be asked again."""
         self._name = systemd.store_name(port)

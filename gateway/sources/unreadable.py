@@ -24,11 +24,11 @@ _DIAGNOSIS_TIMEOUT = 15.0
 _LONGEST_REST = 600.0
 
 
-class Nonsense:
+class UnreadableWatch:
     def __init__(self, driver: str, silence_timeout: Callable[[], float | None], found: Callable[[str, bool], None]):
         """`found` hears what the traffic looks like, or nothing once it is understood; and whether that is a fault."""
         self.made_sense = False
-        """Ever."""
+        """Whether the driver has ever understood a frame."""
         self.bytes_seen = 0
         self._driver = driver
         self._silence_timeout = silence_timeout
@@ -53,7 +53,10 @@ class Nonsense:
         self._alive |= isinstance(action, Alive)
 
     def judge(self) -> None:
-        """The driver has had its say. Protocols share envelopes, so a frame of unknown content proves nothing."""
+        """Call it once the driver has parsed all that was read.
+
+        Protocols share envelopes, so a frame of unknown content proves nothing.
+        """
         if self._alive and (self._known or not self._unknown):
             self._sample, self._framed, self._rest, self.made_sense = b"", False, 0.0, True
             if self._watch:
