@@ -5,8 +5,8 @@ person reads one, `translate` finds the templates that it was made from, and fil
 `po` reads the gettext catalogues, `templates` says what an entry means, and `matching` finds those that fit a text.
 """
 
+from gateway.language.contexts import MESSAGE
 from gateway.language.environment import CHINESE, ENGLISH, language_of_environment
-from gateway.language.templates import MESSAGE
 from gateway.language.translation import translate
 
 __all__ = ["CHINESE", "ENGLISH", "MESSAGE", "language_of_environment", "translate"]

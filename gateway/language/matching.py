@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from gateway.language.templates import COPIED, MESSAGE, NUMBER, Template
+from gateway.language.contexts import COPIED, MESSAGE, NUMBER
+from gateway.language.templates import Template
 
 MAX_STEPS = 20_000
 MAX_DEPTH = 40

@@ -14,9 +14,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+from gateway.language.contexts import COPIED, MESSAGE, NUMBER
 from gateway.language.po import Entry
 
-COPIED, NUMBER, MESSAGE = "", "number", "message"
 ENGLISH_FIELD = re.compile(r"\{(\d+)\}")
 TRANSLATED_FIELD = re.compile(r"\{(\d+)(?::([\w-]+))?\}")
 

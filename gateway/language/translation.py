@@ -2,11 +2,13 @@
 
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from gateway.language.contexts import MESSAGE
 from gateway.language.environment import CHINESE
-from gateway.language.matching import translate_with
-from gateway.language.po import read_entries
-from gateway.language.templates import MESSAGE, Template
+
+if TYPE_CHECKING:
+    from gateway.language.templates import Template
 
 MAX_LENGTH = 4000
 """A longer text is left in English."""
@@ -29,12 +31,17 @@ def catalogues(language: str) -> list[Path]:
 
 @lru_cache(_REMEMBERED)
 def _translate(text: str, language: str, context: str) -> str:
+    from gateway.language.matching import translate_with  # the running gateway translates nothing
+
     return translate_with(_templates(language), text, context)
 
 
 @cache
-def _templates(language: str) -> tuple[Template, ...]:
+def _templates(language: str) -> "tuple[Template, ...]":
     """A damaged catalogue costs translations, and never the message itself."""
+    from gateway.language.po import read_entries
+    from gateway.language.templates import Template
+
     templates: list[Template] = []
     for path in catalogues(language):
         try:

@@ -8,7 +8,8 @@ from collections import defaultdict
 import pytest
 
 from gateway.language import CHINESE, translate
-from gateway.language.templates import COPIED, ENGLISH_FIELD, MESSAGE, NUMBER, TRANSLATED_FIELD, Template
+from gateway.language.contexts import COPIED, MESSAGE, NUMBER
+from gateway.language.templates import ENGLISH_FIELD, TRANSLATED_FIELD, Template
 from tests.language import catalogues
 from tests.language.catalogues import AREAS, CATALOGUES, FOREIGN, entries, origins, source_strings
 from tests.language.extraction import words_of_constants
