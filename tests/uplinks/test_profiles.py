@@ -65,6 +65,15 @@ def test_a_card_names_a_point_in_every_text_but_the_reset(world):
     assert server.model.shown == {(1, 1, 1): {"fire"}, (1, 255, 265): {"fault"}}
 
 
+def test_a_card_marks_a_point_whose_code_is_no_number(world):
+    server = started(world, Production)
+    play(world, alarm("fire", 1), Event(Kind.FIRE, "M2-17-0", text="火警", loop=2, address=17, code="M2-17-0"))
+    play(world, Event(Kind.FAULT, "P33", text="故障", code="P33"))
+
+    assert server.model.fires == {(1, 1, 1), (1, 2, 17)}
+    assert [point[1] for point, kinds in server.model.shown.items() if kinds == {"fault"}] == [255]
+
+
 def test_a_cards_pre_alarm_is_no_fire(world):
     server = started(world, Production)
     play(world, Event(Kind.PREALARM, "p", text="火警预警", loop=1, address=1))

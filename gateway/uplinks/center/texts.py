@@ -127,7 +127,8 @@ class Texts:
         return _Origin(flag, addressing.channel(source), host_byte, host, self._numbers(record.event))
 
     def _numbers(self, event: Event) -> tuple[int, int] | None:
-        if event.code:
+        # A centre that needs a point in every text finds none in a code such as M2-17-0.
+        if event.code.isdecimal() or (event.code and not self._center.mark_every_point):
             return None
         if event.loop is not None and event.address is not None:
             return event.loop, event.address
