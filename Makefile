@@ -1,6 +1,6 @@
 PYTHON ?= python3
-FAULTS ?= 1000
-SEED ?= 1
+FAULTS ?= 10000
+SEED ?= 1 2 3 4 5
 SECONDS ?= 120
 ARCH ?= arm64
 CUTS ?= 20
@@ -66,7 +66,7 @@ $(IMAGES)-%.img.xz: $(shell find deploy gateway drivers -type f -not -name '*.py
 	deploy/make-image.sh dist $*
 
 test-image: $(IMAGES)-$(ARCH).img.xz $(READY)
-	$(BIN)/python -m tests.machines.image $< --cuts $(CUTS) --seed $(SEED)
+	$(BIN)/python -m tests.machines.image $< --cuts $(CUTS) --seed $(firstword $(SEED))
 
 test-pi3 test-package: test-%: $(IMAGES)-$(ARCH).img.xz $(READY)
 	$(BIN)/python -m tests.machines.$* $<

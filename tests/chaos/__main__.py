@@ -1,23 +1,42 @@
-"""`make chaos`. The seed fixes the events and the faults; how they interleave is up to the machine."""
+"""`make chaos`. A seed fixes the cast, the events and the faults; how they interleave is up to the machine."""
 
 import argparse
 import shutil
 import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from tests.chaos.campaign import SABOTAGE, run_campaign
+from tests.chaos.campaign import run_campaign
+from tests.chaos.sabotage import SABOTAGE
+from tests.chaos.summary import table
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--faults", type=int, default=1000)
-parser.add_argument("--seed", type=int, default=1)
-parser.add_argument("--sabotage", choices=SABOTAGE, help="break the gateway on purpose; the checker must notice")
-options = parser.parse_args()
+SIDE_BY_SIDE = 5
 
-folder = Path(tempfile.mkdtemp(prefix="firegate-chaos-"))
-figures, problems = run_campaign(folder, options.faults, options.seed, options.sabotage)
-for name, figure in figures.items():
-    print(f"{name}: {figure}")
-if problems:
-    raise SystemExit("\n".join([*problems, f"FAILED; the journal and the log are in {folder}"]))
-shutil.rmtree(folder)
-print("Nothing was lost, and both centres ended up right.")
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--faults", type=int, default=10_000, help="in all, shared among the seeds")
+    parser.add_argument("--seed", type=int, nargs="+", default=[1, 2, 3, 4, 5], help="a campaign for each")
+    parser.add_argument("--sabotage", choices=SABOTAGE, nargs="+", default=[], help="the checker must then fail")
+    options = parser.parse_args()
+
+    folders = {seed: Path(tempfile.mkdtemp(prefix=f"firegate-chaos-{seed}-")) for seed in options.seed}
+    share = -(-options.faults // len(folders))
+    with ProcessPoolExecutor(min(SIDE_BY_SIDE, len(folders))) as pool:
+        runs = {seed: pool.submit(run_campaign, it, share, seed, options.sabotage) for seed, it in folders.items()}
+    failures = []
+    for seed, run in runs.items():
+        if problems := [repr(run.exception())] if run.exception() else run.result().problems:
+            failures += [f"Seed {seed} FAILED; its journal, log and evidence are in {folders[seed]}", *problems]
+        else:
+            shutil.rmtree(folders[seed])
+    if outcomes := [run.result() for run in runs.values() if not run.exception()]:
+        faults = sum((outcome.faults for outcome in outcomes), Counter())
+        print(", ".join(f"{name} {count}" for name, count in faults.most_common()), table(outcomes), sep="\n\n")
+    if failures:
+        raise SystemExit("\n".join(failures))
+
+
+if __name__ == "__main__":
+    main()

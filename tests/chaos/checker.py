@@ -1,105 +1,148 @@
-"""Compares what the panels raised with what arrived. It imports nothing of the gateway's."""
+"""Compares what the panels raised with what arrived. It imports nothing of the gateway's.
 
-from collections import Counter
+An event is owed to every witness unless a fault excuses its loss, and always once the journal has it. One that is not
+owed has fallen. A centre can be reached while the gateway's process exists, the fire's line is sound, and the centre
+takes connections, reads and acknowledges. All such time counts towards a fire's limit, however it is broken up.
+"""
+
+import math
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
-FIRE_BIT, FAULT_BIT = 0x02, 0x04
-CHANNELS = ("fuan", "tanda")
-HOSTS = {11: "fuan", 12: "tanda"}
-RECOVERY = 60
-"""Seconds in which the gateway must get a fuan event that it missed."""
+from tests.chaos.evidence import GATEWAY, JOURNAL, Memory
+
+FIRE_LIMIT = 10
 
 
-class Raised(NamedTuple):
-    panel: str
-    what: str
-    """fire, fault, restore or reset."""
-    address: int
-    label: str
-    """The location text, which is unique. A reset has none."""
-    at: float
-
-
-class Evidence(NamedTuple):
-    raised: list[Raised]
-    committed: set[str]
-    centers: dict[str, list]
-    """Each centre's uploads, in order of arrival."""
-    published: list[str]
-    deaf_spells: list[list[float]]
-    """When the tanda panel could not be heard or remembered: process dead, line cut or garbled."""
-    erasures: list[float]
-    """When the fuan panel forgot its events without waiting for the gateway."""
-
-
-def label_of(upload):
-    return upload.location.partition("&&")[0]
+class Verdict(NamedTuple):
+    problems: list[str]
+    counts: Counter
+    slowest_fire: float
 
 
 def check(evidence):
-    """Returns the figures, and what is wrong."""
-    labelled = [event for event in evidence.raised if event.label]
-    erased = {e.label for e in labelled if any(0 <= at - e.at <= RECOVERY for at in evidence.erasures)}
-    owed = {event.label for event in labelled if event.panel == "fuan"} - erased | evidence.committed
-    owed &= {event.label for event in labelled}
-    fallen = [event for event in labelled if event.label not in owed and event.panel == "tanda"]
-    unexplained = [e.label for e in fallen if not any(start <= e.at <= end for start, end in evidence.deaf_spells)]
-    problems = [f"tanda events lost for no reason: {unexplained}"] if unexplained else []
-    # A standing alarm is said again from memory, so its arrival does not show that its event was stored.
-    unstored = sorted(owed - evidence.committed)
-    problems += [f"the journal never got {unstored[:10]}"] if unstored else []
-    figures = {
-        **{f"{panel} events raised": sum(event.panel == panel for event in evidence.raised) for panel in CHANNELS},
-        "tanda events that fell while the process was dead or the line cut": len(fallen) - len(unexplained),
-        "fuan events that the panel erased before it could resend them": len(labelled) - len(owed) - len(fallen),
+    found = {name: _Sightings(witness.sightings) for name, witness in evidence.witnesses.items()}
+    events = [event for event in evidence.raised if event.what != "reset"]
+    fallen = {event for event in events if not found[JOURNAL].of(event) and _is_excused(event, evidence)}
+    owed = [event for event in events if event not in fallen]
+    fires = [event for event in owed if event.what == "fire"]
+    counts = Counter(events=len(events), fallen=len(fallen), fires=len(fires))
+    problems, slowest = [], 0
+    for name, witness in evidence.witnesses.items():
+        delays = {} if name == JOURNAL else _delays(fires, found[name], name, evidence.outages)
+        truth = _known_state(evidence, fallen, witness.gets_resets)
+        findings = {
+            "lost": [event for event in owed if not found[name].of(event)],
+            "false fires": _false_fires(witness.sightings, evidence),
+            "late fires": [(round(delay, 1), fire) for fire, delay in delays.items() if delay > FIRE_LIMIT],
+            "wrong": _wrong_points(truth, witness),
+        }
+        problems += [f"{name}: {len(cases)} {kind}: {cases[:5]}" for kind, cases in findings.items() if cases]
+        counts.update({kind: len(cases) for kind, cases in findings.items()}, compared=len(truth))
+        slowest = max([slowest, *delays.values()])
+    return Verdict(problems, counts, slowest)
+
+
+class _Sightings:
+    def __init__(self, sightings):
+        self._by_point = defaultdict(list)
+        for sighting in sightings:
+            self._by_point[sighting.point].append(sighting)
+
+    def of(self, event):
+        return self._first(event, lambda it: it.label == event.label if event.label else _shows(it, event.what))
+
+    def of_fire(self, fire):
+        """Whatever the words: a fire that is sent again may bear the place of another event on its point."""
+        return self._first(fire, lambda it: _shows(it, "fire"))
+
+    def _first(self, event, fits):
+        return next((it for it in self._by_point[event.point] if it.at >= event.at and fits(it)), None)
+
+
+def _shows(sighting, what):
+    return "fault" not in sighting.shows if what == "restore" else what in sighting.shows
+
+
+def _is_excused(event, evidence):
+    habits = evidence.habits[event.panel]
+    if habits.memory is Memory.LISTS:
+        return event.what != "fire"
+    spells = {
+        Memory.RESENDS: evidence.erasures,
+        Memory.AWAITS_ACK: evidence.unstored_spells,
+        Memory.NONE: evidence.deaf_spells + evidence.unstored_spells,
+    }[habits.memory]
+    return any(
+        spell.subject in (GATEWAY, event.panel) and spell.start - habits.keeps_back <= event.at <= spell.end
+        for spell in spells
+    )
+
+
+def _false_fires(sightings, evidence):
+    """The points that showed a fire before any was raised there."""
+    fires = [event for event in evidence.raised if event.what == "fire"]
+    first_raised = {fire.point: fire.at for fire in reversed(fires)}
+    false = {
+        it.point: it
+        for it in reversed(sightings)
+        if "fire" in it.shows and it.at < first_raised.get(it.point, math.inf)
     }
-    arrivals = {name: [label_of(upload) for upload in uploads] for name, uploads in evidence.centers.items()}
-    for name, labels in (arrivals | {"mqtt": evidence.published}).items():
-        counts = Counter(label for label in labels if label in owed)
-        figures[f"lost at {name}"] = len(lost := sorted(owed - counts.keys()))
-        figures[f"duplicates at {name}"] = counts.total() - len(counts)
-        problems += [f"{name} never got {lost[:10]}"] if lost else []
-    truth, doubtful = _panel_state(evidence.raised, {event.label for event in fallen})
-    figures["points whose final state was compared"] = len(truth.keys() - doubtful)
-    for name, uploads in evidence.centers.items():
-        held = _center_state(uploads)
-        wrong = {point: (word, held.get(point, 0)) for point, word in truth.items() if word != held.get(point, 0)}
-        wrong = {point: words for point, words in wrong.items() if point not in doubtful}
-        problems += [f"{name} ends up wrong (panel's word, centre's): {wrong}"] if wrong else []
-    return figures, problems
+    false = sorted(false.values(), key=lambda it: it.at)
+    # With no checksum, a real fire whose address was garbled shows at another point of its panel.
+    for fire in fires:
+        if fire.garbled and not evidence.habits[fire.panel].has_checksum:
+            moved = [it for it in false if it.at >= fire.at and it.label == fire.label and it.point[0] == fire.point[0]]
+            false = [it for it in false if it not in moved[:1]]
+    return false
 
 
-def _after(word, what):
-    return {"fire": word | FIRE_BIT, "fault": word | FAULT_BIT, "restore": word & ~FAULT_BIT}[what]
+def _delays(fires, sightings, name, outages):
+    """For each fire, the seconds in which this centre could be reached and did not show it. A lost one is not here."""
+    delays = {}
+    for fire in filter(sightings.of, fires):
+        shown = sightings.of_fire(fire)
+        on_its_way = [spell for spell in outages if spell.subject in (GATEWAY, fire.panel, name)]
+        delays[fire] = _time_outside(on_its_way, fire.at, shown.at if shown else math.inf)
+    return delays
 
 
-def _panel_state(raised, fallen):
-    """The truth, and the points of which the gateway cannot know it, since an event of theirs fell."""
-    state, doubtful = {}, set()
-    for event in raised:
-        point = event.panel, event.address
+def _time_outside(spells, start, end):
+    total, reached = 0, start
+    for spell in sorted((it for it in spells if it.start < end and it.end > start), key=lambda it: it.start):
+        total += max(spell.start - reached, 0)
+        reached = max(reached, spell.end)
+    return total + max(end - reached, 0)
+
+
+def _known_state(evidence, fallen, gets_resets):
+    """What stands on each point, without the points of which the gateway cannot know it."""
+    states, doubtful, garbled = defaultdict(dict), defaultdict(set), set()
+    for event in evidence.raised:
+        state, habits = states[event.panel], evidence.habits[event.panel]
         if event.what == "reset":
-            state |= {each: 0 for each in state if each[0] == event.panel}
-            doubtful = {each for each in doubtful if each[0] != event.panel}
-        else:
-            state[point] = _after(state.get(point, 0), event.what)
-            doubtful |= {point} if event.label in fallen else set()
-    return state, doubtful
+            state |= {point: set() for point in state}
+            if gets_resets:
+                doubtful[event.panel].clear()
+                garbled.discard(event.panel)
+            continue
+        kinds = state.get(event.point, set())
+        state[event.point] = kinds - {"fault"} if event.what == "restore" else kinds | {event.what}
+        if event in fallen and habits.memory is not Memory.LISTS:
+            doubtful[event.panel].add(event.point)
+        if event.garbled and not habits.has_checksum:  # it may have been read as any other point's
+            garbled.add(event.panel)
+    return {
+        point: kinds
+        for panel in states.keys() - garbled
+        for point, kinds in states[panel].items()
+        if point not in doubtful[panel]
+    }
 
 
-def _center_state(uploads):
-    state = {}
-    for upload in uploads:
-        panel = HOSTS.get(upload.host)
-        is_reset = upload.status & 1 if upload.type == 4 else upload.info == "复位"
-        if is_reset:
-            state = {point: word for point, word in state.items() if point[0] != panel}
-        elif upload.type == 2 and upload.component == 42:
-            address = upload.address & 0xFFFF if panel == "fuan" else upload.address % 1000
-            state[panel, address] = upload.status & (FIRE_BIT | FAULT_BIT)
-        elif upload.type == 10 and "光电" in upload.name:
-            point = panel, int(upload.number.rpartition("-")[2][-3:])
-            word = state.get(point, 0)
-            what = {3: "fire", 5: "fault"}.get(upload.alarm, "restore")
-            state[point] = word & ~FIRE_BIT if upload.info == "报警恢复" else _after(word, what)
-    return state
+def _wrong_points(truth, witness):
+    def is_right(kinds, shown):
+        return shown == (kinds - {"fault"} if witness.shows_one_kind and "fire" in kinds else kinds)
+
+    pairs = ((point, kinds, witness.shown.get(point, set())) for point, kinds in truth.items())
+    return [f"{point} has {kinds} and shows {shown}" for point, kinds, shown in pairs if not is_right(kinds, shown)]

@@ -74,14 +74,18 @@ class Standard:
             self.apply(upload)
 
     def apply(self, upload):
-        if upload.type == 2 and upload.data[0] == 1:
-            point = (upload.host, *self.loop_and_address(upload.address))
+        if point := self.point_of(upload):
             self.points[point] = {kind for kind, bit in BITS.items() if upload.status & bit}
             self.mark_test(point, not upload.status & 1)
         elif upload.type == 1:
             self.systems[upload.data[0], upload.host] = upload.status
         elif upload.type == 4 and upload.status & 1:
             self.reset(lambda point: point[0] == upload.host)
+
+    def point_of(self, upload):
+        if upload.type == 2 and upload.data[0] == 1:
+            return upload.host, *self.loop_and_address(upload.address)
+        return None
 
     def loop_and_address(self, number):
         return divmod(number, 0x10000)
@@ -107,12 +111,19 @@ class TextReader(Standard):
         super().__init__()
         self._channels = defaultdict(lambda: defaultdict(set))
 
+    def point_of(self, upload):
+        return _point_in(upload) or upload.name.partition("_")[2] or None
+
     def apply(self, upload):
         if upload.type not in (9, 10):
             return
-        points, point = self._channels[upload.data[0]], _point_in(upload)
-        if "复位" in upload.info:
-            for each in [each for each in points if each[0] == upload.host]:
+        points, point = self._channels[upload.data[0]], self.point_of(upload)
+        changed = [point] if point else []
+        if "复位" in upload.info:  # a code names no panel, so it is the channel's
+            changed = [
+                each for each, kinds in points.items() if kinds and (type(each) is str or each[0] == upload.host)
+            ]
+            for each in changed:
                 points[each] &= {"shield"}
         elif point and upload.alarm & 0x06:
             points[point].add("fire" if upload.alarm & 2 else "fault")
@@ -122,10 +133,10 @@ class TextReader(Standard):
             points[point].add("shield")
         elif point:  # a restore that names no kind clears the whole point
             ended = {"屏蔽解除": {"shield"}, "报警恢复": {"fire"}, "故障恢复": {"fault"}, "正常": set(BITS)}
+            ended |= {words: {"fault"} for words in ("设备故障恢复", "故障排除", "恢复")}
             points[point] -= ended.get(upload.info, set())
-        self.points = defaultdict(set)
-        for point, kinds in [item for points in self._channels.values() for item in points.items()]:
-            self.points[point] |= kinds
+        for each in changed:
+            self.points[each] = set().union(*(points.get(each, ()) for points in self._channels.values()))
 
 
 class Production(Standard):
@@ -133,6 +144,9 @@ class Production(Standard):
 
     BEGINS = (("火警", "fire"), ("故障", "fault"), ("屏蔽", "shield"), ("监管", "supervisory"), ("启动", "start"),
               ("反馈", "feedback"))  # fmt: skip
+
+    def point_of(self, upload):
+        return _point_in(upload) if upload.type == 9 else None
 
     def apply_all(self, uploads):
         for upload in uploads:
