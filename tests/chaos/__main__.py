@@ -3,6 +3,7 @@
 import argparse
 import shutil
 import tempfile
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -27,7 +28,7 @@ def main():
         runs = {seed: pool.submit(run_campaign, it, share, seed, options.sabotage) for seed, it in folders.items()}
     failures = []
     for seed, run in runs.items():
-        if problems := [repr(run.exception())] if run.exception() else run.result().problems:
+        if problems := traceback.format_exception(run.exception()) if run.exception() else run.result().problems:
             failures += [f"Seed {seed} FAILED; its journal, log and evidence are in {folders[seed]}", *problems]
         else:
             shutil.rmtree(folders[seed])

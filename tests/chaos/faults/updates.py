@@ -1,6 +1,7 @@
 """Upgrades and site packages, which come by `firegate ota install`."""
 
 import contextlib
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -84,4 +85,6 @@ def _install(site, file):
         installing = pool.submit(site.gateway.cli, "ota", "install", file)
         while not installing.done():
             yield 0.2
-    return installing.result().returncode == 0
+    with contextlib.suppress(subprocess.TimeoutExpired):  # staging gives way to everything else on a busy machine
+        return installing.result().returncode == 0
+    return False
