@@ -17,12 +17,14 @@ def split_files(stream: bytes) -> Iterator[tuple[PurePosixPath, bytes]]:
     """Plain files with names that stay below their folder; the format can say nothing else."""
     try:
         at = stream.index(b"\n") + 1
-        index = json.loads(stream[:at])
-    except ValueError as error:
+        index = [(name, size) for name, size in json.loads(stream[:at])]
+    except (ValueError, TypeError, RecursionError) as error:
         raise UpgradeError(f"its contents are damaged: {error}") from None
     if len(index) > MAX_FILES:
         raise UpgradeError(f"it has more than {MAX_FILES} files")
     for name, size in index:
+        if not (isinstance(name, str) and isinstance(size, int) and 0 <= size <= len(stream) - at):
+            raise UpgradeError("its manifest is damaged")
         path = PurePosixPath(name)
         if path.is_absolute() or ".." in path.parts or not path.parts or "\0" in name:
             raise UpgradeError(f"the file name {name!r} leads out of the slot")

@@ -38,6 +38,16 @@ def test_a_signed_bundle_still_cannot_leave_its_slot(name):
         list(read_bundle(made({name: b"x"}), TRUSTED).files())
 
 
+@pytest.mark.parametrize(
+    "index",
+    [b"1", b'["a"]', b"[[1, 0]]", b'[["a", "0"]]', b'[["a", -1]]', b'[["a", 2]]', b"[" * 10_000],
+    ids=["no list", "no pair", "no name", "no size", "negative size", "cut short", "nested"],
+)
+def test_a_list_of_files_that_does_not_fit_is_damage(index):
+    with pytest.raises(UpgradeError, match="damaged"):
+        list(stream.split_files(index + b"\nx"))
+
+
 def test_unpacking_is_bounded(monkeypatch):
     opened = read_bundle(made({"a": bytes(100_000), "b": b""}), TRUSTED)
     with pytest.raises(UpgradeError, match="not the size"):
