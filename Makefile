@@ -4,6 +4,8 @@ SEED ?= 1 2 3 4 5
 SECONDS ?= 120
 ARCH ?= arm64
 CUTS ?= 20
+# More than the cores, since most tests wait on a gateway.
+WORKERS ?= 6
 BIN := .venv/bin
 RUNNABLE := .venv/.runnable
 READY := .venv/.ready
@@ -27,14 +29,14 @@ demo: $(RUNNABLE)
 
 test: $(READY)
 	$(BIN)/python -m compileall -q gateway drivers
-	$(BIN)/pytest -q -n 4 --dist worksteal
+	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal
 
 # The runtime's dependencies go in last, at the lowest versions that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/pip install --quiet --editable '.[dev]'
 	.venv-lowest/bin/pip install --quiet $$(sed -n '/^dependencies/,/^]/s/ *"\(.*\)[>=]=\([^,"]*\).*/\1==\2/p' pyproject.toml)
-	.venv-lowest/bin/pytest -q -n 4 --dist worksteal
+	.venv-lowest/bin/pytest -q -n $(WORKERS) --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

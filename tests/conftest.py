@@ -25,6 +25,26 @@ settings.load_profile("seeded")
 os.environ["LANGUAGE"] = "en"  # it outranks the developer's locale, here and in every command that a test starts
 os.environ["FIREGATE_CONFIG"] = str(ROOT / "tests/no-such-file")  # never the settings of a gateway installed here
 
+_UPGRADING = {"wheel", "first_release"}
+_IN_REAL_TIME = {"gateway", "background", "broker", "bus", "make_center", "make_line"}
+
+
+def _turn(test):
+    if _UPGRADING.intersection(test.fixturenames) or test.get_closest_marker("timeout"):
+        return 0
+    return 1 if _IN_REAL_TIME.intersection(test.fixturenames) or test.path.parent.name == "system" else 2
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Each worker starts on one run of the list, so each run gets its share of every kind, the longest first.
+
+    Tests that mostly wait then overlap, and those that only compute come last, when no timer is there to be upset.
+    """
+    if workers := getattr(config, "workerinput", {}).get("workercount"):
+        in_turn = sorted(items, key=_turn)
+        items[:] = [test for worker in range(workers) for test in in_turn[worker::workers]]
+
 
 @pytest.fixture
 def gateway(tmp_path):

@@ -19,12 +19,13 @@ tempfile.tempdir = lasting_temp_dir()
 os.environ[BUS_VARIABLE] = NO_BUS  # no gateway of a test, a campaign or a benchmark may find this machine's modem
 
 
-def wait_until(condition, timeout=20, what=""):
-    """Returns the condition's first true value."""
-    deadline = time.monotonic() + timeout
+def wait_until(condition, timeout=20, what="", longest_pause=0.02):
+    """Returns the condition's first true value. The longer it has waited, the less often it may look."""
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what or condition}"
-        time.sleep(0.02)
+        waited = time.monotonic() - began
+        assert waited < timeout, f"timed out waiting for {what or condition}"
+        time.sleep(min(0.02 + waited / 20, longest_pause))
     return value
 
 

@@ -105,7 +105,7 @@ class Gateway:
             status = self.status()
             return status if status and condition(status) else None
 
-        return wait_until(check, timeout, "the gateway's status")
+        return wait_until(check, timeout, "the gateway's status", longest_pause=0.1)
 
     def wait_committed(self, last_id):
         return self.wait_for(lambda status: status["journal"]["committed_id"] >= last_id)

@@ -15,6 +15,8 @@ from tests.support.gateway import firegate
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+SMALL = ["--from", ROOT]
+"""For a bundle to an installation of this tree. It saves compressing and sending all that has not changed."""
 
 
 def build_wheel(source, folder):

@@ -60,9 +60,9 @@ def test_an_emptied_file_brings_back_the_installed_version(upgraded, line, cente
     assert gateway.start().status()["version"] == version
 
 
-def test_the_previous_slot_takes_over_the_open_ports(upgraded, keys, line, center, tmp_path):
+def test_the_previous_slot_takes_over_the_open_ports(upgraded, good, keys, line, center, tmp_path):
     gateway, chatter = upgraded().start(), Chatter(line)
-    gateway.cli("ota", "install", build_bundle(tmp_path, keys / "ota.key", "2.2.0"))
+    gateway.cli("ota", "install", build_bundle(tmp_path, keys / "ota.key", "2.2.0", [], ["--from", good]))
     gateway.wait_for(lambda status: status["ota"]["last"] == "upgraded to 2.2.0", 60)
     file_of(gateway, "drivers/fuan/codes.py", "b").unlink()
     assert gateway.at("AT+RESTART")[0]

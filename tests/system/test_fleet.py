@@ -9,11 +9,11 @@ import pytest
 import yaml
 
 from gateway.version import __version__
-from tests.support import ROOT, wait_until
+from tests.support import wait_until
 from tests.support.fleet import address_of, manuals_acl
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
 from tests.support.gateway import FIREGATE, Gateway, firegate, json_lines
-from tests.support.installation import build_bundle
+from tests.support.installation import SMALL, build_bundle
 from tests.support.upgrading import NEW_WORD
 
 FIRST, SECOND, THIRD = map(address_of, (1, 2, 3))
@@ -258,7 +258,7 @@ def test_a_version_that_reaches_the_centre_and_not_the_broker_is_rolled_back(fle
     fleet.broker.start("max_packet_size 1500")
     fleet.add(FIRST, installed, centers=[{"url": center.url}])
     deaf = "gateway/uplinks/mqtt/uplink.py", "self.hurry = False", "await asyncio.sleep(99)"
-    bundle = build_bundle(tmp_path, keys / "ota.key", "2.1.0", [deaf], ["--from", ROOT])
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.1.0", [deaf], SMALL)
     fleet.wait_until_well()
 
     (row,) = fleet.rows("upgrade", bundle, "--all", status=1)

@@ -4,11 +4,11 @@ import pytest
 import yaml
 
 from gateway.version import __version__
-from tests.support import ROOT, free_port
+from tests.support import free_port
 from tests.support.console import Client, address_of
 from tests.support.frames import TANDA_HEARTBEAT
 from tests.support.gateway import Gateway, firegate
-from tests.support.installation import build_bundle, copy_source
+from tests.support.installation import SMALL, build_bundle, copy_source
 from tests.support.upgrading import NEW_WORD, Push, assert_working, outcome
 
 
@@ -73,7 +73,7 @@ def test_a_quiet_printer_keeps_a_new_profile_but_not_a_new_port(site, gateway, l
 
 def test_small_bundles_follow_each_other_and_another_base_is_refused_at_once(old, keys, line, center, tmp_path):
     gateway, key = old(), keys / "ota.key"
-    first = build_bundle(tmp_path, key, "2.0.1", [NEW_WORD], ["--from", ROOT])
+    first = build_bundle(tmp_path, key, "2.0.1", [NEW_WORD], SMALL)
     changed = copy_source(tmp_path / "tree", [NEW_WORD, ("gateway/version.py", __version__, "2.0.1")])
     second = build_bundle(tmp_path, key, "2.0.2", [(*NEW_WORD[:2], '(20, 40, "三版故障"')], ["--from", changed])
 

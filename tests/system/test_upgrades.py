@@ -13,7 +13,7 @@ from tests.ports.uart import hold_one_stop_bit
 from tests.support import wait_until
 from tests.support.frames import TANDA_HEARTBEAT, TANDA_RESET, tanda
 from tests.support.gateway import firegate
-from tests.support.installation import build_bundle
+from tests.support.installation import SMALL, build_bundle
 from tests.support.panels import Chatter
 from tests.support.upgrading import NEW_WORD, Push, assert_working, outcome
 
@@ -87,8 +87,8 @@ def test_a_bundle_that_is_not_ours_is_refused_despite_its_crc(old, good, line, c
     gateway, data = old(), good.read_bytes()
     if flaw == "foreign":
         firegate("ota", "keygen", "--out", tmp_path)
-        data = build_bundle(tmp_path, tmp_path / "ota.key", "2.1.0").read_bytes()
-    data = {"tampered": data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "cut": data[:-100]}.get(flaw, data)
+        data = build_bundle(tmp_path, tmp_path / "ota.key", "2.1.0", [], SMALL).read_bytes()
+    data = {"tampered": data[:-100] + bytes([data[-100] ^ 1]) + data[-99:], "cut": data[:-100]}.get(flaw, data)
 
     assert not Push(center, data, "3.0.0" if flaw == "mislabelled" else "2.1.0").all()
     assert ("offered as" if flaw == "mislabelled" else "signature") in outcome(gateway)[1]
@@ -109,7 +109,7 @@ def test_a_bundle_that_is_not_ours_is_refused_despite_its_crc(old, good, line, c
     ids=["import", "dependency", "crash", "hang", "deaf", "mute"],
 )
 def test_a_bad_build_ends_with_the_old_one_at_work(old, keys, line, center, tmp_path, change, reason):
-    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [NEW_WORD, change])
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [NEW_WORD, change], SMALL)
     gateway, chatter = old(), Chatter(line)
     assert Push(center, bundle.read_bytes(), "2.2.0").all()
 
@@ -124,7 +124,7 @@ def test_a_bad_build_ends_with_the_old_one_at_work(old, keys, line, center, tmp_
 @pytest.mark.parametrize("silence_timeout", [600, 0])
 def test_what_a_build_on_trial_could_not_read_reaches_the_old_one(old, keys, line, center, tmp_path, silence_timeout):
     blind = ("drivers/tanda/driver.py", "Scanner(envelope.START,", 'Scanner(b"!!",')
-    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [blind])
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [blind], SMALL)
     gateway, chatter = old({"silence_timeout": silence_timeout}, confirm_timeout=300), Chatter(line)
     assert gateway.cli("ota", "install", bundle).returncode == 0
 
@@ -135,7 +135,7 @@ def test_what_a_build_on_trial_could_not_read_reaches_the_old_one(old, keys, lin
 
 def test_settings_that_only_the_new_version_knows_are_never_left_to_the_old_one(old, keys, line, tmp_path):
     new_key = ("gateway/config/settings.py", "    allow_downgrade:", "    novel: int = 0\n    allow_downgrade:")
-    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [new_key])
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [new_key], SMALL)
     gateway, chatter = old(), Chatter(line)
     gateway.cli("ota", "install", bundle)
     assert outcome(gateway)[0] == "2.2.0"
@@ -170,7 +170,7 @@ def test_a_broken_file_stops_neither_an_upgrade_nor_a_restart_nor_a_rollback(
     status = restart(gateway, center)
     assert (status["version"], status["config"]["state"]) == ("2.1.0", "fallback")
 
-    second = build_bundle(tmp_path, keys / "ota.key", "2.2.0")
+    second = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [], ["--from", good])
     config = gateway.config if launcher == "installed" else gateway.data_dir / "signpost.yaml"
     assert firegate("ota", "install", second, "-c", config, command=gateway.command).returncode == 0
     gateway.wait_for(lambda status: status["ota"]["last"] == "upgraded to 2.2.0", 60)
@@ -250,7 +250,7 @@ def test_a_second_upgrade_carries_a_dependency_and_a_ruined_slot_gives_way(old, 
 def test_an_install_on_a_stopped_gateway_leaves_it_free_to_start_and_waits_for_it(old, good, keys, tmp_path):
     gateway = old()
     gateway.stop()
-    broken = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [(DAEMON, "import gc", "import absent")])
+    broken = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [(DAEMON, "import gc", "import absent")], SMALL)
     refused = gateway.cli("ota", "install", broken)
     assert (refused.returncode, "self-test failed" in refused.stderr) == (1, True)
 
