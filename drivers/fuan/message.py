@@ -37,6 +37,8 @@ class Message(NamedTuple):
     def ends_on_its_panel(self) -> frozenset[Kind]:
         if self.event.kind is Kind.RESET:
             return ENDED_BY_A_RESET
+        if self.event.kind is not Kind.OPERATION:
+            return frozenset()
         if self._is_operation(codes.POWER_ON):
             return ALARM_KINDS
         if self._is_operation(codes.PREALARM_RESET) and self.report.part == codes.CONTROLLER:

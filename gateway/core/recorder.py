@@ -44,7 +44,8 @@ class Recorder:
 
     def set_fault(self, source: str, fault: Event, again: bool = False) -> None:
         """Record one of the gateway's own faults or its restore, unless that is how it stands already."""
-        if again or fault.active != (Slot.of(fault) in self._journal.states.slots(source, fault.point)):
+        slots = self._journal.states.slots(source, fault.point)
+        if again or fault.active != (bool(slots) and Slot.of(fault) in slots):
             log.log(logging.ERROR if fault.active else logging.INFO, "%s: %s: %s", source, fault.point, fault.text)
             self.record(source, fault)
 

@@ -63,7 +63,8 @@ class Lane(IntEnum):
 
     def carries(self, event: "Event") -> bool:
         """The ordinary lane also carries the fires, in their proper place."""
-        return event.lane is self or (self is Lane.ORDINARY and event.lane is Lane.FIRE)
+        lane = event.lane
+        return lane is self or (self is Lane.ORDINARY and lane is Lane.FIRE)
 
 
 @dataclass(frozen=True, slots=True)

@@ -128,7 +128,7 @@ def _countdowns_to(start: Event) -> set[Slot]:
 class PointStates:
     def __init__(self) -> None:
         self._points: dict[str, dict[str, _Standing]] = {}
-        self._systems: dict[System, Counter[int]] = {}
+        self._systems: dict[System, dict[int, int]] = {}
         """For each panel, how many of the things that stand ask for these status bits."""
         self.totals: Counter[Kind] = Counter()
 
@@ -214,4 +214,5 @@ class PointStates:
     def _count(self, standing: _Standing, slot: Slot, change: int) -> None:
         self.totals[slot.kind] += change
         if standing.panel != GATEWAY:
-            self._systems.setdefault(standing.system, Counter())[_system_bits(slot, standing.controller)] += change
+            counts, bits = self._systems.setdefault(standing.system, {}), _system_bits(slot, standing.controller)
+            counts[bits] = counts.get(bits, 0) + change

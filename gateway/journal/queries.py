@@ -52,7 +52,8 @@ class Queries:
         unwritten, last_id = self._unwritten, self._unwritten.last_id
         in_memory = [record for record in unwritten.records() if record.id > after and lane.carries(record.event)]
         stored = await self._stored_lane(lane, after, limit) if after < unwritten.committed_id else []
-        return [record for record in _in_order(in_memory + stored)[:limit] if record.id <= last_id]
+        found = _in_order(in_memory + stored)[:limit] if in_memory else stored
+        return [record for record in found if record.id <= last_id]
 
     async def set_aside(self, uplink: str, after: int, limit: int) -> list[Record]:
         marks = self._unwritten.writing.set_aside | self._unwritten.pending.set_aside

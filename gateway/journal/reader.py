@@ -16,6 +16,7 @@ from gateway.journal.schema import COLUMNS, from_row
 RECONNECTIONS = "uplinks/reconnections"
 """The owner of these notes; no source can have this name."""
 _PAGE = 500
+_RAW = COLUMNS.split(", ").index("raw")
 _TEXTS = "point || ' ' || device || ' ' || location || ' ' || text"
 _BY_URGENCY = "kind != 'fire', kind != 'prealarm', kind != 'fault', id"
 _LOOP_AND_ADDRESS = re.compile(r"\[?(\d{1,6})\s*(?:-|—|回路)\s*(\d{1,6})号?\]?")
@@ -69,7 +70,7 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
         connection = sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, check_same_thread=False)
         try:
             connection.execute(f"PRAGMA locking_mode = {locking}")
-            connection.execute("PRAGMA cache_size = -256")
+            connection.execute("PRAGMA cache_size = -128")
             connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
         except sqlite3.Error:
             connection.close()
@@ -120,7 +121,10 @@ class Reader:
                 FROM (SELECT * FROM events WHERE {lane_test(lane)} AND id > ? ORDER BY id LIMIT ?)""",
             (after, limit),
         ).fetchone()
-        return [from_row((*row, bytes.fromhex(raw), extra)) for *row, raw, extra in sorted(json.loads(page))]
+        rows = sorted(json.loads(page))
+        for row in rows:
+            row[_RAW] = bytes.fromhex(row[_RAW])
+        return list(map(from_row, rows))
 
     def backlog(self, position: Position, up_to: int) -> int:
         query = "SELECT count(*) FROM events WHERE lane = ? AND id > ? AND id <= ?"

@@ -6,9 +6,10 @@ tables, or columns with defaults; statements name their columns; and unknown key
 
 import json
 import sqlite3
+from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
-from operator import attrgetter
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,6 @@ COLUMNS = "id, source, kind, active, point, loop, address, device, location, tex
 PLACEHOLDERS = ", ".join("?" * len(COLUMNS.split(",")))
 
 _EXTRA_DEFAULTS = {field.name: field.default for field in fields(Event) if field.name not in COLUMNS.split(", ")}
-_extra_values = attrgetter(*_EXTRA_DEFAULTS)
 to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _KINDS = {kind.value: kind for kind in Kind}
 
@@ -67,8 +67,7 @@ def remove_database(path: Path) -> None:
 
 def to_row(record: Record) -> tuple[Any, ...]:
     event = record.event
-    values = zip(_EXTRA_DEFAULTS.items(), _extra_values(event), strict=True)
-    extra = {name: value for (name, default), value in values if value != default}
+    extra = {name: value for name, default in _EXTRA_DEFAULTS.items() if (value := getattr(event, name)) != default}
     if record.status or record.system_status or record.cleared_hosts:
         extra["state"] = (record.status, record.system_status, *record.cleared_hosts)
     return (
@@ -78,24 +77,25 @@ def to_row(record: Record) -> tuple[Any, ...]:
     )  # fmt: skip
 
 
-def from_row(row: tuple[Any, ...]) -> Record:
+def from_row(row: Sequence[Any]) -> Record:
     """Raises sqlite3.DatabaseError for a row that SQLite can read and that holds nonsense."""
     number, source, kind, active, point, loop, address, device, location, text, time, received, raw, extra = row
     try:
-        more = json.loads(extra)
-        status, system_status, *hosts = more.pop("state", (0, 0))
-        if not more.keys() <= _EXTRA_DEFAULTS.keys():
-            more = {name: more[name] for name in more.keys() & _EXTRA_DEFAULTS.keys()}
-        when = datetime.fromisoformat(time)
-        event = Event(
-            _KINDS.get(kind, Kind.UNKNOWN), point, bool(active), text, device, location, loop, address,
-            time=when, raw=raw, **more,
-        )  # fmt: skip
-        return Record(
-            number, source, event, when, datetime.fromisoformat(received), status, system_status, tuple(hosts)
-        )
+        code, later_fields, state = _read_extra(extra)
+        when, kind = datetime.fromisoformat(time), _KINDS.get(kind) or Kind.UNKNOWN
+        event = Event(kind, point, bool(active), text, device, location, loop, address, code, when, raw, *later_fields)
+        return Record(number, source, event, when, datetime.fromisoformat(received), *state)
     except (ValueError, TypeError, AttributeError) as error:
         raise sqlite3.DatabaseError(f"event {number} is damaged") from error
+
+
+@lru_cache(maxsize=256)
+def _read_extra(extra: str) -> tuple[str, tuple[Any, ...], tuple[int, int, tuple[int, ...]]]:
+    """The event's code, its fields after `raw`, and the record's after `received`. Many rows have the same."""
+    more = json.loads(extra)
+    status, system_status, *hosts = more.get("state", (0, 0))
+    code, *later_fields = map(more.get, _EXTRA_DEFAULTS, _EXTRA_DEFAULTS.values())
+    return code, tuple(later_fields), (status, system_status, tuple(hosts))
 
 
 def is_corruption(error: BaseException) -> bool:

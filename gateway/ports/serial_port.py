@@ -33,6 +33,14 @@ class _Device(serial.Serial):
     keep_waiting_bytes = False
     _configured = False
 
+    def read(self, size: int = 1) -> bytes:
+        """The original first asks whether bytes wait, which the event loop has just done. It judges any failure."""
+        try:
+            data = os.read(self.fd, size)
+        except (OSError, TypeError):
+            data = b""
+        return data or super().read(size)
+
     def write(self, data: bytes) -> int:  # type: ignore[override]
         """The original tries again, without end, for as long as the transmit buffer is full."""
         try:

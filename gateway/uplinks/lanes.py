@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from gateway.events import Lane, Record
-from gateway.journal.changes import Receipt
+from gateway.journal.changes import Position, Receipt
 from gateway.journal.journal import Journal
 from gateway.uplinks.batch import Fits
 from gateway.uplinks.feed import Feed
@@ -49,7 +49,13 @@ class Lanes:
         return (it for it in self._feeds[lane].records if not self._is_taken(it) and not self._went_ahead(it, lane))
 
     def has_waiting(self, lane: Lane) -> bool:
-        return not self._feeds[lane].caught_up or any(self.waiting(lane))
+        feed = self._feeds[lane]
+        return not feed.caught_up or (bool(feed.records) and any(self.waiting(lane)))
+
+    def has_any(self, lane: Lane) -> bool:
+        """Waiting, or under way."""
+        feed = self._feeds[lane]
+        return not feed.caught_up or bool(feed.records)
 
     def take(self, lane: Lane, fits: Fits, up_to: int) -> list[Record]:
         """The next records, for as long as `fits` accepts them."""
@@ -63,9 +69,9 @@ class Lanes:
         return records
 
     def advance(self, lane: Lane, last_id: int, receipt: Receipt | None = None) -> None:
-        position = self._queues.position(self._uplink)
-        moved = position._replace(**{lane.name.lower(): max(last_id, position[lane])})
-        self._queues.move(self._uplink, moved, receipt)
+        ids = list(self._queues.position(self._uplink))
+        ids[lane] = max(ids[lane], last_id)
+        self._queues.move(self._uplink, Position(*ids), receipt)
         if lane in self._feeds:
             self._feeds[lane].pop_through(last_id)
 

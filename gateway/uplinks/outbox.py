@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 from itertools import count, islice
+from operator import attrgetter
 from typing import Any
 
 from gateway.core.clock import Clock
@@ -29,6 +30,7 @@ from gateway.util.tasks import Tasks, Timer
 
 _FIRE_PAUSE_IN_SILENCE = 2.0
 _LONG_LINE_OF_FIRES = 32
+_id_of = attrgetter("id")
 
 
 class Outbox:
@@ -108,6 +110,15 @@ class Outbox:
     def fire_untried(self) -> bool:
         return any(self._lanes.waiting(Lane.FIRE))
 
+    @property
+    def may_have_fires(self) -> bool:
+        """False only if there is surely nothing of that urgency to take."""
+        return self.reconciler.may_have_fires or bool(self._retries.schedules[True]) or self._lanes.has_any(Lane.FIRE)
+
+    @property
+    def has_events_waiting(self) -> bool:
+        return self._lanes.has_any(Lane.ORDINARY)
+
     def was_set_aside(self, record: Record) -> bool:
         """Of a record that is being taken."""
         return record.id <= self._lanes.position(record.event.lane) and not self._lanes.is_resending(record)
@@ -120,7 +131,7 @@ class Outbox:
         now, self.reconciler.cut_short = self._clock.monotonic(), False
         batch = self._take_fires(fits, now) if urgency is Urgency.FIRE else self._take_other(urgency, fits, now)
         if batch:
-            self._under_way.update(record.id for record in batch.records)
+            self._under_way.update(map(_id_of, batch.records))
             self.pauses.taken(batch, now)
         elif self.reconciler.cut_short:
             self._wake()
@@ -134,7 +145,7 @@ class Outbox:
         late, batch.settled = batch.settled, True
         self.pauses.settled(batch, outcome, now, wait)
         if not late:
-            self._under_way.difference_update(record.id for record in batch.records)
+            self._under_way.difference_update(map(_id_of, batch.records))
         if outcome in (Outcome.CONFIRMED, Outcome.SKIPPED):
             (told.confirmed_late if late else told.confirmed)(changes)
             self._delivered(batch, late)
@@ -208,7 +219,7 @@ class Outbox:
             self._journal.queues.note_reconnection(self.name, self._opened_at)
         self._opened_at = None
         position = math.inf if lane is None else self._lanes.position(lane)
-        self.delivered_count += sum(batch.swept or it.id > position or self._retries.holds(it) for it in own)
+        self.delivered_count += sum([batch.swept or it.id > position or self._retries.holds(it) for it in own])
         for record in batch.records if lane is None or late else ():
             self._retries.delivered(record)
         if lane is None:

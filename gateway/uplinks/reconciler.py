@@ -40,6 +40,10 @@ class Reconciler:
         self._unchecked: dict[bool, dict[str, None]] = {True: {}, False: dict.fromkeys(self.told.places)}
         self._assumed: tuple[int, Callable[[Claim], Label]] | None = None
 
+    @property
+    def may_have_fires(self) -> bool:
+        return bool(self._unchecked[True] or self.schedules[True]) or not self.claims.up_to_date
+
     def assume_told(self, through_id: int, label_of: Callable[[Claim], Label]) -> None:
         """For a journal that has no record of it: the standing alarms up to this id are shown."""
         self._assumed = through_id, label_of

@@ -104,7 +104,7 @@ class Told:
         return self._places
 
     def at(self, place: str) -> Mapping[Spot, Shown]:
-        return self._places.get(place, {})
+        return self._places.get(place, _EMPTY)
 
     def confirmed(self, changes: Sequence[Change]) -> None:
         self._apply(changes, surely=True)
@@ -153,14 +153,17 @@ class Told:
                 self._state(change, surely)
 
     def _state(self, said: Statement, surely: bool) -> None:
-        sure, possible, label = self._shown(said.spot)
-        if surely:
-            sure, possible = sure | said.raises, possible & ~said.clears
-        sure &= ~(said.clears | said.may_clear)
-        self._set(said.spot, sure, possible | said.raises, said.label if said.raises else label)
-        for spot, shown in list(self.at(said.spot.place).items()):
-            if spot != said.spot and shown.sure & said.may_clear_nearby:
-                self._set(spot, shown.sure & ~said.may_clear_nearby, shown.possible, shown.label)
+        spot, label, raises, clears, may_clear, may_clear_nearby = said
+        place = self._places.get(spot.place, _EMPTY)
+        before = place.get(spot, _NOTHING)
+        sure = (before.sure | raises * surely) & ~(clears | may_clear)
+        possible = before.possible & ~(clears * surely) | raises
+        if sure != before.sure or possible != before.possible:
+            self._set(spot, sure, possible, label if raises else before.label)
+        if len(place) > (spot in place):
+            for other, shown in list(place.items()):
+                if other != spot and shown.sure & may_clear_nearby:
+                    self._set(other, shown.sure & ~may_clear_nearby, shown.possible, shown.label)
 
     def _reset(self, reset: Reset, surely: bool) -> None:
         shield = ComponentStatus.SHIELDED.value
@@ -190,3 +193,4 @@ class Told:
 
 
 _NOTHING = Shown(0, 0, ())
+_EMPTY: Mapping[Spot, Shown] = {}

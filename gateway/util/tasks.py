@@ -50,10 +50,10 @@ class Timer:
         self._handle: asyncio.TimerHandle | None = None
 
     def by(self, *deadlines: float | None) -> None:
-        soonest = min((deadline for deadline in deadlines if deadline is not None), default=None)
-        if soonest is not None and (self._handle is None or soonest < self._handle.when()):
-            self.cancel()
-            self._handle = asyncio.get_running_loop().call_at(soonest, self._fire)
+        for deadline in deadlines:
+            if deadline is not None and (self._handle is None or deadline < self._handle.when()):
+                self.cancel()
+                self._handle = asyncio.get_running_loop().call_at(deadline, self._fire)
 
     def cancel(self) -> None:
         if self._handle:

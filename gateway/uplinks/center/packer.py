@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from gateway.uplinks.center.end_marker import encode_whole_object, is_cut
-from gateway.uplinks.center.upload import Upload
+from gateway.uplinks.center.upload import Encoded, Upload
 from gateway.uplinks.told import Change, Reset
 from gateway.wire.frame import MAX_UNIT
 from gateway.wire.units import HEADER_SIZE, encode_object, join_unit, max_objects
@@ -21,11 +21,17 @@ class Packer:
         self._units: list[tuple[int, list[bytes]]] = []
         self._flag = self._bytes_left = self._places_left = 0
 
+    def encode(self, uploads: Iterable[Upload]) -> list[Encoded]:
+        encode = encode_whole_object if self._avoid_end_marker else encode_object
+        return [(flag, encode(flag, item), changes) for flag, item, changes in uploads]
+
     def add(self, uploads: Iterable[Upload]) -> bool:
+        return self.add_encoded(self.encode(uploads))
+
+    def add_encoded(self, objects: Iterable[Encoded]) -> bool:
         """False if these, which are one event's, would have to start a second unit."""
         may_start = not self._units
-        for flag, item, changes in uploads:
-            data = (encode_whole_object if self._avoid_end_marker else encode_object)(flag, item)
+        for flag, data, changes in objects:
             is_reset = bool(changes) and isinstance(changes[0], Reset)
             if is_reset or not self._has_room(flag, data):
                 if not may_start:

@@ -83,7 +83,7 @@ class Session:
         deadlines.append(self._watchdog.probe_at)
         if self._flight:
             deadlines.append(self._flight.sent + self._flight.timeout)
-            deadlines += [at for urgency in Urgency if (at := self._opens_at(self._flight, urgency)) > self._now]
+            deadlines += [at for _, at in self._openings(self._flight) if at > self._now]
         if self._quiet_until > self._now:
             deadlines.append(self._quiet_until)
         if self._reader.pending:
@@ -143,13 +143,13 @@ class Session:
         """Traffic puts it off only if the centre answers that traffic."""
         return max(self._kept_alive_at, min(self._sent_at, self.heard_at or 0)) + self.center.heartbeat
 
-    def _opens_at(self, flight: Flight, urgency: Urgency) -> float:
-        """When something of this urgency may overtake the flight."""
-        if urgency is Urgency.FIRE and flight.transfer.urgency is not Urgency.FIRE:
-            return flight.sent + FIRE_GRACE
-        if urgency is Urgency.FIRE or urgency < flight.transfer.urgency:
-            return flight.sent + min(self._round_trips.timeout(_USUAL_WAIT), _LONGEST_WAIT)
-        return math.inf
+    def _openings(self, flight: Flight) -> list[tuple[Urgency, float]]:
+        """What may overtake the flight and from when, the least urgent first."""
+        urgency, for_fire = flight.transfer.urgency, (Urgency.FIRE, flight.sent + FIRE_GRACE)
+        if urgency is Urgency.EVENT:
+            return [for_fire]
+        overdue = flight.sent + min(self._round_trips.timeout(_USUAL_WAIT), _LONGEST_WAIT)
+        return [(Urgency.FIRE, overdue)] if urgency is Urgency.FIRE else [(Urgency.EVENT, overdue), for_fire]
 
     def _handle(self, items: list[Frame | Heartbeat | Corrupt], now: float) -> list[Frame]:
         downlinks = []
@@ -214,12 +214,9 @@ class Session:
         self._unconfirmed.transfer.done(result)
 
     def _send_next(self, now: float) -> None:
-        while now >= self._quiet_until:
-            flight = self._flight
-            least = max((it for it in Urgency if not flight or now >= self._opens_at(flight, it)), default=None)
-            transfer = None if least is None else self._supplier.next_transfer(least)
-            if transfer is None:
-                return
+        flight = self._flight
+        may_go = [urgency for urgency, at in self._openings(flight) if now >= at] if flight else [Urgency.SPARE]
+        if may_go and now >= self._quiet_until and (transfer := self._supplier.next_transfer(may_go[0])):
             if flight:
                 self._land(Result(Outcome.OVERTAKEN, wait=flight.sent + flight.timeout - now))
             self._transmit(transfer, now)

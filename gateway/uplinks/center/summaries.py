@@ -22,17 +22,18 @@ def summaries(transmitter: Transmitter, encoder: Encoder) -> Iterator[Claim]:
 
 def system_word_at(record: Record, transmitter: Transmitter, encoder: Encoder) -> Claim | None:
     """For a fault of a panel's mains, battery or bus, which only type 1 tells apart: the word as it was then."""
+    if encoder.addressing.style_of(record.source) != "status":
+        return None
     event, slot = record.event, Slot.of(record.event)
     controller = is_controller(event.component_type, event.loop, event.address, event.code)
     of_the_system = controller or slot.system_bits & SystemStatus.BUS_FAULT
     key = event.system_type & 0xFF, encoder.addressing.host(record.source, event.host)
     if event.kind is not Kind.FAULT or slot.system_bits == SystemStatus.FAULT or not of_the_system:
         return None
-    if encoder.addressing.style_of(record.source) != "status" or not _is_told(key, encoder):
+    if not _is_told(key, encoder):
         return None
-    fire = (
-        transmitter.system_words(encoder).get(key, 0) & SystemStatus.FIRE.value
-    )  # it may have gone ahead of this event
+    # A fire may have gone ahead of this event.
+    fire = transmitter.system_words(encoder).get(key, 0) & SystemStatus.FIRE.value
     return summary(Type.SYSTEM_STATUS, record.system_status | fire | normal_unless(event.test), *key)
 
 

@@ -13,6 +13,10 @@ class Upload(NamedTuple):
     changes: tuple[Change, ...] = ()
 
 
+Encoded = tuple[Type, bytes, tuple[Change, ...]]
+"""An upload with its object's bytes in place of the object."""
+
+
 def normal_unless(test: bool) -> int:
     """Bit 0 of a status word or an alarm byte, whose absence marks a test."""
     return 0 if test else NORMAL

@@ -16,6 +16,7 @@ from gateway.uplinks.center.answers import Answers
 from gateway.uplinks.center.encoder import Encoder
 from gateway.uplinks.center.notices import Notice, Notices
 from gateway.uplinks.center.packer import Packer
+from gateway.uplinks.center.phrasebook import Phrasebook
 from gateway.uplinks.center.status_words import say
 from gateway.uplinks.center.summaries import summaries, system_word_at
 from gateway.uplinks.center.transfer import Result, Transfer
@@ -28,6 +29,8 @@ from gateway.wire.codes import Type
 from gateway.wire.frame import Frame
 
 _LONGEST_WAIT_FOR_FIRE = 5.0
+_LONG_BACKLOG = 500
+"""Events. For fewer, the phrasebook is not worth its memory."""
 
 
 @dataclass
@@ -43,6 +46,7 @@ class Uploads:
 
     encoder: Encoder
     answers: Answers
+    _phrasebook: Phrasebook
 
     def __init__(
         self,
@@ -66,6 +70,7 @@ class Uploads:
         claims = self._outbox.reconciler.claims
         self.answers = answers
         self.encoder = self._transmitter.encoder_for(center, claims.at)
+        self._phrasebook = Phrasebook(self.encoder.addressing)
         self._outbox.resends = center.retries
         self._outbox.pauses.wait_for_fire = min(center.ack_timeout * (center.retries + 1), _LONGEST_WAIT_FOR_FIRE)
         claims.look_through(self.encoder.claim)
@@ -79,7 +84,7 @@ class Uploads:
     def next_transfer(self, least: Urgency) -> Transfer | None:
         if notice := self.notices.greeting():
             return self._from_notice(notice) or self.next_transfer(least)
-        transfer = self._from_outbox(Urgency.FIRE)
+        transfer = self._from_outbox(Urgency.FIRE) if self._outbox.may_have_fires else None
         if transfer or least is Urgency.FIRE:
             return transfer
         if parts := self._unfinished:
@@ -88,6 +93,8 @@ class Uploads:
         transfer = self._next_notice(resend=False) or self._from_outbox(Urgency.EVENT)
         if transfer or least is Urgency.EVENT:
             return transfer
+        if not self._outbox.has_events_waiting:
+            self._phrasebook.forget()
         self._outbox.reconciler.claims.set_summaries(summaries(self._transmitter, self.encoder))
         return self._from_outbox(Urgency.SPARE) or self._next_notice(resend=True)
 
@@ -119,7 +126,11 @@ class Uploads:
 
     def _pack(self, packer: Packer, item: Record | Claim) -> bool:
         if isinstance(item, Record):
-            return packer.add(self._uploads(item))
+            if (objects := self._phrasebook.look_up(item)) is None:
+                objects = packer.encode(self._uploads(item))
+                if item.id + _LONG_BACKLOG < self._journal.last_id:
+                    self._phrasebook.learn(item, objects)
+            return packer.add_encoded(objects)
         upload = self.encoder.correction(item, self.wall_time())
         if upload is None:
             self._outbox.reconciler.told.forget(item.spot)

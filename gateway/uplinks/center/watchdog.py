@@ -47,8 +47,7 @@ class Watchdog:
         if transfer.fire and transfer.first_try and self._passes(fire=True):  # a new fire has its own 10 s
             self._given_up[True], self._since[True] = 0, now
         telling = not transfer.suspect and (transfer.fire or transfer.first_try)
-        worth_moving = self._addresses() > 1 and now >= self._resting_until
-        if telling or (not self.link_proven and (transfer.fire or not link_heard or worth_moving)):
+        if telling or (not self.link_proven and (transfer.fire or not link_heard or self._is_worth_moving(now))):
             self._since.setdefault(transfer.fire, now)
 
     def confirmed(self, transfer: Transfer, sent: float, now: float) -> None:
@@ -84,11 +83,14 @@ class Watchdog:
         timeout = round_trips.timeout(center.ack_timeout)
         whole_round = timeout * (center.retries + 1)
         since = {fire: max(began, self._progress_at) for fire, began in self._since.items()}
-        for_fire = since.get(True, math.inf) + min(self._patience_for_fire(center, round_trips.usual), whole_round)
+        for_others = since.get(False, math.inf) + whole_round + timeout
+        if True not in since:
+            return for_others
+        for_fire = since[True] + min(self._patience_for_fire(center, round_trips.usual), whole_round)
         if self._keeps_link_for_fire and self._answered_at is not None:
             last_answer_lasts = self._answered_at + max(_SHARED_TIME, _PROBE_AFTER + _SLOW_MARGIN * round_trips.usual)
             for_fire = max(for_fire, min(last_answer_lasts, since[True] + _rest(self._passes(fire=True) - 1)))
-        return min(for_fire, since.get(False, math.inf) + whole_round + timeout)
+        return min(for_fire, for_others)
 
     def gave_up(self, now: float) -> None:
         fire = True in self._since
@@ -98,10 +100,13 @@ class Watchdog:
 
     @property
     def _keeps_link_for_fire(self) -> bool:
-        return True in self._since and self._addresses() == 1 and self._passes(fire=True) > 1
+        return True in self._since and self._passes(fire=True) > 1 and self._addresses() == 1
+
+    def _is_worth_moving(self, now: float) -> bool:
+        return now >= self._resting_until and self._addresses() > 1
 
     def _passes(self, fire: bool) -> int:
-        return self._given_up[fire] // self._addresses()
+        return self._given_up[fire] and self._given_up[fire] // self._addresses()
 
     def _patience_for_fire(self, center: Center, usual: float) -> float:
         addresses, passes = self._addresses(), self._passes(fire=True)
