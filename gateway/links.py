@@ -1,17 +1,14 @@
 """The set of running sources and uplinks, kept in step with the settings."""
 
 import asyncio
-import os
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gateway.boot import systemd
 from gateway.boot.handover import Handed
-from gateway.config.settings import Center, Mqtt, Settings, Source
+from gateway.config.settings import Center, Mqtt, Settings
 from gateway.core.core import Core
 from gateway.driver import Answer, Notice, Verdict
-from gateway.sources.intake import Intake
-from gateway.sources.runner import SourceRunner
+from gateway.sources.running import RunningSources
 from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.uplinks.uplink import Uplink
@@ -36,14 +33,15 @@ class Handlers(NamedTuple):
 class Links:
     _handlers: Handlers
 
-    def __init__(self, core: Core) -> None:
-        self.sources: dict[str, SourceRunner] = {}
+    def __init__(self, core: Core, sources: RunningSources) -> None:
+        self.sources = sources.by_name
         self.centers: dict[str, CenterUplink] = {}
         self.mqtt: MqttUplink | None = None
         self.fallbacks: dict[str, Center] = {}
         """For each centre with settings on trial, those that last worked."""
         self.transmitter = Transmitter(core.in_force, core.journal, core.recorder, core.maintenance, core.duty)
         self._core = core
+        self._sources = sources
         self._changing = asyncio.Lock()
         self._backlog, self._backlog_as_of = 0, list[int]()
 
@@ -55,25 +53,16 @@ class Links:
     def alive(self) -> bool:
         return all(source.alive for source in self.sources.values()) and all(uplink.alive for uplink in self.uplinks)
 
-    def start(self, handlers: Handlers, handed: dict[str, Handed]) -> None:
-        self._handlers = handlers
-        self._start_missing(handed, [])
-        for name, unused in handed.items():
-            os.close(unused.descriptor)
-            systemd.discard(systemd.store_name(unused.port) if unused.port else name)
+    def start(self, handlers: Handlers) -> None:
+        """The sources are running already."""
+        self._handlers, self._sources.relayed = handlers, handlers.relayed
+        self._start_missing_uplinks()
 
     async def apply(self, settings: Settings) -> None:
         """Touch only what the new settings change."""
         async with self._changing:
-            core, old, removed = self._core, self._core.settings, []
-            for name, runner in list(self.sources.items()):
-                source = settings.source(name)
-                if source and runner.source.reads_like(source):
-                    await runner.adopt(source)
-                else:
-                    systemd.discard(systemd.store_name(str(runner.source.port)))
-                    await self.sources.pop(name).remove()
-                    removed.append(runner)
+            core, old = self._core, self._core.settings
+            removed = await self._sources.keep_those_of(settings)
             heirs = core.journal.queues.predecessors(settings.uplink_urls)
             for name in [name for name in self.centers if heirs.get(name) != name]:
                 await self.centers.pop(name).stop()
@@ -84,7 +73,8 @@ class Links:
             for center in settings.centers:
                 if center.name in self.centers:
                     self.centers[center.name].adopt(center)
-            self._start_missing({}, removed)
+            self._sources.start_missing(settings.sources, removed)
+            self._start_missing_uplinks()
 
     async def reload_points(self) -> None:
         for source in list(self.sources.values()):
@@ -98,9 +88,9 @@ class Links:
 
     async def stop(self, hand_over: bool) -> dict[str, Handed]:
         async with self._changing:
-            stopped = await asyncio.gather(*(source.stop(hand_over) for source in self.sources.values()))
+            handed = await self._sources.stop(hand_over)
             await asyncio.gather(*(uplink.stop() for uplink in self.uplinks))
-        return {name: handed for name, handed in zip(self.sources, stopped, strict=True) if handed}
+        return handed
 
     async def _outline(self) -> dict[str, Any]:
         journal, uplinks = self._core.journal, self.uplinks
@@ -117,13 +107,8 @@ class Links:
             **self._handlers.outline(),
         }
 
-    def _start_missing(self, handed: dict[str, Handed], removed: list[SourceRunner]) -> None:
+    def _start_missing_uplinks(self) -> None:
         settings = self._core.settings
-        for source in settings.sources:
-            if source.name not in self.sources:
-                self.sources[source.name] = self._new_source(source)
-                unread = b"".join(runner.unread_for(source) for runner in removed)
-                self.sources[source.name].start(_take_port(handed, str(source.port)), unread)
         for center in settings.centers:
             if center.name not in self.centers:
                 self.centers[center.name] = self._new_center(center)
@@ -131,11 +116,6 @@ class Links:
         if settings.mqtt and not self.mqtt:
             self.mqtt = self._new_mqtt(settings.mqtt)
             self.mqtt.start()
-
-    def _new_source(self, source: Source) -> SourceRunner:
-        core, relayed = self._core, self._handlers.relayed
-        intake = Intake(source.name, core.recorder, core.journal, core.clock, core.in_force)
-        return SourceRunner(source, relayed, intake, core.journal, core.clock, core.address_book, core.proven)
 
     def _new_center(self, center: Center) -> CenterUplink:
         core = self._core
@@ -150,8 +130,3 @@ class Links:
         core = self._core
         handlers = MqttHandlers(self._handlers.mqtt_command, self._handlers.office_request, self._outline)
         return MqttUplink(mqtt, handlers, core.in_force, core.journal, core.clock, core.address_book, core.proven)
-
-
-def _take_port(handed: dict[str, Handed], port: str) -> Handed | None:
-    names = [name for name, each in handed.items() if each.port == port or name == systemd.store_name(port)]
-    return handed.pop(names[0]) if names else None

@@ -6,6 +6,7 @@ import importlib
 import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 
 from gateway.boot import handover
@@ -57,7 +58,8 @@ def _with_settings_named(arguments: list[str]) -> list[str]:
 
 
 def _config(arguments: list[str]) -> Path | None:
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    formatter = partial(argparse.HelpFormatter, width=80)  # or argparse would load shutil to ask the terminal
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, formatter_class=formatter)
     parser.add_argument("-c", "--config", "--confi", "--conf", "--con", "--co", nargs="?")  # see `signpost`
     named = parser.parse_known_args(arguments)[0].config
     return Path(named) if named else None

@@ -12,6 +12,7 @@ from gateway.cli.common import CommandError, progress
 from gateway.cli.parser import Parser, add_command, add_commands
 from gateway.runtime.control import ControlError
 from gateway.schema.document import ConfigError
+from gateway.util import lean
 from gateway.version import __version__
 
 COMMANDS = {
@@ -44,6 +45,8 @@ def main(arguments: list[str]) -> int:
             # A service or a bare SSH login may have no locale, and its reader almost surely takes UTF-8.
             encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace", line_buffering=True)
+    if arguments[:1] == ["run"]:
+        lean.begin_start_up()
     options = make_parser(arguments[:1]).parse_args(arguments)
     try:
         return int(options.execute(options) or 0)
@@ -64,8 +67,8 @@ def make_parser(wanted: Container[str]) -> Parser:
     parser = Parser(prog="firegate", description="A gateway from fire alarm panels to monitoring centres.")
     parser.add_argument("--version", action="version", version=f"firegate {__version__}")
     commands = add_commands(parser, "command_name")
-    for name, summary in COMMANDS.items():
-        command = add_command(commands, name, summary)
+    for name in [name for name in COMMANDS if name in wanted] or COMMANDS:  # without one, the help lists them all
+        command = add_command(commands, name, COMMANDS[name])
         if name in wanted:
             module = importlib.import_module(f"gateway.cli.{name}")
             module.configure(command)

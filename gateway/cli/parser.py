@@ -1,9 +1,11 @@
 """argparse in the user's language. Words are translated only as they are shown, so `run` loads no catalogue."""
 
 import argparse
+import os
 import re
 import sys
 import textwrap
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from gateway.cli.common import localised
@@ -11,6 +13,7 @@ from gateway.language import ENGLISH, language_of_environment
 from gateway.util.text import columns
 
 _USAGE = "usage: "
+_USUAL_WIDTH = 80
 # A line may break before any Chinese character or ASCII word, but not before closing punctuation.
 _UNBREAKABLE = re.compile(r" *[（“\[]*(?:[!-~]+|\S)[，。；：、？）”\]]*")
 
@@ -39,7 +42,20 @@ def _as_description(summary: str) -> str:
     return f"{summary[0].upper()}{summary[1:]}." if language_of_environment() == ENGLISH else summary
 
 
+def _terminal_width() -> int:
+    with suppress(KeyError, ValueError):
+        if (width := int(os.environ["COLUMNS"])) > 0:
+            return width
+    with suppress(OSError):
+        return os.get_terminal_size(1).columns or _USUAL_WIDTH
+    return _USUAL_WIDTH
+
+
 class _Formatter(argparse.HelpFormatter):
+    def __init__(self, prog: str) -> None:
+        """Left to find the width itself, argparse would load shutil and three compressors into every command."""
+        super().__init__(prog, width=_terminal_width() - 2)
+
     def start_section(self, heading: str | None) -> None:
         super().start_section(heading and localised(heading, "heading"))
 

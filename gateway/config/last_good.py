@@ -8,7 +8,7 @@ import contextlib
 import json
 import os
 import re
-import zlib
+from binascii import crc32
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -98,7 +98,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _crc(files: dict[str, str]) -> int:
-    return zlib.crc32(json.dumps(files).encode())
+    return crc32(json.dumps(files).encode())
 
 
 def _likely_data_dirs(config: Path) -> Iterator[Path]:

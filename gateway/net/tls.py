@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gateway.config.settings import Tls
+from gateway.util.lean import give_asyncio_tls
 
 
 def client_context(settings: Tls) -> ssl.SSLContext:
     """It reads files, so call it on a thread. Raises OSError, with the name of the file."""
+    give_asyncio_tls()
     with _naming("a certificate", settings.ca_file):
         context = ssl.create_default_context(cafile=settings.ca_file)
     # Python 3.13 sets both flags, and 3.11 neither. STRICT refuses a CA with no key usage, as `openssl req -x509`

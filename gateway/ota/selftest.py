@@ -29,6 +29,7 @@ _NEEDED = (
     "gateway.cli.main",
     "gateway.cli.run",
     "gateway.runtime.daemon",
+    "gateway.runtime.services",
     "gateway.ports.serial_port",
     "gateway.ota.receiver",
     "gateway.ota.staging",

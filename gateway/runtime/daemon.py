@@ -1,111 +1,62 @@
-"""Puts the gateway together, and runs it until it is told to stop or to start again."""
+"""Starts the gateway, and runs it until it is told to stop or to start again.
+
+The panels are answered first. Only then are the `services` loaded, on a thread: they are a third of the code, and the
+journal keeps whatever the panels say meanwhile.
+"""
 
 import asyncio
 import contextlib
-import gc
+import importlib
 import logging
 import signal
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from gateway.boot import handover, systemd
+from gateway.boot import systemd
 from gateway.boot.handover import Handed
-from gateway.config.paths import flatten
+from gateway.config.settings import Source
 from gateway.config.site import Site
 from gateway.core.core import Core
-from gateway.journal.disk import Mishap
-from gateway.journal.journal import VOLATILE
-from gateway.links import Handlers, Links
-from gateway.modem.service import ModemService
-from gateway.ota.errors import UpgradeError
-from gateway.ota.upgrader import Upgrader
-from gateway.remote.at import AtCommands, Origin
-from gateway.remote.at.control_room import ControlRoomCommands
-from gateway.remote.at.reports import ReportCommands
-from gateway.remote.at.service import ServiceCommands
-from gateway.remote.at.settings import SettingCommands
-from gateway.remote.changes import LocalChanges
-from gateway.remote.controls import ComponentControls, SiteControls
-from gateway.remote.downlinks import Downlinks
-from gateway.remote.exchanges import Exchanges
-from gateway.remote.queries import Queries
-from gateway.remote.relays import Relays
-from gateway.remote.settings import RemoteSettings
-from gateway.runtime.control import PORT_LOAN, ControlError
-from gateway.runtime.control_server import ControlServer
 from gateway.runtime.gaps import Gaps
-from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
-from gateway.runtime.status import Status
+from gateway.sources.actions import Relayed
+from gateway.sources.intake import Intake
 from gateway.sources.runner import SourceRunner
-from gateway.util.mounts import lies_in_ram
-from gateway.util.tasks import Tasks
+from gateway.sources.running import RunningSources
+from gateway.util import lean
 from gateway.util.threads import in_thread
 from gateway.version import __version__
 
 if TYPE_CHECKING:
-    from gateway.remote.office import OfficeRequests
+    from gateway.runtime.services import Services
 
 log = logging.getLogger(__name__)
 
-_GUARD_PING = 0.5
+_HEAD_START = 0.2
+"""How long the ports may take to open before the services are loaded all the same."""
 
 
 class Daemon:
     def __init__(self, site: Site) -> None:
+        self._site = site
         self._ending: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
-        self._tasks = Tasks()
         self._core = core = Core(site.settings)
-        in_force, journal, clock, recorder = core.in_force, core.journal, core.clock, core.recorder
-        self._links = links = Links(core)
-        self._settings = RemoteSettings(site, links, in_force, journal, clock, recorder)
-        self._modem = ModemService(in_force, journal, clock, recorder, lambda: links.uplinks)
-        self._changes = LocalChanges(
-            links, self._settings, in_force, clock, recorder, core.proven, self._modem.is_switching
-        )
-        self._upgrader = Upgrader(site.path, links, in_force, journal, clock, recorder, self._end, self._changes.follow)
-        self._status = Status(core, links, self._settings, self._changes, self._upgrader, self._modem)
-        self._at = self._new_at_commands()
-        self._relays = Relays(links)
-        self._downlinks = self._new_downlinks()
-        self._office: OfficeRequests | None = None
-        self._gaps = Gaps(journal, clock, recorder.note)
-        self._control = ControlServer(
-            {
-                "status": self._status.report,
-                "at": self._local_command,
-                "traffic": self._traffic,
-                "reload_points": self._links.reload_points,  # for a console that still runs an earlier release
-                "reload": self._changes.reload,
-                "follow_changes": self._changes.follow,
-                "lend_port": self._lend_port,
-                "settings": self._settings_in_force,
-                "install": self._install,
-            }
-        )
+        self._gaps = Gaps(core.journal, core.clock, core.recorder.note)
+        self._sources = RunningSources(self._new_source)
 
     async def run(self, handed: dict[str, Handed]) -> tuple[str, dict[str, Handed]] | None:
         """Returns why it must start again, with the open ports; or None if it has stopped for good."""
-        loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT):
-            loop.add_signal_handler(number, self._end, None)
+            asyncio.get_running_loop().add_signal_handler(number, self._end, None)
         await self._core.open()
         await self._gaps.start(ports_stayed_open=any(each.port for each in handed.values()))
-        handlers = Handlers(
-            self._downlinks.obey, self._relays.relayed, self._mqtt_command, self._center_reached,
-            self._office_request, self._status.outline,
-        )  # fmt: skip
-        self._links.start(handlers, handed)
-        self._modem.start()
-        await self._settings.start()
-        await self._changes.start()
-        await self._upgrader.start()
-        await self._control.start(self._core.settings.data_dir)
-        self._core.journal.on_mishap.append(self._journal_mishap)
-        self._tasks.start(self._check_data_dir_lasts())
-        loop.add_signal_handler(signal.SIGHUP, lambda: self._tasks.start(self._changes.reload()))
-        self._tasks.start(self._feed_watchdogs())
-        gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
+        self._sources.start(self._core.settings.sources, handed)
+        try:
+            services = await self._load_services()
+        except BaseException:  # a damaged installation must not lose what has been read
+            await self._sources.stop(hand_over=False)
+            await self._core.journal.close()
+            raise
+        await services.start()
+        lean.end_start_up()
         systemd.notify("READY=1")
         log.info("firegate %s is running as %s", __version__, self._core.settings.device.address)
 
@@ -113,111 +64,26 @@ class Daemon:
         log.info("stopping" if reason is None else f"starting again: {reason}")
         if reason is None:
             systemd.notify("STOPPING=1")
-        await self._control.stop()
-        await self._tasks.stop()
-        if self._office:
-            await self._office.stop()
-        await self._upgrader.stop()
-        await self._changes.stop()
-        await self._settings.stop()
-        await self._modem.stop()
-        handed = await self._links.stop(hand_over=reason is not None)
+        handed = await services.stop(hand_over=reason is not None)
         await self._gaps.stop()
         await self._core.journal.close()
         return None if reason is None else (reason, handed)
 
-    def _new_at_commands(self) -> AtCommands:
-        core = self._core
-        return AtCommands(
-            ReportCommands(self._status.report, core.journal).by_name
-            | SettingCommands(self._settings, core.in_force).by_name
-            | ControlRoomCommands(core.journal, core.recorder, core.duty, core.maintenance).by_name
-            | ServiceCommands(self._links, self._upgrader, self._end, core.journal, core.clock, core.recorder).by_name
-        )
+    async def _load_services(self) -> "Services":
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._sources.ports_tried(), _HEAD_START)
+        await in_thread(importlib.import_module, "gateway.runtime.services")
+        if self._core.settings.mqtt:
+            await in_thread(importlib.import_module, "gateway.uplinks.mqtt.uplink")
+        from gateway.runtime.services import Services
 
-    def _new_downlinks(self) -> Downlinks:
-        core, exchanges = self._core, Exchanges(self._core.journal, self._core.clock)
-        queries = partial(Queries, core.in_force, core.journal, core.clock, self._links)
-        controls = (
-            SiteControls(self._links, core.clock, core.recorder, core.duty).by_type
-            | ComponentControls(self._at, self._settings, self._relays, exchanges, core.in_force, core.clock).by_type
-        )
-        return Downlinks(queries, controls, self._upgrader, self._relays, exchanges, core.in_force)
+        return Services(self._site, self._core, self._sources, self._end)
+
+    def _new_source(self, source: Source, relayed: Relayed) -> SourceRunner:
+        core = self._core
+        intake = Intake(source.name, core.recorder, core.journal, core.clock, core.in_force)
+        return SourceRunner(source, relayed, intake, core.journal, core.clock, core.address_book, core.proven)
 
     def _end(self, reason: str | None) -> None:
         if not self._ending.done():
             self._ending.set_result(reason)
-
-    def _center_reached(self, center: str, by_new_settings: bool) -> None:
-        self._settings.center_reached(center, by_new_settings)
-        self._changes.center_reached(center)
-
-    async def _settings_in_force(self) -> dict[str, str]:
-        return await in_thread(flatten, self._core.settings)
-
-    async def _check_data_dir_lasts(self) -> None:
-        data_dir = self._core.settings.data_dir
-        in_ram = await in_thread(lies_in_ram, data_dir)
-        text = f"数据目录在内存中，重启后将丢失: {data_dir} lies in RAM" if in_ram else "数据目录故障恢复"
-        self._core.recorder.own_fault("journal", VOLATILE, in_ram, text)
-
-    def _journal_mishap(self, mishap: Mishap, detail: str) -> None:
-        if mishap is Mishap.DELETED:
-            self._tasks.start(self._refurnish_data_dir())
-
-    async def _refurnish_data_dir(self) -> None:
-        """Whatever took the journal has probably taken the rest."""
-        with contextlib.suppress(AlreadyRunningError):  # the folder itself has survived, with our lock
-            await in_thread(lock_data_dir, self._core.settings.data_dir)
-        await self._settings.store_again()
-        await self._control.stop()
-        await self._control.start(self._core.settings.data_dir)
-
-    async def _feed_watchdogs(self) -> None:
-        interval = _GUARD_PING if handover.guarded() else systemd.watchdog_interval()
-        while interval:
-            if self._links.alive:
-                systemd.notify("WATCHDOG=1")
-                handover.ping_guard()
-            await asyncio.sleep(interval)
-
-    async def _local_command(self, command: str, origin: str = "local") -> dict[str, Any]:
-        reply = await self._at.execute(command, Origin(origin))
-        if reply.afterwards:
-            self._tasks.start(reply.follow_up())
-        return {"ok": reply.ok, "text": reply.text}
-
-    async def _mqtt_command(self, command: str, answer: Callable[[bool, str], None]) -> None:
-        reply = await self._at.execute(command, Origin("mqtt", "mqtt"))
-        answer(reply.ok, reply.text)
-        if reply.afterwards:
-            self._tasks.start(reply.follow_up())
-
-    async def _office_request(self, request: dict[str, Any], room: int) -> dict[str, Any]:
-        if self._office is None:
-            from gateway.remote.errands import Errands
-            from gateway.remote.office import OfficeRequests  # it costs memory, and most days none comes
-
-            errands, core, changes = Errands(self._settings.site.path), self._core, self._changes
-            self._office = OfficeRequests(lambda: core.settings, self._upgrader, errands, lambda: changes.package)
-        return await self._office.answer(request, room)
-
-    async def _install(self) -> str:
-        try:
-            return await self._upgrader.install()
-        except UpgradeError as error:
-            raise ControlError(str(error)) from None
-
-    async def _traffic(self, source: str, after: int = 0) -> dict[str, Any]:
-        return {"now": self._core.clock.monotonic(), "chunks": self._source(source).traffic.since(after)}
-
-    async def _lend_port(self, source: str, only_if_deaf: bool = False) -> None:
-        runner = self._source(source)
-        is_deaf = runner.is_unreadable and runner.health.state == "fault"
-        if (only_if_deaf and not is_deaf) or not runner.lend_port(PORT_LOAN):
-            raise ControlError("the gateway already hears a panel on this port, so there is nothing to detect")
-
-    def _source(self, name: str) -> SourceRunner:
-        if name not in self._links.sources:
-            raise ControlError(f"there is no source '{name}'; choose from: {', '.join(self._links.sources)}")
-        return self._links.sources[name]

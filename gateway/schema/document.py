@@ -1,6 +1,7 @@
 """YAML as a tree of text with line numbers. The schema, not YAML, decides what a scalar means."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,7 +58,9 @@ def read_document(path: Path) -> Node:
     return parse_document(read_text(path), path)
 
 
+@lru_cache(maxsize=2)
 def parse_document(text: str, file: Path | str) -> Node:
+    """A start asks for the same document several times, so it is shared. Nothing may change it."""
     if not text.strip("\0 \n\t"):
         raise ConfigError("the file is empty; start from the example in docs/configuration.md", file, 1)
     lines = text.split("\n")

@@ -22,6 +22,8 @@ class PortKeeper:
     def __init__(self, source: Source, health: LineHealth, traffic: Traffic, now: Callable[[], float]) -> None:
         self.port: Port | None = None
         """None while it is closed."""
+        self.tried = asyncio.Event()
+        """Set once the port has opened, or has failed to."""
         self._source = source
         self._health = health
         self._traffic = traffic
@@ -45,10 +47,12 @@ class PortKeeper:
                 log.exception("%s: the source failed", self._source.name)
                 self._health.failed(f"the driver failed: {error!r}")
             handed = None
+            self.tried.set()
             await asyncio.sleep(max(started + REOPEN_DELAY - self._now(), _CLOSING_TIME))
 
     def opened(self, port: Port) -> None:
         self.port, self._reopening = port, False
+        self.tried.set()
 
     def closed(self) -> None:
         self.port = None

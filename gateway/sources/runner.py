@@ -69,6 +69,7 @@ class SourceRunner:
         self._offload = Offload(source.name, lambda: self._host.drive(lambda driver, now: driver.expired(now)))
         self.write = keeper.write
         self.reopen = keeper.reopen
+        self.port_tried = keeper.tried
         self.relay = self._host.relay
 
     @property

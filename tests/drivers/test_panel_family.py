@@ -168,7 +168,7 @@ def test_noise_is_taken_for_no_driver():
 def test_a_site_loads_no_driver_and_no_port_that_it_does_not_use():
     script = """
 import json, sys
-import gateway.runtime.daemon, gateway.ports.serial_port
+import gateway.runtime.daemon, gateway.runtime.services, gateway.ports.serial_port
 from gateway.tools.adhoc import adhoc_source
 adhoc_source("fuan")
 print(json.dumps(list(sys.modules)))

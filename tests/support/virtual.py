@@ -9,6 +9,7 @@ import math
 import selectors
 import socket
 from datetime import datetime
+from functools import partial
 from types import SimpleNamespace
 
 import yaml
@@ -22,6 +23,7 @@ from gateway.editing.editor import Editor
 from gateway.events import Event, Kind
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
+from gateway.sources.running import RunningSources
 from gateway.util.threads import Worker
 from gateway.wire.codes import Command
 from tests.support.real_centers import Standard
@@ -175,13 +177,13 @@ class Link(asyncio.Transport):
 class _NoLine:
     """Events are recorded by the test itself. Its panel speaks at 9600 baud."""
 
-    def __init__(self, source, relayed, intake, journal, clock, address_book, proven):
+    def __init__(self, proven, source, relayed):
         self.source = source
         self.health = SimpleNamespace(state="waiting")
         self.is_understood, self.is_unreadable, self.passes_bytes = source.baud == 9600, False, False
         proven.add(source.line_identity)
 
-    def start(self, handed, unread):
+    def start(self, handed=None, unread=b""):
         pass
 
     def unread_for(self, successor):
@@ -211,7 +213,6 @@ class World:
         monkeypatch.setattr(Worker, "__init__", lambda worker, name: None)
         monkeypatch.setattr(Worker, "close", lambda worker: None)
         monkeypatch.setattr(Worker, "run", _at_once)
-        monkeypatch.setattr(links, "SourceRunner", _NoLine)
         self.servers, self.errors = {}, []
         self.config = {
             "device": {"address": "FF1600000001"},
@@ -298,7 +299,9 @@ class World:
         clock = Clock(site.settings.device.timezone, lambda: EPOCH + self.now - 1000, self._loop.time, lambda: False)
         self.core = core = Core(site.settings, clock)
         await self.core.open()
-        self.links = links.Links(self.core)
+        sources = RunningSources(partial(_NoLine, core.proven))
+        sources.start(site.settings.sources, {})
+        self.links = links.Links(self.core, sources)
         self.remote = RemoteSettings(site, self.links, core.in_force, core.journal, core.clock, core.recorder)
 
         async def refuse(uplink, frame):
@@ -317,7 +320,7 @@ class World:
             core.proven,
             lambda: self.is_switching_apn,
         )
-        self.links.start(links.Handlers(refuse, None, None, reached, None, self.outline.copy), {})
+        self.links.start(links.Handlers(refuse, None, None, reached, None, self.outline.copy))
         await self.remote.start()
         await self.changes.start()
 

@@ -18,6 +18,7 @@ from tests.support.panels import Chatter
 from tests.support.upgrading import NEW_WORD, Push, assert_working, outcome
 
 AFTER_START = 'systemd.notify("READY=1")'
+CRASH_SOON = "asyncio.get_running_loop().call_later(0.5, __import__('os')._exit, 3)"
 DAEMON = "gateway/runtime/daemon.py"
 VERSION_BYTES = bytes(map(int, __version__.split(".")[:2]))
 
@@ -101,7 +102,7 @@ def test_a_bundle_that_is_not_ours_is_refused_despite_its_crc(old, good, line, c
     [
         (("drivers/tanda/driver.py", "from drivers", "import missing\nfrom drivers"), "self-test failed"),
         (("pyproject.toml", '"tzdata",', '"tzdata", "absent-library>=1",'), "needs absent-library"),
-        ((DAEMON, AFTER_START, "loop.call_later(0.5, __import__('os')._exit, 3)"), "crashed (status 3)"),
+        ((DAEMON, AFTER_START, CRASH_SOON), "crashed (status 3)"),
         ((DAEMON, AFTER_START, "__import__('time').sleep(1000)"), "hung"),
         (("gateway/ports/base.py", 'self._receiver.received("", data)', "pass"), "did not hear main"),
         (("gateway/uplinks/center/uplink.py", "connection.send(data)", "pass"), "did not reach city"),
@@ -233,7 +234,7 @@ def test_a_second_upgrade_carries_a_dependency_and_a_ruined_slot_gives_way(old, 
     with zipfile.ZipFile(wheel := tmp_path / "extra-1.0-py3-none-any.whl", "w") as archive:
         archive.writestr("extra.py", "")
         archive.writestr("extra-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: extra\nVersion: 1.0\n")
-    changes = [("pyproject.toml", '"tzdata",', '"tzdata", "extra",'), (DAEMON, "import gc", "import gc, extra")]
+    changes = [("pyproject.toml", '"tzdata",', '"tzdata", "extra",'), (DAEMON, "import signal", "import signal, extra")]
     second = build_bundle(tmp_path, keys / "ota.key", "2.0.5", changes, ["--wheel", wheel])
     gateway, chatter = old(allow_downgrade=True), Chatter(line)
     for bundle, version in ((good, "2.1.0"), (second, "2.0.5")):
@@ -250,7 +251,7 @@ def test_a_second_upgrade_carries_a_dependency_and_a_ruined_slot_gives_way(old, 
 def test_an_install_on_a_stopped_gateway_leaves_it_free_to_start_and_waits_for_it(old, good, keys, tmp_path):
     gateway = old()
     gateway.stop()
-    broken = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [(DAEMON, "import gc", "import absent")], SMALL)
+    broken = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [(DAEMON, "import signal", "import absent")], SMALL)
     refused = gateway.cli("ota", "install", broken)
     assert (refused.returncode, "self-test failed" in refused.stderr) == (1, True)
 

@@ -1,0 +1,41 @@
+"""What the gateway's process does without, so that it starts sooner and stays smaller on a small board."""
+
+import gc
+import importlib
+import sys
+from functools import cache
+
+_USUAL_THRESHOLD = gc.get_threshold()
+_NO_COLLECTION_BEFORE = 200_000
+"""Objects. A start makes fewer, nearly all of which last."""
+_NEWEST_PYTHON_TRIED = (3, 14)
+_USERS_OF_SSL = ("asyncio.sslproto", "asyncio.base_events", "asyncio.selector_events")
+
+
+def begin_start_up() -> None:
+    """Call it before anything imports asyncio."""
+    gc.set_threshold(_NO_COLLECTION_BEFORE)
+    if sys.version_info[:2] <= _NEWEST_PYTHON_TRIED and not sys.modules.keys() & {"asyncio", "ssl"}:
+        # asyncio would load OpenSSL, 4 MiB that most sites never use. It supports a Python that has none.
+        sys.modules["ssl"] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("asyncio")
+        finally:
+            del sys.modules["ssl"]
+
+
+def end_start_up() -> None:
+    gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
+    gc.set_threshold(*_USUAL_THRESHOLD)
+
+
+@cache
+def give_asyncio_tls() -> None:
+    """Call it before any TLS connection. It blocks while OpenSSL loads."""
+    import ssl
+
+    protocol, *others = map(importlib.import_module, _USERS_OF_SSL)
+    if protocol.ssl is None:
+        for module in others:
+            module.__dict__["ssl"] = ssl
+        importlib.reload(protocol)  # it makes constants of ssl's names
