@@ -36,7 +36,7 @@ async def stand_trial(links: Links, journal: Journal, trial: dict[str, Any]) -> 
         await asyncio.sleep(_POLL)
         elapsed = loop.time() - began
         settled = elapsed >= min(SETTLING_TIME, trial["timeout"] / 3)
-        heard |= {name for name, source in links.sources.items() if source.health.is_heard}
+        heard |= {name for name, source in links.sources.items() if source.health.was_heard}
         sources = {name: source for name, source in links.sources.items() if name in trial["sources"]}
         unheard = {name: source for name, source in sources.items() if name not in heard or _is_unreadable(source)}
         for name, source in unheard.items():  # waiting out the timeout would lose what the panel says meanwhile

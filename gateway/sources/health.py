@@ -38,6 +38,8 @@ class LineHealth:
         self.heard_at: float | None = None
         self.is_heard = False
         """It is well, or would be but for a defect of its port."""
+        self.was_heard = False
+        """That has been so at some time, however briefly."""
         self._report = report
         self._lossy = lossy
         self._quiet_since = 0.0
@@ -118,4 +120,4 @@ class LineHealth:
         else:
             self.state, self.detail = "ok", ""
             self._report(_LINK_RESTORE)
-        self.is_heard = True
+        self.is_heard = self.was_heard = True

@@ -44,3 +44,13 @@ def test_the_drivers_own_diagnosis_is_not_muddied_by_a_guess():
     health.traffic_looks_like("a wrong baud rate", is_fault=True)
 
     assert (health.detail, len(told)) == ("the converter reaches no slave", 1)
+
+
+def test_a_panel_that_was_heard_for_a_moment_still_counts_for_an_upgrades_trial():
+    health, _ = watched(30)
+    health.opened(0)
+    assert not health.was_heard
+    health.heard(1)
+    health.set_trouble(DRIVER, "slave 2 does not answer")
+
+    assert (health.is_heard, health.was_heard) == (False, True)
