@@ -134,10 +134,10 @@ class Demo:
                 self._awaited -= Counter([(name, text if text == "复位" else location.partition("&&")[0])])
 
     async def _stop(self) -> None:
+        self._center.close()  # first, since a gateway that is stopped in mid-frame would report that
         for process in self._processes:
             if process.returncode is None:
                 process.terminate()
             await process.wait()
         for panel in self._panels.values():
             await panel.stop()
-        self._center.close()

@@ -61,7 +61,8 @@ def test_it_is_silent_until_a_modem_turns_up(bus, monkeypatch, caplog):
 
     async def scenario(manager):
         in_force = SettingsInForce(SimpleNamespace(modem=Modem()))
-        watching = service.ModemService(in_force, SimpleNamespace(memory=read_notes), None, None, list)
+        journal = SimpleNamespace(queries=SimpleNamespace(memory=read_notes))
+        watching = service.ModemService(in_force, journal, None, None, list)
         watching.start()
         for turn_up in (manager.start, lambda: vars(manager).update(is_plugged=True)):
             await asyncio.sleep(0.05)

@@ -7,6 +7,7 @@ from gateway.ota.base import PACKAGES, Base, base_named_in, files_under, running
 from gateway.ota.bundle import read_bundle, write_bundle
 from gateway.ota.difference import difference, longest_difference, patched
 from gateway.ota.errors import UpgradeError
+from gateway.version import __version__
 from tests.support import ROOT
 
 KEY = Ed25519PrivateKey.from_private_bytes(bytes(32))
@@ -61,5 +62,5 @@ def test_a_base_is_named_by_its_version_and_by_what_every_copy_has(tree):
     name = running_base().name
     of_a_slot = {"gateway/version.py": b"", "manifest.json": b"", "gateway/__pycache__/a.pyc": b""}
 
-    assert Base.of("1.0.0", tree | of_a_slot).name == name
-    assert name not in (Base.of("1.0.1", tree).name, Base.of("1.0.0", tree | {"drivers/new.py": b""}).name)
+    assert Base.of(__version__, tree | of_a_slot).name == name
+    assert name not in (Base.of("1.0.1", tree).name, Base.of(__version__, tree | {"drivers/new.py": b""}).name)

@@ -81,7 +81,7 @@ def test_with_no_version_to_return_to_it_serves_on_with_a_fault(upgraded, line, 
     gateway.start()
 
     wait_until(lambda: "程序文件故障: 请重新下发升级包" in center.infos(), 60)
-    assert "drivers/printer/driver.py" in gateway.cli("status").stdout
+    assert "drivers/printer/driver.py" in gateway.cli("events", "--source", "gateway").stdout
     assert gateway.status()["version"] == "2.1.0"
     assert_working(gateway, line, center, "新版故障")
 

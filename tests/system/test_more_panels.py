@@ -43,6 +43,7 @@ def test_each_carries_a_fire_its_end_and_a_reset_to_the_centre_with_its_place(si
         for host, (name, (settings, _)) in enumerate(PANELS.items(), 1)
     ]
     gateway.configure(sources=sources, centers=[{"url": center.url}]).start()
+    gateway.wait_for(lambda status: all(source["points"]["rows"] for source in status["sources"]))
     expected = {name: [] for name in PANELS}
 
     def shown():
