@@ -32,7 +32,7 @@ PANEL_EVENTS: dict[bytes, Meaning] = {
 
 _PANEL_CODES = {reply[0] for reply in PANEL_EVENTS}
 _REPLY = re.compile(rb"\x7f|[^\x7f]..", re.DOTALL)
-_REPLIES = re.compile(rb"(?:%s)*+" % _REPLY.pattern, re.DOTALL)
+_REPLIES = re.compile(rb"(?>(?:%s)*)" % _REPLY.pattern, re.DOTALL)
 
 
 def split(burst: bytes) -> tuple[list[bytes], bytes]:

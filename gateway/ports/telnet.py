@@ -11,7 +11,7 @@ _OPENING = re.compile(rb"\xff[\xfb-\xfe]([\x01-\x31]|\0(\xff|\Z))|\xff\xfa\x2c")
 _TOKEN = re.compile(
     rb"""(?P<data>(?:[^\xff]|\xff\xff)+)
     | \xff(?P<verb>[\xfb-\xfe])(?P<option>.)
-    | \xff\xfa(?P<parameters>(?:[^\xff]|\xff\xff)*+)(?:\xff\xf0|(?=\xff[^\xff]))
+    | \xff\xfa(?P<parameters>(?>(?:[^\xff]|\xff\xff)*))(?:\xff\xf0|(?=\xff[^\xff]))
     | \xff[\0-\xf9]""",
     re.VERBOSE | re.DOTALL,
 )

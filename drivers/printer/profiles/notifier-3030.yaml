@@ -2,6 +2,6 @@
 evidence: untried
 signature: '\d[AP]? [A-Z]{3} [A-Z]{3} [ \d]?\d, \d{4}'
 patterns:
-  - '(?P<event>[A-Z]\S*+(?: \S++)*+)(?P<location>.*+)\n(?:.*?Z\d{3,4} )?+(?P<device>.*?)(?: L )?(?P<time>\d\d:\d\d:\d\d[AP]? [A-Z]{3} [A-Z]{3} [ \d]?\d, \d{4})(?: +N(?P<host>\d+)| +(?P<point>\S+))?'
+  - '(?P<event>[A-Z]\S*+(?>(?: \S++)*))(?P<location>.*+)\n(?>(?:.*?Z\d{3,4} )?)(?P<device>.*?)(?: L )?(?P<time>\d\d:\d\d:\d\d[AP]? [A-Z]{3} [A-Z]{3} [ \d]?\d, \d{4})(?: +N(?P<host>\d+)| +(?P<point>\S+))?'
   - '(?P<event>[A-Z]\S*(?: \S+)*?) +(?P<time>\d\d:\d\d:\d\d[AP]? [A-Z]{3} [A-Z]{3} [ \d]?\d, \d{4})'
 ends_at_match: true

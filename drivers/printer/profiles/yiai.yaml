@@ -5,7 +5,7 @@ signature: '\x1c&\d+/\d+:'
 codes:
   1C 26 20 0A: feed
 chatter:
-  - '(?:当前\S{2,4}信息\n?)++(?:无.*)?'
+  - '(?>(?:当前\S{2,4}信息\n?)+)(?:无.*)?'
 patterns:
   - '(?:(?P<device>.+?) +)?(?P<time>\d\d:\d\d) +(?P<event>.+)\n(?P<loop>\d+)/(?P<address>\d+):(?P<area>.*)(?:\n注释:(?P<location>.*))?'
   - '(?:(?P<device>.+)(?:  | (?=[^\0-\x7f]))|)(?P<event>\S.*)\n(?P<loop>\d+)/(?P<address>\d+):(?P<area>.*)(?:\n注释:(?P<location>.*(?:\n.+(?=\n\d+年))?))?(?:\n(?P<time>\d+年.*分))?'
