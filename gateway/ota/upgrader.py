@@ -85,9 +85,12 @@ class Upgrader:
         self._forced = asyncio.Event()
         self._tasks = Tasks()
 
+    async def load(self) -> None:
+        """Before any uplink starts, or its first status would call a version that is on trial idle."""
+        self._slots = await in_thread(read_slots, self._data_dir)
+
     async def start(self) -> None:
-        self._slots = slots = await in_thread(read_slots, self._data_dir)
-        loop = asyncio.get_running_loop()
+        slots, loop = self._slots, asyncio.get_running_loop()
         WATCH.listen(lambda finding: loop.call_soon_threadsafe(self._slot_inspected, finding))
         if slots.active or slots.trial:
             await in_thread(write_signpost, self._data_dir)

@@ -84,6 +84,7 @@ class Services:
             self._downlinks.obey, self._relays.relayed, self._mqtt_command, self._center_reached,
             self._office_request, self._status.outline,
         )  # fmt: skip
+        await self._upgrader.load()
         self._links.start(handlers)
         self._modem.start()
         await self._settings.start()
