@@ -10,7 +10,7 @@ from tests.support.broker import MOSQUITTO, Broker
 from tests.support.bus import private_bus
 from tests.support.center import Center
 from tests.support.gateway import FIREGATE, Gateway
-from tests.support.installation import build_wheel, install
+from tests.support.installation import build_wheel, for_many_upgrades, install
 from tests.support.line import Line
 from tests.support.modem import ModemManager, NetworkManager
 from tests.support.once import once
@@ -144,7 +144,7 @@ def wheel(tmp_path_factory):
 @pytest.fixture(scope="session")
 def installed(wheel, tmp_path_factory):
     """The `firegate` command of an installation outside the checkout."""
-    return once(tmp_path_factory, "installed", lambda folder: install(wheel, folder))
+    return once(tmp_path_factory, "installed", lambda folder: for_many_upgrades(install(wheel, folder)))
 
 
 @pytest.fixture

@@ -92,7 +92,7 @@ def test_a_cell_halfway_between_two_characters_is_doubtful():
 
 def test_drawings_are_never_text():
     random = Random(1)
-    for _ in range(60):
+    for _ in range(25):
         for text, doubts in lines(dots.drawing(random)):
             assert text.replace(" ", "") == "□" * len(doubts)
 

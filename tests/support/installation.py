@@ -1,6 +1,7 @@
 """firegate built as a wheel and installed outside the checkout, and bundles of altered copies. No network is used."""
 
 import os
+import py_compile
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,14 @@ def install(requirement, folder):
     packages = next(folder.glob("lib/*/site-packages"))
     _borrow_dependencies(next(iter(distributions(name="firegate", path=[str(packages)]))), packages)
     return folder / "bin/firegate"
+
+
+def for_many_upgrades(command):
+    """Makes that installation remember what it has compiled."""
+    packages = next(command.parents[1].glob("lib/*/site-packages"))
+    py_compile.compile(shutil.copy(ROOT / "tests/support/compile_once.py", packages))
+    (packages / "compile_once.pth").write_text("import compile_once\n")
+    return command
 
 
 def add_package(requirement, folder):

@@ -7,7 +7,7 @@ import pytest
 from tests.support import ROOT
 from tests.support.frames import TANDA_HEARTBEAT
 from tests.support.gateway import firegate
-from tests.support.installation import build_bundle, install
+from tests.support.installation import build_bundle, for_many_upgrades, install
 from tests.support.once import once
 from tests.support.upgrading import NEW_WORD
 
@@ -37,7 +37,7 @@ def first_release(tmp_path_factory):
         if archive.returncode:
             pytest.skip("this checkout has no history")
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        return install(folder / "source", folder / "env")
+        return for_many_upgrades(install(folder / "source", folder / "env"))
 
     return once(tmp_path_factory, "first-release", check_out_and_install)
 

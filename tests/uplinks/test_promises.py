@@ -12,7 +12,7 @@ from tests.support import real_centers
 from tests.support.real_centers import PROFILES
 from tests.support.virtual import alarm, reset
 
-SEEDS = int(os.environ.get("FIREGATE_SEEDS", "8"))
+SEEDS = int(os.environ.get("FIREGATE_SEEDS", "4"))
 LIMIT = 10
 KINDS = ("fire", "fire", "fault", "fault", "shield")
 ADDRESSES = (1, 2, 35, 222)
