@@ -12,6 +12,7 @@ from gateway.sources.running import RunningSources
 from gateway.uplinks.center.transmitter import Transmitter
 from gateway.uplinks.center.uplink import CenterHandlers, CenterUplink
 from gateway.uplinks.uplink import Uplink
+from gateway.util.threads import preload
 from gateway.wire.frame import Frame
 
 if TYPE_CHECKING:
@@ -61,6 +62,8 @@ class Links:
     async def apply(self, settings: Settings) -> None:
         """Touch only what the new settings change."""
         async with self._changing:
+            if settings.mqtt:
+                await preload("gateway.uplinks.mqtt.uplink")
             core, old = self._core, self._core.settings
             removed = await self._sources.keep_those_of(settings)
             heirs = core.journal.queues.predecessors(settings.uplink_urls)

@@ -14,6 +14,7 @@ from gateway.ota.slot_watch import WATCH
 from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
+from gateway.util.prompt_loop import PromptLoop
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,8 @@ def execute(options: argparse.Namespace) -> None:
     except AlreadyRunningError as error:
         raise CommandError(str(error)) from None
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    asyncio.run(_run(site))
+    with asyncio.Runner(loop_factory=PromptLoop) as runner:
+        runner.run(_run(site))
 
 
 def _wait_for_set_up(config: Path) -> None:

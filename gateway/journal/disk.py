@@ -16,7 +16,7 @@ from gateway.journal.schema import WRECK_COUNTER, is_corruption
 from gateway.journal.space import modernise
 from gateway.journal.store import Committed, DeletedError, Store
 from gateway.util.mounts import lies_in_ram
-from gateway.util.threads import Worker, in_thread
+from gateway.util.threads import Worker
 
 if TYPE_CHECKING:
     from gateway.journal.salvage import Salvage
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 DISK_ERRORS = (sqlite3.Error, OSError)
+_NICENESS, _NICENESS_OF_A_CHECK = 5, 15
 
 
 class Mishap(StrEnum):
@@ -39,8 +40,8 @@ class Disk:
         self.id_mark = IdMark(path)
         self.salvages: list[Salvage] = []
         self._path = path
-        self._writer = Worker("journal writer")
-        self._queries = Worker("journal reader")
+        self._writer = Worker("journal writer", _NICENESS)
+        self._queries = Worker("journal reader", _NICENESS)
         self._store: Store | None = None
         self._reader: Reader | None = None
         self._repair = asyncio.Lock()
@@ -117,7 +118,8 @@ class Disk:
             with Reader(connect_read_only(self._path)) as reader:
                 reader.check()
 
-        await self._repairing(lambda: in_thread(check_journal))
+        with contextlib.closing(Worker("journal check", _NICENESS_OF_A_CHECK)) as checker:
+            await self._repairing(lambda: checker.run(check_journal))
 
     async def close(self, last_id: int | None = None) -> None:
         """`last_id` is given if it was committed, so that the next start can go on from it."""

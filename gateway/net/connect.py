@@ -18,7 +18,7 @@ from gateway.net.names import PATIENCE_WITH_A_KNOWN_NAME, AddressBook, family_of
 from gateway.net.routes import bind_to_interface
 from gateway.util.tasks import abandon
 from gateway.util.text import describe_error
-from gateway.util.threads import in_thread
+from gateway.util.threads import in_thread, preload
 
 HEAD_START = 0.25
 """RFC 8305, 5: the connection attempt delay."""
@@ -45,6 +45,7 @@ async def connect(
     """Raises OSError. The `limit` is for each address, and does not include the look-up."""
     loop, secure = asyncio.get_running_loop(), dict[str, Any]()
     if tls:
+        await preload("gateway.net.tls")
         from gateway.net.tls import client_context
 
         secure = {"ssl": await in_thread(client_context, tls), "server_hostname": endpoint.host}

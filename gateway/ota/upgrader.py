@@ -26,7 +26,7 @@ from gateway.ota.versions import version_object, version_text
 from gateway.schema.document import ConfigError
 from gateway.uplinks.center.uplink import CenterUplink
 from gateway.util.tasks import Tasks, wait_for_event
-from gateway.util.threads import in_thread
+from gateway.util.threads import in_thread, preload
 from gateway.version import __version__
 from gateway.wire.codes import Type
 from gateway.wire.objects import Upgrade
@@ -137,6 +137,7 @@ class Upgrader:
 
     async def downlink(self, uplink: "Sender", flag: int, item: Upgrade, reply: Callable[[bool], None]) -> str:
         """Returns what went wrong, if anything did."""
+        await preload("gateway.ota.receiver")
         if flag == Type.UPGRADE_OFFER and (state := self._state()) != "idle":
             reply(False)
             return f"another upgrade is under way ({state})"
@@ -147,6 +148,7 @@ class Upgrader:
 
         Raises UpgradeError.
         """
+        await preload("gateway.ota.receiver")
         from gateway.ota.job import Job
 
         if (state := self.describe()["state"]) != "idle":

@@ -6,6 +6,7 @@ import select
 from collections.abc import Callable
 from typing import NamedTuple
 
+from gateway.util.prompt_loop import PromptLoop
 from gateway.util.tasks import Timer
 from gateway.util.text import describe_error
 
@@ -117,6 +118,8 @@ class StreamPort(Port, asyncio.Protocol):
             self.transport.write(data)
             self._accepted += len(data)
             self._check_output()
+            if isinstance(loop := asyncio.get_running_loop(), PromptLoop) and not self.transport.is_closing():
+                loop.read_promptly(self._descriptor())
         return True
 
     def set_reading(self, reading: bool) -> None:

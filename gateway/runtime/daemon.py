@@ -6,7 +6,6 @@ journal keeps whatever the panels say meanwhile.
 
 import asyncio
 import contextlib
-import importlib
 import logging
 import signal
 from typing import TYPE_CHECKING
@@ -22,7 +21,7 @@ from gateway.sources.intake import Intake
 from gateway.sources.runner import SourceRunner
 from gateway.sources.running import RunningSources
 from gateway.util import lean
-from gateway.util.threads import in_thread
+from gateway.util.threads import preload
 from gateway.version import __version__
 
 if TYPE_CHECKING:
@@ -72,9 +71,9 @@ class Daemon:
     async def _load_services(self) -> "Services":
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self._sources.ports_tried(), _HEAD_START)
-        await in_thread(importlib.import_module, "gateway.runtime.services")
+        await preload("gateway.runtime.services")
         if self._core.settings.mqtt:
-            await in_thread(importlib.import_module, "gateway.uplinks.mqtt.uplink")
+            await preload("gateway.uplinks.mqtt.uplink")
         from gateway.runtime.services import Services
 
         return Services(self._site, self._core, self._sources, self._end)

@@ -38,7 +38,7 @@ from gateway.sources.runner import SourceRunner
 from gateway.sources.running import RunningSources
 from gateway.util.mounts import lies_in_ram
 from gateway.util.tasks import Tasks
-from gateway.util.threads import in_thread
+from gateway.util.threads import in_thread, preload
 
 if TYPE_CHECKING:
     from gateway.remote.office import OfficeRequests
@@ -172,6 +172,7 @@ class Services:
             self._tasks.start(reply.follow_up())
 
     async def _office_request(self, request: dict[str, Any], room: int) -> dict[str, Any]:
+        await preload("gateway.remote.office")
         if self._office is None:
             from gateway.remote.errands import Errands
             from gateway.remote.office import OfficeRequests  # it costs memory, and most days none comes

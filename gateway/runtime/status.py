@@ -10,7 +10,7 @@ from gateway.modem.service import ModemService
 from gateway.ota.upgrader import Upgrader
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
-from gateway.util.threads import in_thread
+from gateway.util.threads import in_thread, preload
 from gateway.version import __version__
 
 
@@ -39,6 +39,7 @@ class Status:
     async def report(self) -> dict[str, Any]:
         core, journal = self._core, self._core.journal
         mistake = self._settings.site.mistake
+        await preload("ctypes")  # for the clock
         standing = await journal.queries.standing()
         alarms = await in_thread(lambda: [record.to_json() for record in standing])  # milliseconds, for a full list
         return {

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from gateway.driver import Action
 
 SLICE = 0.002
+"""Of the processor's time, so that a line does not lose its turn while the whole process is made to wait."""
 
 
 class Turns:
@@ -16,7 +17,7 @@ class Turns:
         carry_out: Callable[[Action], None],
         failed: Callable[[Exception, bytes], None],
         idle: Callable[[], None],
-        clock: Callable[[], float] = time.perf_counter,
+        clock: Callable[[], float] = time.thread_time,
     ) -> None:
         self._carry_out = carry_out
         self._failed = failed

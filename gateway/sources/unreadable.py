@@ -11,7 +11,7 @@ from collections.abc import Callable
 from gateway.boot.handover import python_module
 from gateway.driver import Action, Alive
 from gateway.events import Event, Kind
-from gateway.util.tasks import Tasks
+from gateway.util.tasks import Tasks, Timer
 from gateway.util.threads import in_thread
 
 log = logging.getLogger(__name__)
@@ -40,6 +40,8 @@ class UnreadableWatch:
         self._tasks = Tasks()
         self._watch: asyncio.Task[None] | None = None
         self._rest = 0.0
+        self._puzzled_since: float | None = None
+        self._timer = Timer(self._watch_when_due)
 
     def add(self, data: bytes) -> None:
         self.bytes_seen += len(data)
@@ -59,23 +61,36 @@ class UnreadableWatch:
         """
         if self._alive and (self._known or not self._unknown):
             self._sample, self._framed, self._rest, self.made_sense = b"", False, 0.0, True
+            self._puzzled_since = None
             if self._watch:
                 self._watch.cancel()
                 self._watch = None
                 self._found("", False)
-        elif self._sample and not self._watch:
-            self._watch = self._tasks.start(self._look_into_it())
+        elif self._sample and not self._watch and self._puzzled_since is None:
+            self._puzzled_since = asyncio.get_running_loop().time()
+            self._watch_when_due()
         self._framed |= self._alive and bool(self._sample)
         self._alive = self._known = self._unknown = False
 
     async def stop(self) -> None:
+        self._timer.cancel()
         await self._tasks.stop()
 
-    async def _look_into_it(self) -> None:
-        """The diagnosis comes early, so that a fault for silence can give it too."""
+    def _watch_when_due(self) -> None:
+        """The first bytes of every frame mean nothing yet, so until then they cost no task.
+
+        The diagnosis comes early, so that a fault for silence can give it too.
+        """
+        if (since := self._puzzled_since) is None:
+            return
+        due = since + min(FAULT_AFTER, self._silence_timeout() or FAULT_AFTER) / 2
+        if asyncio.get_running_loop().time() < due:
+            self._timer.by(due)
+        else:
+            self._puzzled_since, self._watch = None, self._tasks.start(self._look_into_it(since + FAULT_AFTER))
+
+    async def _look_into_it(self, fault_at: float) -> None:
         loop = asyncio.get_running_loop()
-        fault_at = loop.time() + FAULT_AFTER
-        await asyncio.sleep(min(FAULT_AFTER, self._silence_timeout() or FAULT_AFTER) / 2)
         if len(self._sample) < ENOUGH:
             await asyncio.sleep(fault_at - loop.time())
         if len(self._sample) >= ENOUGH:

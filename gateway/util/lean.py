@@ -5,9 +5,10 @@ import importlib
 import sys
 from functools import cache
 
-_USUAL_THRESHOLD = gc.get_threshold()
 _NO_COLLECTION_BEFORE = 200_000
 """Objects. A start makes fewer, nearly all of which last."""
+_COLLECTION_EVERY = 4000
+"""More than a page of a backlog makes. At the usual 700, every page would pay for a search that finds nothing."""
 _NEWEST_PYTHON_TRIED = (3, 14)
 _USERS_OF_SSL = ("asyncio.sslproto", "asyncio.base_events", "asyncio.selector_events")
 
@@ -26,7 +27,7 @@ def begin_start_up() -> None:
 
 def end_start_up() -> None:
     gc.freeze()  # what exists now lasts, and scanning it again would only lengthen collections
-    gc.set_threshold(*_USUAL_THRESHOLD)
+    gc.set_threshold(_COLLECTION_EVERY)
 
 
 @cache

@@ -24,6 +24,7 @@ from gateway.events import Event, Kind
 from gateway.remote.changes import LocalChanges
 from gateway.remote.settings import RemoteSettings
 from gateway.sources.running import RunningSources
+from gateway.util import threads
 from gateway.util.threads import Worker
 from gateway.wire.codes import Command
 from tests.support.real_centers import Standard
@@ -210,9 +211,10 @@ def _at_once(worker, function, *arguments):
 
 class World:
     def __init__(self, folder, monkeypatch):
-        monkeypatch.setattr(Worker, "__init__", lambda worker, name: None)
+        monkeypatch.setattr(Worker, "__init__", lambda worker, name, niceness=0: None)
         monkeypatch.setattr(Worker, "close", lambda worker: None)
         monkeypatch.setattr(Worker, "run", _at_once)
+        monkeypatch.setattr(threads, "_idle", [])
         self.servers, self.errors = {}, []
         self.config = {
             "device": {"address": "FF1600000001"},

@@ -18,11 +18,15 @@ class Result(NamedTuple):
 @dataclass(eq=False)
 class Transfer:
     unit: bytes
-    done: Callable[[Result], None]
-    """It is called again if a confirmation comes after all."""
+    on_result: Callable[["Transfer", Result], None]
+    """It is given the transfer, since a closure over it would leave a cycle for the collector after every frame."""
     urgency: Urgency = Urgency.SPARE
     news: bool = False
     """It tells of events or alarms, unlike a greeting, a keep-alive or a summary."""
     fire: bool = False
     first_try: bool = True
     suspect: bool = False
+
+    def done(self, result: Result) -> None:
+        """It is called again if a confirmation comes after all."""
+        self.on_result(self, result)

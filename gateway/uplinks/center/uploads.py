@@ -156,7 +156,7 @@ class Uploads:
         is_last = not parts.units
         is_summary = bool(batch.corrections) and unit[0] in (Type.SYSTEM_STATUS, Type.TRANSMITTER_STATUS)
 
-        def done(result: Result) -> None:
+        def done(transfer: Transfer, result: Result) -> None:
             self._note(transfer, result)
             if result.outcome is not Outcome.CONFIRMED or is_last:
                 self._outbox.settle(batch, result.outcome, changes, result.wait)
@@ -166,8 +166,7 @@ class Uploads:
                 self._outbox.reconciler.told.confirmed(changes)
                 self._unfinished = parts
 
-        transfer = Transfer(unit, done, batch.urgency, not is_summary, batch.fire, batch.first_try, batch.suspect)
-        return transfer
+        return Transfer(unit, done, batch.urgency, not is_summary, batch.fire, batch.first_try, batch.suspect)
 
     def _follow_with_system_words(self, records: Sequence[Record]) -> None:
         def say_word(record: Record) -> Upload | None:
@@ -196,7 +195,7 @@ class Uploads:
             return None
         told, results = self._outbox.reconciler.told, list[Result]()
 
-        def done(result: Result) -> None:
+        def done(transfer: Transfer, result: Result) -> None:
             self._note(transfer, result)
             if changes and result.outcome is Outcome.CONFIRMED:
                 (told.confirmed_late if results else told.confirmed)(changes)
@@ -205,8 +204,7 @@ class Uploads:
             results.append(result)
             self.notices.settle(notice, result)
 
-        transfer = Transfer(said, done, news=notice.news)
-        return transfer
+        return Transfer(said, done, news=notice.news)
 
     def _note(self, transfer: Transfer, result: Result) -> None:
         self.answers.note(transfer, result.outcome, self._clock.monotonic())
