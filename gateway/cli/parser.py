@@ -15,7 +15,7 @@ from gateway.util.text import columns
 _USAGE = "usage: "
 _USUAL_WIDTH = 80
 # A line may break before any Chinese character or ASCII word, but not before closing punctuation.
-_UNBREAKABLE = re.compile(r" *[（“\[]*(?:[!-~]+|\S)[，。；：、？）”\]]*")
+_UNBREAKABLE = r" *[（“\[]*(?:[!-~]+|\S)[，。；：、？）”\]]*"
 
 
 class Parser(argparse.ArgumentParser):
@@ -76,7 +76,7 @@ class _Formatter(argparse.HelpFormatter):
 
 def _wrap(text: str, width: int) -> list[str]:
     lines = [""]
-    for piece in _UNBREAKABLE.findall(text):
+    for piece in re.findall(_UNBREAKABLE, text):
         if lines[-1] and columns(lines[-1] + piece) > width:
             lines.append(piece.lstrip())
         else:

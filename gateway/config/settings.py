@@ -1,6 +1,6 @@
 """Every setting, with its type, limits and default. docs/configuration.md explains them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -10,6 +10,7 @@ from gateway.config.values import Endpoint
 from gateway.driver.interface import Context, Line
 from gateway.events import ALARM_KINDS, Kind
 from gateway.schema.conversion import Parsed, Range, Secret, SettingError, plain
+from gateway.schema.section import Section
 from gateway.wire.codes import Command, Type
 from gateway.wire.frame import MAX_UNIT
 
@@ -29,8 +30,7 @@ Word = Annotated[str, Parsed(values.parse_word)]
 CenterUrl = Annotated[Endpoint, Parsed(values.endpoint_parser("tcp", "udp", "tls"))]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Device:
+class Device(Section):
     address: Address
     name: Annotated[str, Parsed(values.parse_site_name)] = ""
     tags: tuple[Name, ...] = ()
@@ -49,8 +49,7 @@ class Device:
         return self.number & 0xFFFF_FFFF
 
 
-@dataclass(frozen=True, kw_only=True)
-class Tls:
+class Tls(Section):
     ca_file: Path | None = None
     cert_file: Path | None = None
     key_file: Path | None = None
@@ -60,8 +59,7 @@ class Tls:
             raise SettingError("key_file", "needs cert_file beside it")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Password:
+class Password(Section):
     """A file or a variable is read when the password is needed, by `read_password`."""
 
     password: Secret | None = None
@@ -73,7 +71,6 @@ class Password:
         return bool(self.password or self.password_file or self.password_env)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Login(Password, Tls):
     username: str | None = None
     client_id: str | None = None
@@ -81,8 +78,7 @@ class Login(Password, Tls):
     keepalive: Annotated[int, Range(1, 3600)] = 60
 
 
-@dataclass(frozen=True, kw_only=True)
-class Source:
+class Source(Section):
     name: Name
     driver: str
     port: Annotated[str | Endpoint, Parsed(values.parse_port)]
@@ -147,15 +143,13 @@ class Source:
         return 1 if own is None else own
 
 
-@dataclass(frozen=True, kw_only=True)
-class Templates:
+class Templates(Section):
     device: Template = "{device}{code_suffix}"
     location: Template = "{location}{marker}"
     text: Template = "{text}"
     point: Template = "{point}"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Center(Tls):
     name: Name
     url: CenterUrl
@@ -205,7 +199,6 @@ class Center(Tls):
             )
 
 
-@dataclass(frozen=True, kw_only=True)
 class Mqtt(Login):
     url: Annotated[Endpoint, Parsed(values.endpoint_parser("mqtt", "mqtts"))]
     topic: Annotated[str, Parsed(values.parse_topic)]
@@ -216,7 +209,6 @@ class Mqtt(Login):
     status_bytes_per_day: Annotated[int, Range(50_000, 10**12)] = 500_000
 
 
-@dataclass(frozen=True, kw_only=True)
 class Modem(Password):
     apn: Annotated[str, Parsed(values.parse_apn)] | None = None
     username: str | None = None
@@ -226,8 +218,7 @@ class Modem(Password):
             raise SettingError("apn", "is required beside a user or a password; add it")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ota:
+class Ota(Section):
     public_keys: tuple[Path, ...] = ()
     confirm_timeout: Seconds = 300
     stall_timeout: Seconds = 120
@@ -235,30 +226,25 @@ class Ota:
     allow_downgrade: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Journal:
+class Journal(Section):
     max_events: Annotated[int, Range(10, 100_000_000)] = 1_000_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Readings:
+class Readings(Section):
     period: Annotated[float, Range(0.1, 86_400)] = 900
     dead_band: Annotated[float, Range(0, 100)] = 2
 
 
-@dataclass(frozen=True, kw_only=True)
-class Remote:
+class Remote(Section):
     confirm_timeout: Seconds = 300
 
 
-@dataclass(frozen=True, kw_only=True)
 class Console(Password):
     host: str = "127.0.0.1"
     port: Annotated[int, Range(0, 65_535)] = 8080
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Section):
     device: Device
     data_dir: Path
     sources: tuple[Source, ...]

@@ -40,7 +40,8 @@ def endpoint_parser(*schemes: str) -> Callable[[str], Endpoint]:
         try:
             url = urlsplit(unicodedata.normalize("NFKC", text).strip())
             port = url.port if url.port is not None else DEFAULT_PORTS.get(url.scheme)
-            (url.hostname or "").encode("idna")
+            if not re.fullmatch(r"\d{1,3}(\.\d{1,3}){3}", url.hostname or "", re.ASCII):  # the codec is slow to load
+                (url.hostname or "").encode("idna")
         except ValueError:
             raise ValueError(f"not a host with a port from 1 to 65535; {example}") from None
         if url.scheme not in schemes:

@@ -1,7 +1,7 @@
 """A bound on the ids used so far, kept outside the journal so that none is reused if that is damaged or fails."""
 
 import contextlib
-import random
+import os
 from pathlib import Path
 
 from gateway.util.files import sync_path, write_atomically
@@ -49,4 +49,4 @@ class IdMark:
 
 def leap() -> int:
     """How far to jump when the mark cannot be moved, and so the next start cannot know which ids were used."""
-    return random.choice(_LEAPS)
+    return _LEAPS[int.from_bytes(os.urandom(8)) % len(_LEAPS)]

@@ -7,7 +7,7 @@ from typing import Any
 from gateway.events import GATEWAY, Kind
 from gateway.util.text import printable
 
-_TITLED_REASON = re.compile("[一-鿿]+: ")
+_TITLED_REASON = "[一-鿿]+: "
 
 
 def event_line(event: dict[str, Any], say: Callable[[str, str], str] = lambda text, context: text) -> str:
@@ -29,7 +29,7 @@ def event_line(event: dict[str, Any], say: Callable[[str, str], str] = lambda te
 def has_own_text(event: dict[str, Any]) -> bool:
     """The gateway wrote it, and not a panel: one of its own events, or a fault such as "通信故障: no valid frame"."""
     is_trouble = event["kind"] in (Kind.FAULT, Kind.UNKNOWN)
-    return event["source"] == GATEWAY or (is_trouble and bool(_TITLED_REASON.match(event["text"])))
+    return event["source"] == GATEWAY or (is_trouble and bool(re.match(_TITLED_REASON, event["text"])))
 
 
 def status_lines(status: dict[str, Any]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 _PROC = Path("/proc")
 _TTYS = Path("/sys/class/tty")
+_LONGEST_FILE = 4096
 _DEV_CONSOLE = os.makedev(5, 1)
 _ENABLED_CONSOLE = re.compile(r"^(\S+) .* \(E.*\) +(\d+:\d+)$", re.MULTILINE)
 """A row of /proc/consoles, such as `ttyS0    -W- (EC p a)    4:64`."""
@@ -45,12 +46,18 @@ def _consoles() -> dict[str, str]:
 
 
 def _login_terminals() -> set[int]:
-    processes = (_LOGIN_PROCESS.match(_read(folder / "stat")) for folder in _PROC.glob("[0-9]*"))
+    try:
+        numbers = [name for name in os.listdir(_PROC) if name.isdecimal()]
+    except OSError:
+        return set()
+    processes = (_LOGIN_PROCESS.match(_read(f"{_PROC}/{number}/stat")) for number in numbers)
     return {int(process[1]) for process in processes if process}
 
 
-def _read(path: Path) -> str:
+def _read(path: Path | str) -> str:
+    """Unbuffered, since a port's opening waits while it reads a file of every process."""
     try:
-        return path.read_text(encoding="utf-8", errors="replace")
+        with open(path, "rb", buffering=0) as file:
+            return file.read(_LONGEST_FILE).decode(errors="replace")
     except OSError:
         return ""
