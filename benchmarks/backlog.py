@@ -13,19 +13,19 @@ from tests.support.frames import FIRE, fuan
 ROUND_TRIP = 0.1
 
 
-def _rate_on_loopback(waiting):
+def _rate_on_loopback(waiting, points):
     center = QuickCenter()
-    with site(["fuan"], center.url, waiting) as (gateway, _):
+    with site(["fuan"], center.url, waiting, points) as (gateway, _):
         gateway.start(wait=False)
         wait_until(lambda: center.objects >= waiting, 120)
     return waiting / (center.frames[-1][0] - center.frames[0][0])
 
 
 def drain():
-    for waiting in (10_000, 100_000):
-        slowest, _, median, _, fastest = sorted(_rate_on_loopback(waiting) for _ in range(5))
+    for waiting, points in ((10_000, 250), (100_000, 250), (10_000, 10_000)):
+        slowest, _, median, _, fastest = sorted(_rate_on_loopback(waiting, points) for _ in range(5))
         yield (
-            f"drain on loopback, {waiting} waiting",
+            f"drain on loopback, {waiting} waiting of {points} points",
             f"median {median:,.0f} events/s ({slowest:,.0f} to {fastest:,.0f})",
         )
 

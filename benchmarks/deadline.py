@@ -11,23 +11,19 @@ import time
 import urllib.request
 from itertools import count
 
+from benchmarks.boards import favour
 from benchmarks.rig import site, spread
 from gateway.util.priority import give_way
 from tests.support.center import ACK, SEND, Center, frame
-from tests.support.frames import FAULT, INSPECTION, RESTORE, fuan, tanda
+from tests.support.frames import FAULT, INSPECTION, REPLY, RESTORE, fuan, tanda
 from tests.support.gateway import FIREGATE, firegate
 from tests.support.installation import build_bundle
+from tests.support.line import Line
 from tests.support.upgrading import Push
 
 INSPECTIONS = 10_000
 PORTS = 8
 PIECE = 16
-
-
-def _favour(amount):
-    """Only root may; the figures of any other user include more of the scheduler's delays."""
-    with contextlib.suppress(PermissionError):
-        os.nice(-amount)
 
 
 def _at_line_rate(lines):
@@ -47,19 +43,33 @@ def _at_line_rate(lines):
         time.sleep(max(start + tick * PIECE / 960 - time.monotonic(), 0))
 
 
-def _inspect(line, results):
+def _answer_at_once(line, begin):
+    """The floor: what the machine's own delays leave to a process that does nothing else."""
+    begin()
+    port = os.open(line.path, os.O_RDWR | os.O_NOCTTY)
+    while os.read(port, 64):
+        os.write(port, REPLY)
+
+
+def _timed_inspection(line):
+    start = time.perf_counter()
+    line.write(INSPECTION)
+    line.read(len(REPLY))
+    return time.perf_counter() - start
+
+
+def _inspect(line, floors_line, results):
     """In a process of its own, and favoured, since a panel has a processor of its own."""
-    _favour(15)
-    times = []
+    favour(15)
+    times, floors = [], []
     for n in range(INSPECTIONS):
-        start = time.perf_counter()
-        line.write(INSPECTION)
-        line.read(8)
-        times.append(time.perf_counter() - start)
+        times.append(_timed_inspection(line))
         if n % 4 == 0:
             line.write(fuan((FAULT, RESTORE)[n // 4 % 2], n // 8 % 250 + 1, second=n))
-        time.sleep(0.008)
-    results.put(times)
+        time.sleep(0.004)
+        floors.append(_timed_inspection(floors_line))
+        time.sleep(0.004)
+    results.put((times, floors))
 
 
 def _stall_commits(gateway):
@@ -78,16 +88,21 @@ class _ForgetfulCenter(Center):
         return super().handle(raw, connection)
 
 
-def measure():
+def measure(board):
     center, done = _ForgetfulCenter(), threading.Event()
     drivers = ["fuan", *(["fuan", "tanda"] * PORTS)[: PORTS - 1]]
-    with site(
-        drivers, center.url, waiting=1_000_000, journal={"max_events": 2_000_000}, ota={"public_keys": ["ota.pub"]}
-    ) as (gateway, lines):
+    settings = {"journal": {"max_events": 2_000_000}, "ota": {"public_keys": ["ota.pub"]}}
+    with board() as move_there, site(drivers, center.url, 1_000_000, **settings) as (gateway, lines):
         folder = gateway.config.parent
         firegate("ota", "keygen", "--out", folder)
         bundle = build_bundle(folder, folder / "ota.key", "2.0.0").read_bytes()
-        gateway.start(preexec_fn=lambda: _favour(5))  # as its systemd unit does
+
+        def begin():
+            favour(5)  # as its systemd unit does
+            move_there()
+
+        gateway.start(preexec_fn=begin)
+        floors_line = Line(folder / "floor").plug()
         lines[2].write(tanda(1, 999))  # a standing fire keeps the switch, which is measured apart, from happening
         console = subprocess.Popen(
             [FIREGATE, "console", "-c", gateway.config, "--port", "0"], stdout=subprocess.PIPE, text=True
@@ -95,8 +110,9 @@ def measure():
         address = re.search(r"http://\S+", console.stdout.readline())[0]
         results, tally = multiprocessing.Queue(), {"upgrades": 0, "stalls": 0, "exported MiB": 0}
         workers = [
+            multiprocessing.Process(target=_answer_at_once, args=(floors_line, begin)),
             multiprocessing.Process(target=_at_line_rate, args=(lines[1:],)),
-            multiprocessing.Process(target=_inspect, args=(lines[0], results)),
+            multiprocessing.Process(target=_inspect, args=(lines[0], floors_line, results)),
         ]
         for worker in workers:
             worker.start()
@@ -110,7 +126,7 @@ def measure():
 
         def upgrade():
             assert Push(center, bundle, "2.0.0").all()
-            gateway.wait_for(lambda status: "waiting" in status["ota"]["state"], 300)
+            gateway.wait_for(lambda status: "waiting" in status["ota"]["state"] or done.is_set(), 900)
             tally["upgrades"] += gateway.at("AT+OTA=ROLLBACK")[0]
             time.sleep(1)
 
@@ -125,16 +141,18 @@ def measure():
         threads = [threading.Thread(target=keep_at, args=(work,)) for work in (export, upgrade, stall)]
         for thread in threads:
             thread.start()
-        times = results.get()
+        times, floors = results.get()
         done.set()
         status = gateway.status()
+        for worker in workers:
+            worker.terminate()
         for thread in threads:
             thread.join()
-        for worker in (*workers, console):
-            worker.terminate()
+        console.terminate()
         center.stop()
     tally |= {"drained": status["uplinks"][0]["delivered"], "still waiting": status["uplinks"][0]["backlog"]}
     yield (
         "inspection reply under load",
         f"{spread(times)}; {sum(took > 0.1 for took in times)} of {len(times)} over 100 ms; {tally}",
     )
+    yield "a bare responder beside it", spread(floors)

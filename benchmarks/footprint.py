@@ -3,6 +3,7 @@
 import statistics
 import time
 
+from benchmarks.boards import slow_board
 from benchmarks.rig import QuickCenter, bytes_written, cpu_seconds, site
 from tests.support import free_port
 from tests.support.frames import FAULT, INSPECTION, RESTORE, TANDA_HEARTBEAT, fuan
@@ -14,13 +15,27 @@ HEARTBEAT = 60
 DAY = 86_400
 
 
-def _first_reply(gateway, line):
+def _first_reply(gateway, line, move_there=None):
     line.read(timeout=0)
     start = time.perf_counter()
-    gateway.start(wait=False)
+    gateway.start(wait=False, preexec_fn=move_there)
     while not line.write(INSPECTION) and not line.read(8, timeout=0.005):
         pass
     return time.perf_counter() - start
+
+
+def _starts(gateway, line, move_there=None):
+    times = []
+    for _ in range(7):
+        times.append(_first_reply(gateway, line, move_there))
+        gateway.wait_for(bool)
+        gateway.kill()
+    return f"median {statistics.median(times):.3f} s, worst {max(times):.3f} s"
+
+
+def slow_start():
+    with slow_board() as move_there, site(["fuan", "tanda"], f"tcp://127.0.0.1:{free_port()}") as (gateway, lines):
+        yield "start to first inspection reply", _starts(gateway, lines[0], move_there)
 
 
 def start_and_memory():
@@ -29,15 +44,7 @@ def start_and_memory():
             gateway,
             lines,
         ):
-            times = []
-            for _ in range(7):
-                gateway.kill()
-                times.append(_first_reply(gateway, lines[0]))
-            yield (
-                f"start to first inspection reply, {waiting} waiting",
-                f"median {statistics.median(times):.3f} s, worst {max(times):.3f} s",
-            )
-            gateway.stop()
+            yield f"start to first inspection reply, {waiting} waiting", _starts(gateway, lines[0])
             center = QuickCenter(round_trip=0.02)
             sources = [{"driver": d, "port": line.path} for d, line in zip(("fuan", "tanda"), lines, strict=True)]
             gateway.configure(sources=sources, centers=[{"url": center.url}], journal={"max_events": 2_000_000}).start()

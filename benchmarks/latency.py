@@ -1,4 +1,4 @@
-"""From the last serial byte to the centre's socket, in turn for the gateway, the floor and ser2net."""
+"""From the last serial byte to the centre's socket, in turn for the gateway, two bare Python relays and ser2net."""
 
 import contextlib
 import shutil
@@ -30,10 +30,15 @@ def _timed(line, peer, data, acknowledge=False):
     return took
 
 
+def _floor(stack, line, server, *database):
+    command = [sys.executable, Path(__file__).with_name("floor.py"), line.path, str(server.getsockname()[1])]
+    stack.callback(subprocess.Popen([*command, *database]).kill)
+    return server.accept()[0]
+
+
 def _ser2net(stack, line):
     command = shutil.which("ser2net", path="/usr/sbin:/usr/bin")
-    if not command:
-        return None
+    assert command, "ser2net is not installed: apt-get install ser2net"
     port = free_port()
     rule = f"connection: &c#  accepter: tcp(nodelay),127.0.0.1,{port}#"
     rule += f"  connector: serialdev,{line.path.resolve()},9600n81,local#  options:#    chardelay: false"
@@ -51,22 +56,18 @@ def measure():
         server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
         port = server.getsockname()[1]
         gateway, (ours,) = stack.enter_context(site(["fuan"], f"tcp://127.0.0.1:{port}"))
-        _, (floors, ser2nets) = stack.enter_context(site(["fuan", "fuan"], "unused"))
+        _, (bare, storing, ser2nets) = stack.enter_context(site(["fuan"] * 3, "unused"))
         gateway.start()
         center = server.accept()[0]
         center.recv(4096)
         center.sendall(frame(0, ACK))
-        floor = [
-            sys.executable,
-            Path(__file__).with_name("floor.py"),
-            floors.path,
-            str(port),
-            gateway.data_dir / "floor.db",
-        ]
-        stack.callback(subprocess.Popen(floor).kill)
-        relays = {"floor": (floors, server.accept()[0]), "ser2net": (ser2nets, _ser2net(stack, ser2nets))}
+        relays = {
+            "a bare relay": (bare, _floor(stack, bare, server)),
+            "a bare relay that commits": (storing, _floor(stack, storing, server, gateway.data_dir / "floor.db")),
+            "ser2net": (ser2nets, _ser2net(stack, ser2nets)),
+        }
         time.sleep(1)
-        times = {name: [] for name in ("fire", "fault", *(name for name, (_, peer) in relays.items() if peer))}
+        times = {name: [] for name in ("fire", "fault", *relays)}
         for n in range(EVENTS):
             for name, took in times.items():
                 data = fuan(FIRE if name == "fire" else FAULT, n % 250 + 1, second=n)
@@ -74,5 +75,5 @@ def measure():
     for name, took in times.items():
         yield (
             f"last serial byte to the centre, {name}",
-            f"{spread(took)}; {statistics.median(took) / statistics.median(times['floor']):.2f} x floor",
+            f"{spread(took)}; {statistics.median(took) / statistics.median(times['ser2net']):.2f} x ser2net",
         )

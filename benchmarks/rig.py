@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import functools
+import os
 import shutil
 import socket
 import statistics
@@ -18,7 +19,7 @@ from gateway.journal.store import Store
 from tests.support.center import ACK, HEARTBEAT_ANSWER, frame
 from tests.support.frames import FAULT, fuan
 from tests.support.gateway import Gateway
-from tests.support.installation import copy_source, install
+from tests.support.installation import check_out, copy_source, install
 from tests.support.line import Line
 
 
@@ -56,14 +57,15 @@ class QuickCenter:
 
 @functools.cache
 def installed():
-    """As a user has it: from a wheel, with its bytecode."""
+    """As a user has it: from a wheel, with its bytecode. `COMMIT` names another version to measure."""
     folder = Path(tempfile.mkdtemp(prefix="firegate-bench-"))
     atexit.register(shutil.rmtree, folder)
-    return install(copy_source(folder / "source"), folder / "env")
+    commit, source = os.environ.get("COMMIT"), folder / "source"
+    return install(check_out(commit, source) if commit else copy_source(source), folder / "env")
 
 
 @contextlib.contextmanager
-def site(drivers, center_url, waiting=0, **sections):
+def site(drivers, center_url, waiting=0, points=250, **sections):
     """Yields the gateway, not yet started, and its lines."""
     with tempfile.TemporaryDirectory(prefix="firegate-bench-") as name:
         lines = [Line(Path(name) / f"tty{n}").plug() for n in range(len(drivers))]
@@ -72,7 +74,7 @@ def site(drivers, center_url, waiting=0, **sections):
         ]
         gateway = Gateway(Path(name), installed()).configure(sources=sources, centers=[{"url": center_url}], **sections)
         if waiting:
-            _fill(gateway.data_dir, waiting)
+            _fill(gateway.data_dir, waiting, points)
         try:
             yield gateway, lines
         finally:
@@ -81,19 +83,20 @@ def site(drivers, center_url, waiting=0, **sections):
                 line.unplug()
 
 
-def _fill(data_dir, count):
+def _fill(data_dir, count, points):
     data_dir.mkdir()
     store, now = Store(data_dir / "journal.db"), datetime.now(UTC)
     events = [
         Event(
-            Kind.FAULT, f"1.1/detector/1-{n}", text="地址丢失", device="光电探头", location=f"1栋1区1层{n}号", loop=1,
-            address=n, raw=fuan(FAULT, n), panel="1.1", host=1, component_type=42,
+            Kind.FAULT, f"1.1/detector/{loop}-{n}", text="地址丢失", device="光电探头", location=f"1栋1区1层{n}号",
+            loop=loop, address=n, raw=fuan(FAULT, n, loop), panel="1.1", host=1, component_type=42,
         )
+        for loop in range(1, points // 250 + 1)
         for n in range(1, 251)
     ]  # fmt: skip
     for start in range(0, count, 10_000):
         records = [
-            Record(n + 1, "main", events[n % 250], now, now, 4, 4) for n in range(start, min(start + 10_000, count))
+            Record(n + 1, "main", events[n % points], now, now, 4, 4) for n in range(start, min(start + 10_000, count))
         ]
         store.commit(Changes(records, positions={"city": Position()}), ["city"], records[-1].id, 10 * count)
     store.close()

@@ -58,6 +58,14 @@ def _borrow_dependencies(package, folder):
             _borrow_dependencies(dependency, folder)
 
 
+def check_out(commit, folder):
+    """Raises CalledProcessError if this checkout has no such commit."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True, check=True)
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
 def copy_source(folder, changes=()):
     """`changes` are a file, a piece of its text and the replacement."""
     folder.mkdir()

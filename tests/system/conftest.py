@@ -4,10 +4,9 @@ import subprocess
 
 import pytest
 
-from tests.support import ROOT
 from tests.support.frames import TANDA_HEARTBEAT
 from tests.support.gateway import firegate
-from tests.support.installation import build_bundle, for_many_upgrades, install
+from tests.support.installation import build_bundle, check_out, for_many_upgrades, install
 from tests.support.once import once
 from tests.support.upgrading import NEW_WORD
 
@@ -33,11 +32,11 @@ def first_release(tmp_path_factory):
     """The `firegate` command of 1.0.0 as it was released."""
 
     def check_out_and_install(folder):
-        archive = subprocess.run(["git", "-C", ROOT, "archive", "--prefix=source/", FIRST_RELEASE], capture_output=True)
-        if archive.returncode:
+        try:
+            source = check_out(FIRST_RELEASE, folder / "source")
+        except subprocess.CalledProcessError:
             pytest.skip("this checkout has no history")
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        return for_many_upgrades(install(folder / "source", folder / "env"))
+        return for_many_upgrades(install(source, folder / "env"))
 
     return once(tmp_path_factory, "first-release", check_out_and_install)
 
