@@ -22,6 +22,7 @@ MEASURES = {
     "latency": latency.measure,
     "start": footprint.start_and_memory,
     "idle": footprint.idle,
+    "disk": footprint.disk,
     "drain": backlog.drain,
     "deadline": partial(deadline.measure, this_machine),
     "slow": on_a_slow_board,

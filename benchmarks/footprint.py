@@ -82,6 +82,13 @@ def idle():
         yield "written to disk while idle", f"{written} bytes in {IDLE_SECONDS} s: {written * DAY // 600} a day"
         daily = (center.bytes - sent) * DAY // (IDLE_SECONDS // HEARTBEAT * HEARTBEAT)
         yield "sent while idle, without TCP and IP", f"{center.bytes - sent} bytes in {IDLE_SECONDS} s: {daily} a day"
+
+
+def disk():
+    with site(["fuan"], QuickCenter().url) as (gateway, (asked,)):
+        pid = gateway.start().process.pid
+        asked.write(INSPECTION)
+        time.sleep(2)
         for name, pause in (("lone", 0.1), ("burst", 0)):
             written = bytes_written(pid)
             for n in range(500):
