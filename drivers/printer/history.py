@@ -18,6 +18,7 @@ from typing import NamedTuple
 from zlib import crc32
 
 from drivers.common.bounded import keep_newest
+from drivers.printer.fields.stamps import in_its_likely_year
 from drivers.printer.records import Record
 from gateway.driver import Context, Remember
 from gateway.events import Kind
@@ -158,7 +159,7 @@ class History:
             yield record, old or (doubted and ends_fires)
 
     def verdict(self, record: Record) -> Verdict:
-        listing, row, latest = self._open_listing(), self._heard(record), self._latest.get(_panel(record))
+        listing, row, latest = self._open_listing(), self._heard(record), self._latest_before(record)
         if record.fields.meaning.history or record.fields.is_banner:
             return Verdict.LIVE  # it says what it is
         if row is None:
@@ -178,12 +179,21 @@ class History:
             return _of_an_older(row, latest, self._strayed.get(_panel(record)), bool(listing))
         return _of_a_row(record, row, latest, listing) if listing else Verdict.LIVE
 
+    def _latest_before(self, record: Record) -> _Heard | None:
+        """If our clock has been put back since its year was guessed, that is guessed again, as the record's will be."""
+        latest, now = self._latest.get(_panel(record)), self._now()
+        if latest and not latest.has_year and now < latest.at:
+            moment = in_its_likely_year(latest.moment, now)
+            if moment != latest.moment:
+                return latest._replace(moment=moment, at=now) if moment else None
+        return latest
+
     def _bears_out_time_line(self, record: Record) -> bool:
-        row, latest = self._heard(record), self._latest.get(_panel(record))
+        row, latest = self._heard(record), self._latest_before(record)
         return row is not None and latest is not None and row.keeps_time_with(latest)
 
     def _hold(self, record: Record, row: _Heard) -> None:
-        key, latest = _key(record, row.moment), self._latest.get(_panel(record))
+        key, latest = _key(record, row.moment), self._latest_before(record)
         jumped = latest is not None and not row.keeps_time_with(latest)
         is_no_noise = record.fields.meaning.kind is not Kind.UNKNOWN or row.is_near_ours
         row = row._replace(jumped=jumped, confirmed=not jumped if latest else is_no_noise)
@@ -231,7 +241,7 @@ def _of_an_older(row: _Heard, latest: _Heard, before: _Heard | None, listing: bo
         return Verdict.LIVE  # another panel has taken the port
     if before and row.keeps_time_with(before):
         return Verdict.LIKELY
-    if before and row.at - before.at <= LISTING_PAUSE and behind > LAG:
+    if before and abs(row.at - before.at) <= LISTING_PAUSE and behind > LAG:
         return Verdict.OLD
     attended = abs(row.at - latest.at) < ATTENDED
     implausible = CLOCK_ERROR < behind < LOST_CLOCK and not (nearer_ours and error < CLOCK_ERROR)

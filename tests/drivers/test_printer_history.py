@@ -32,6 +32,10 @@ class Panel:
         events = [event for record in records for event in self.rig.feed(record) + self.rig.advance(pause)]
         return [event.address for event in events + self.rig.advance(wait) if event.kind is Kind.FIRE]
 
+    def put_our_clock_back(self, by):
+        self.rig.shift_clock(-by)
+        self.error += by
+
     def live(self, event="火警", address=17):
         return self.record(event, self.clock, address)
 
@@ -295,3 +299,39 @@ class TestNoFireIsLost:
         panel.rig.memory = dict.fromkeys(panel.rig.memory, note)
         panel.rig.restart()
         assert panel.prints(panel.live()) == [17]
+
+
+def without_a_year(event, time, address=17):
+    return gb(f"{time:%m月%d日 %H:%M} 002-{address:03d} {event}\r\n")
+
+
+@pytest.mark.parametrize("days", [60, 365, 57 * 365])
+class TestAfterOurOwnClockIsPutBack:
+    """The year that we guess then changes, though the panel's calendar has not."""
+
+    @pytest.fixture
+    def panel(self, days):
+        panel = Panel(without_a_year, timedelta())
+        for address in (1, 2):
+            assert panel.prints(panel.live(address=address)) == [address]
+        panel.put_our_clock_back(days * DAY)
+        return panel
+
+    def test_fires_are_live_even_if_it_is_corrected_once_more(self, panel):
+        fires = panel.prints(panel.live(address=3), panel.live(address=4), wait=0.7)
+        panel.put_our_clock_back(60 * MINUTE)
+        assert fires + panel.prints(panel.live(address=5), panel.live(address=6), pause=0.7) == [3, 4, 5, 6]
+
+    def test_a_listing_is_still_history(self, panel):
+        assert panel.prints(*panel.old_fires()[1:20]) == []
+
+
+def test_both_clocks_are_put_back_between_two_fires(record):
+    panel = Panel(record, 300 * MINUTE)
+    for address in (1, 2):
+        assert panel.prints(panel.live(address=address)) == [address]
+    panel.error -= 120 * MINUTE
+    fires = panel.prints(panel.live(address=3), wait=0.7)
+    panel.put_our_clock_back(60 * MINUTE)
+
+    assert fires + panel.prints(panel.live(address=4)) == [3, 4]

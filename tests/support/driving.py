@@ -26,6 +26,9 @@ class Rig:
     def wall_time(self):
         return self._epoch + timedelta(seconds=self.now)
 
+    def shift_clock(self, by):
+        self._epoch += by
+
     def restart(self):
         """A new driver on the same journal."""
         context = Context(

@@ -49,6 +49,7 @@ _DATES = tuple(
 _DAY_AND_MONTH = re.compile(r"(?<![\d/.-])(?P<d>[0-3]\d)[-/.](?P<m>[01]\d)(?=\s+\0)")
 _AMERICAN_DATE = re.compile(r"(?<=\0)\t (?P<m>[01]\d)(?P<d>[0-3]\d)(?P<y>\d\d)(?!\d)")
 _WEEKDAYS = re.compile(rf"(?<=\t)[ ,]*{_WEEKDAY}|{_WEEKDAY}[ ,.]*(?=\t)", re.IGNORECASE)
+_LEAP_YEAR = 2000
 _CLOCK_LEAD = timedelta(days=7)
 """A date without a year is the latest such date, allowing for a panel whose clock is this far ahead."""
 
@@ -69,12 +70,11 @@ class Stamp(NamedTuple):
             return None
         for date in self._readings(order):
             month = _MONTHS.index(date["m"].upper()) + 1 if date["m"].isalpha() else int(date["m"])
-            years = [2000 + int(date["y"]) % 100] if "y" in date else [now.year + 1, now.year, now.year - 1]
-            for year in years:
-                with suppress(ValueError):
-                    moment = datetime(year, month, int(date["d"]), *self.clock)
-                    if "y" in date or moment <= now.replace(tzinfo=None) + _CLOCK_LEAD:
-                        return moment
+            with suppress(ValueError):
+                if "y" in date:
+                    return datetime(2000 + int(date["y"]) % 100, month, int(date["d"]), *self.clock)
+                if moment := in_its_likely_year(datetime(_LEAP_YEAR, month, int(date["d"]), *self.clock), now):
+                    return moment
         return None
 
     def _readings(self, order: DateOrder) -> list[dict[str, str]]:
@@ -86,6 +86,15 @@ class Stamp(NamedTuple):
         else:
             orders = ["dmy", "mdy"] if order == "dmy" or self.date["by"] == "." else ["mdy", "dmy"]
         return [dict(zip(each, values, strict=True)) for each in orders]
+
+
+def in_its_likely_year(moment: datetime, now: datetime) -> datetime | None:
+    """For a date that was printed without one: the latest that is not well ahead of our clock."""
+    for year in (now.year + 1, now.year, now.year - 1):
+        with suppress(ValueError):
+            if (guess := moment.replace(year=year)) <= now.replace(tzinfo=None) + _CLOCK_LEAD:
+                return guess
+    return None
 
 
 def cut_stamp(text: str, order: DateOrder | None = None) -> tuple[Stamp, str]:
