@@ -18,13 +18,14 @@ class Make(NamedTuple):
 
 
 _GST_CODE = "{:03d}{:03d}"
+_PRINTER = Habits(has_checksum=False, in_doubt_for=7)
 _GST_CARD = Habits(Memory.AWAITS_ACK, keeps_back=15)
 
 MAKES = {
     "fuan": Make({"driver": "fuan"}, Habits(Memory.RESENDS), sends_places=True, period=0.2),
     "tanda": Make({"driver": "tanda"}, sends_places=True, period=0.2, code="001{:02d}{:03d}"),
-    "printer": Make({"driver": "printer"}, Habits(has_checksum=False), sends_places=True),
-    "gst100": Make({"driver": "printer", "profile": "gst100"}, Habits(has_checksum=False)),
+    "printer": Make({"driver": "printer"}, _PRINTER, sends_places=True),
+    "gst100": Make({"driver": "printer", "profile": "gst100"}, _PRINTER),
     "gst5000": Make({"driver": "gst-crt"}, _GST_CARD, code=_GST_CODE),
     "gst200": Make({"driver": "gst-crt", "panel": "gst200"}, _GST_CARD, sends_places=True, code=_GST_CODE),
     "gst-overheard": Make({"driver": "gst-crt", "mode": "listen"}, Habits(keeps_back=0.7), code=_GST_CODE),

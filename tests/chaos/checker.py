@@ -12,6 +12,7 @@ from typing import NamedTuple
 from tests.chaos.evidence import GATEWAY, JOURNAL, Memory
 
 FIRE_LIMIT = 10
+LONGEST_OUTAGE = 60
 
 
 class Verdict(NamedTuple):
@@ -68,10 +69,11 @@ def _is_excused(event, evidence):
     habits = evidence.habits[event.panel]
     if habits.memory is Memory.LISTS:
         return event.what != "fire"
+    unstored = [spell._replace(start=spell.start - habits.in_doubt_for) for spell in evidence.unstored_spells]
     spells = {
         Memory.RESENDS: evidence.erasures,
-        Memory.AWAITS_ACK: evidence.unstored_spells,
-        Memory.NONE: evidence.deaf_spells + evidence.unstored_spells,
+        Memory.AWAITS_ACK: unstored,
+        Memory.NONE: evidence.deaf_spells + unstored,
     }[habits.memory]
     return any(
         spell.subject in (GATEWAY, event.panel) and spell.start - habits.keeps_back <= event.at <= spell.end
@@ -92,7 +94,8 @@ def _false_fires(sightings, evidence):
     # With no checksum, a real fire whose address was garbled shows at another point of its panel.
     for fire in fires:
         if fire.garbled and not evidence.habits[fire.panel].has_checksum:
-            moved = [it for it in false if it.at >= fire.at and it.label == fire.label and it.point[0] == fire.point[0]]
+            soon = [it for it in false if 0 <= it.at - fire.at <= LONGEST_OUTAGE and it.point[0] == fire.point[0]]
+            moved = [it for it in soon if fire.label in ("", it.label)]
             false = [it for it in false if it not in moved[:1]]
     return false
 

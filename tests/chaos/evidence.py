@@ -24,6 +24,8 @@ class Habits(NamedTuple):
     keeps_back: float = 0
     """For how long an event may wait for a poll, or behind others, before it is on the wire."""
     has_checksum: bool = True
+    in_doubt_for: float = 0
+    """For how long the driver may hold a record that it has read, to see whether it is a reprint of history."""
 
 
 class Raised(NamedTuple):

@@ -101,6 +101,16 @@ def test_a_spell_elsewhere_excuses_nothing(spell):
     assert "lost" in findings(judged([], [], habits=Habits(keeps_back=2), deaf_spells=[spell]))
 
 
+@pytest.mark.parametrize(
+    ("spells", "start", "lost"),
+    [("unstored_spells", 106, False), ("unstored_spells", 108, True), ("deaf_spells", 106, True)],
+)
+def test_a_record_in_doubt_is_excused_only_if_the_gateway_ends_meanwhile(spells, start, lost):
+    verdict = judged([], [], habits=Habits(in_doubt_for=7), **{spells: [Spell(GATEWAY, start, 110)]})
+
+    assert ("lost" in findings(verdict)) == lost
+
+
 def test_nothing_excuses_the_loss_of_what_the_journal_has():
     assert "lost" in findings(judged([], deaf_spells=[Spell(GATEWAY, 99, 101)]))
 
