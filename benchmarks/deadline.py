@@ -149,6 +149,7 @@ def measure(board):
         for thread in threads:
             thread.join()
         console.terminate()
+        gateway.stop()
         center.stop()
     tally |= {"drained": status["uplinks"][0]["delivered"], "still waiting": status["uplinks"][0]["backlog"]}
     yield (

@@ -67,7 +67,7 @@ def installed():
 @contextlib.contextmanager
 def site(drivers, center_url, waiting=0, points=250, **sections):
     """Yields the gateway, not yet started, and its lines."""
-    with tempfile.TemporaryDirectory(prefix="firegate-bench-") as name:
+    with tempfile.TemporaryDirectory(prefix="firegate-bench-", ignore_cleanup_errors=True) as name:
         lines = [Line(Path(name) / f"tty{n}").plug() for n in range(len(drivers))]
         sources = [
             {"driver": d, "port": line.path, "silence_timeout": 3600} for d, line in zip(drivers, lines, strict=True)

@@ -16,9 +16,11 @@ from tests.support.broker import Broker
 from tests.support.center import Center
 from tests.support.frames import FAULT, FIRE, INSPECTION, RESET, RESTORE, TANDA_RESET, fuan, tanda
 
-LEAP = 1800
+LEAP = 7200
 LEAPS_A_DAY = 86_400 // LEAP
-EVENTS_A_LEAP = 10
+EVENTS_A_LEAP = 40
+LEAPS_OF_AN_OUTAGE = 3
+DRIVERS = ("fuan", "tanda")
 KEPT, KEPT_AFTERWARDS = 50_000, 5_000
 DAYS_OF_REPORTS = (1, 30, 91, 182, 273, 365)
 
@@ -47,14 +49,14 @@ class _BusySite:
     def live_a_day(self, day):
         """Each day of the week has a trouble of its own."""
         troubles = (self._fire, self._center_away, self._unplugged, self._broker_away, self._edited, self._asked)
-        if day % 7:
-            troubles[day % 7 - 1]()
-        for _ in range(LEAPS_A_DAY - 12 * (day % 7 == 2)):
+        if trouble := (None, *troubles)[day % 7]:
+            trouble()
+        for _ in range(LEAPS_A_DAY - LEAPS_OF_AN_OUTAGE * (trouble == self._center_away)):
             self._raise_events()
             self._settle()
             self._clock.leap(LEAP)
         self.arrived |= {it.location for it in self.center.uploads() if it.location.startswith("第")}
-        self.center.frames.clear()
+        del self.center.frames[:-1]
         self.center.accepted.clear()
 
     def edit(self, **sections):
@@ -93,7 +95,7 @@ class _BusySite:
 
     def _center_away(self):
         self.center.stop()
-        for _ in range(12):
+        for _ in range(LEAPS_OF_AN_OUTAGE):
             self._raise_events()
             self._clock.leap(LEAP)
         self.center.start()
@@ -113,6 +115,7 @@ class _BusySite:
         self.edit(device={"address": "FF1600000001", "name": f"site {next(self._numbers)}"})
 
     def _asked(self):
+        self._until(lambda status: status["uplinks"][0]["state"] == "connected")
         assert self.center.at("AT+STATUS")[0]
 
 
@@ -134,13 +137,20 @@ def _footprint(gateway):
 
 def measure():
     center = Center().start()
-    with site(["fuan", "tanda"], center.url) as (gateway, lines), contextlib.ExitStack() as stack:
+    with site(DRIVERS, center.url) as (gateway, lines), contextlib.ExitStack() as stack:
         broker = Broker(gateway.config.parent).start()
         stack.callback(broker.close)
         stack.callback(center.stop)
         busy = _BusySite(gateway, lines, center, broker)
-        settings = yaml.safe_load(gateway.config.read_text(encoding="utf-8"))
-        gateway.configure(**settings, mqtt={"url": broker.url}, journal={"max_events": KEPT}).start()
+        gateway.configure(  # with patience, or every leap would pass for a silence
+            sources=[
+                {"driver": driver, "port": line.path, "silence_timeout": 86_400}
+                for driver, line in zip(DRIVERS, lines, strict=True)
+            ],
+            centers=[{"url": center.url, "heartbeat_timeout": 86_400, "control": True}],
+            mqtt={"url": broker.url},
+            journal={"max_events": KEPT},
+        ).start()
         for day in range(1, DAYS_OF_REPORTS[-1] + 1):
             busy.live_a_day(day)
             if day in DAYS_OF_REPORTS:

@@ -8,8 +8,14 @@ with open(os.environ["CLOCK_LEAD_FILE"], "rb") as file:
     _lead = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)).cast("d")
 
 
-def _ahead(clock):
-    return lambda: clock() + _lead[0]
+class _Ahead:
+    """Not a function, which would become a method where pyserial keeps it in a class."""
+
+    def __init__(self, clock):
+        self._clock = clock
+
+    def __call__(self):
+        return self._clock() + _lead[0]
 
 
-time.time, time.monotonic = _ahead(time.time), _ahead(time.monotonic)
+time.time, time.monotonic = _Ahead(time.time), _Ahead(time.monotonic)
