@@ -10,8 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from benchmarks.rig import site
-from tests.support import wait_until
+from benchmarks.rig import bytes_written, site
 from tests.support.broker import Broker
 from tests.support.center import Center
 from tests.support.frames import FAULT, FIRE, INSPECTION, RESET, RESTORE, TANDA_RESET, fuan, tanda
@@ -135,6 +134,12 @@ def _footprint(gateway):
     return f"{memory}, {gateway.descriptors()} descriptors, {threads} threads, {_files(gateway)}"
 
 
+def _wait_until_nothing_is_written(gateway):
+    before = None
+    while before != (before := bytes_written(gateway.process.pid)):
+        time.sleep(3)
+
+
 def measure():
     center = Center().start()
     with site(DRIVERS, center.url) as (gateway, lines), contextlib.ExitStack() as stack:
@@ -159,6 +164,5 @@ def measure():
         yield "its year", f"{gateway.status()['journal']['committed_id']:,} events"
         yield "its second panel's events at the centre", f"{len(busy.arrived):,} of {busy.raised:,}"
         busy.edit(journal={"max_events": KEPT_AFTERWARDS})
-        seen = []
-        wait_until(lambda: time.sleep(1) or seen.append(_files(gateway)) or seen[-3:] == seen[-1:] * 3, 120)
+        _wait_until_nothing_is_written(gateway)
         yield f"with max_events lowered from {KEPT:,} to {KEPT_AFTERWARDS:,}", _footprint(gateway)

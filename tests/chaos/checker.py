@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
 
 def check(evidence):
     found = {name: _Sightings(witness.sightings) for name, witness in evidence.witnesses.items()}
-    events = [event for event in evidence.raised if event.what != "reset"]
+    events = list(_news(evidence))
     fallen = {event for event in events if not found[JOURNAL].of(event) and _is_excused(event, evidence)}
     owed = [event for event in events if event not in fallen]
     fires = [event for event in owed if event.what == "fire"]
@@ -42,6 +42,19 @@ def check(evidence):
         counts.update({kind: len(cases) for kind, cases in findings.items()}, compared=len(truth))
         slowest = max([slowest, *delays.values()])
     return Verdict(problems, counts, slowest)
+
+
+def _news(evidence):
+    """A panel that only lists what stands has no way to tell of a restore whose fault a reset has already ended."""
+    faults = defaultdict(set)
+    for event in evidence.raised:
+        standing = faults[event.panel]
+        if event.what == "reset":
+            standing.clear()
+        elif event.what != "restore" or event.point in standing or evidence.habits[event.panel].memory != Memory.LISTS:
+            yield event
+        if event.what == "fault":
+            standing.add(event.point)
 
 
 class _Sightings:
@@ -94,8 +107,7 @@ def _false_fires(sightings, evidence):
     # With no checksum, a real fire whose address was garbled shows at another point of its panel.
     for fire in fires:
         if fire.garbled and not evidence.habits[fire.panel].has_checksum:
-            soon = [it for it in false if 0 <= it.at - fire.at <= LONGEST_OUTAGE and it.point[0] == fire.point[0]]
-            moved = [it for it in soon if fire.label in ("", it.label)]
+            moved = [it for it in false if 0 <= it.at - fire.at <= LONGEST_OUTAGE and it.point[0] == fire.point[0]]
             false = [it for it in false if it not in moved[:1]]
     return false
 

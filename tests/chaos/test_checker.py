@@ -111,6 +111,13 @@ def test_a_record_in_doubt_is_excused_only_if_the_gateway_ends_meanwhile(spells,
     assert ("lost" in findings(verdict)) == lost
 
 
+@pytest.mark.parametrize(("between", "owed"), [([], 2), ([RESET], 1)])
+def test_a_listing_panel_owes_no_restore_after_a_reset(between, owed):
+    raised = [FIRE._replace(what="fault"), *between, FIRE._replace(what="restore", at=300)]
+
+    assert judged([], [], raised, Habits(Memory.LISTS)).counts["events"] == owed
+
+
 def test_nothing_excuses_the_loss_of_what_the_journal_has():
     assert "lost" in findings(judged([], deaf_spells=[Spell(GATEWAY, 99, 101)]))
 
