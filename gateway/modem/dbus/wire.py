@@ -160,9 +160,9 @@ class _Reader:
             return self._read(self._read("g"))
         if kind[0] == "a":
             return self._read_array(kind[1:])
-        if not kind[1:-1]:  # an array of empty structs would never end
+        if not (members := self.read_all(kind[1:-1])):  # an array of what takes no bytes would never end
             raise ValueError(kind)
-        return tuple(self.read_all(kind[1:-1]))
+        return tuple(members)
 
     def _read_array(self, kind: str) -> Any:
         length = self._read("u")
