@@ -31,6 +31,12 @@ class Handlers(NamedTuple):
     """The figures of the retained status that are not about a link."""
 
 
+async def preload_uplinks(settings: Settings) -> None:
+    """Those that are imported only where they are configured."""
+    if settings.mqtt:
+        await preload("gateway.uplinks.mqtt.uplink")
+
+
 class Links:
     _handlers: Handlers
 
@@ -62,8 +68,7 @@ class Links:
     async def apply(self, settings: Settings) -> None:
         """Touch only what the new settings change."""
         async with self._changing:
-            if settings.mqtt:
-                await preload("gateway.uplinks.mqtt.uplink")
+            await preload_uplinks(settings)
             core, old = self._core, self._core.settings
             removed = await self._sources.keep_those_of(settings)
             heirs = core.journal.queues.predecessors(settings.uplink_urls)

@@ -19,12 +19,12 @@ from gateway.fleet.desk import Desk, NoAnswerError
 from gateway.fleet.rollout import Plan, Rollout
 from gateway.fleet.roster import Choice
 from gateway.fleet.site import Site
-from gateway.net.names import is_loopback
 from gateway.ota.errors import UpgradeError
 from gateway.ota.image import read_image
 from gateway.ports import PortError
 from gateway.remote.errands import MAX_SECONDS
 from gateway.util.files import UnreadableError
+from gateway.util.hosts import is_loopback
 
 _INTERRUPTED = 130
 _NO_SITE = "no such site is on this broker; check the choice, --topic, and what this user may read"

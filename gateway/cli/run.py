@@ -14,6 +14,7 @@ from gateway.ota.slot_watch import WATCH
 from gateway.runtime.daemon import Daemon
 from gateway.runtime.lock import AlreadyRunningError, lock_data_dir
 from gateway.runtime.logs import start_logging
+from gateway.util import lean
 from gateway.util.prompt_loop import PromptLoop
 
 log = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ def _wait_for_set_up(config: Path) -> None:
     from gateway.modem.set_up import connecting_any_modem  # a box that has been set up may never need it
 
     log.info("%s has no settings yet; waiting for the set-up in the console", config)
+    lean.end_start_up()  # the wait may last for weeks
     systemd.notify("READY=1")
     with connecting_any_modem():
         while blank_site(config):

@@ -1,5 +1,6 @@
 """Parsers for the settings that are more than a number or a word."""
 
+import ipaddress
 import re
 import string
 import unicodedata
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from gateway.util.hosts import is_address
 from gateway.util.text import suggestion
 
 DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
@@ -40,7 +42,7 @@ def endpoint_parser(*schemes: str) -> Callable[[str], Endpoint]:
         try:
             url = urlsplit(unicodedata.normalize("NFKC", text).strip())
             port = url.port if url.port is not None else DEFAULT_PORTS.get(url.scheme)
-            if not re.fullmatch(r"\d{1,3}(\.\d{1,3}){3}", url.hostname or "", re.ASCII):  # the codec is slow to load
+            if not is_address(url.hostname or ""):  # the codec is slow to load
                 (url.hostname or "").encode("idna")
         except ValueError:
             raise ValueError(f"not a host with a port from 1 to 65535; {example}") from None
@@ -123,8 +125,6 @@ def parse_apn(text: str) -> str:
 
 
 def parse_network(text: str) -> str:
-    import ipaddress
-
     try:
         return str(ipaddress.ip_network(text, strict=False))
     except ValueError:

@@ -24,8 +24,8 @@ from gateway.console.local_link import is_neighbour
 from gateway.console.logins import Guesses, Sessions
 from gateway.console.served import ServedSite
 from gateway.console.wording import ACTION_HEADER, is_from_page
-from gateway.net.names import is_loopback
 from gateway.util.files import UnreadableError
+from gateway.util.hosts import is_loopback
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.net.names import is_loopback
+from gateway.util.hosts import is_loopback
 
 _ETHERNET = "1"  # ARPHRD_ETHER, which Wi-Fi has too
 _MODEM_NAMES = ("ww", "usb", "ppp", "rmnet")

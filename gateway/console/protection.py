@@ -1,8 +1,8 @@
 """Whether the console's settings keep strangers out. `check`, `adopt`, the console and its page all ask here."""
 
 from gateway.config.settings import LAN, Console
-from gateway.net.names import is_loopback
 from gateway.schema.document import ConfigError
+from gateway.util.hosts import is_loopback
 
 
 def require_protection(console: Console, host: str, file: object = "") -> None:

@@ -16,7 +16,7 @@ from gateway.console.routes.entrance import STATIC
 from gateway.console.wording import worded
 from gateway.fleet.metrics import render_metrics
 from gateway.fleet.site import ONLINE, Site
-from gateway.net.names import is_loopback
+from gateway.util.hosts import is_loopback
 
 ROWS_SHOWN = 500
 

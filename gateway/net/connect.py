@@ -14,8 +14,9 @@ from gateway.config.settings import Tls
 from gateway.config.values import Endpoint
 from gateway.net.datagrams import DatagramRace
 from gateway.net.failover import USUAL, Failover, Path
-from gateway.net.names import PATIENCE_WITH_A_KNOWN_NAME, AddressBook, family_of, is_address
+from gateway.net.names import PATIENCE_WITH_A_KNOWN_NAME, AddressBook, family_of
 from gateway.net.routes import bind_to_interface
+from gateway.util.hosts import is_address
 from gateway.util.tasks import abandon
 from gateway.util.text import describe_error
 from gateway.util.threads import in_thread, preload

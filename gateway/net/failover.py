@@ -10,8 +10,9 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
 from gateway.config.values import Endpoint
-from gateway.net.names import PATIENCE_WITH_A_KNOWN_NAME, Address, AddressBook, is_address, is_loopback
+from gateway.net.names import PATIENCE_WITH_A_KNOWN_NAME, Address, AddressBook
 from gateway.net.routes import Ways, default_ways, ways_to
+from gateway.util.hosts import is_address, is_loopback
 from gateway.util.threads import in_thread
 
 USUAL = ""

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import ipaddress
 import json
 import socket
 from collections.abc import Callable, Mapping
@@ -85,22 +84,6 @@ class AddressBook:
         """The address that was reached last did not speak the protocol, so the others come first."""
         if name := self._names.get(str(endpoint)):
             name.answer = name.answer[1:] + name.answer[:1]
-
-
-def is_address(host: str) -> bool:
-    """An IPv6 address with a scope is not, since only the resolver can number its interface."""
-    try:
-        ipaddress.ip_address(host)
-    except ValueError:
-        return False
-    return "%" not in host
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host.removeprefix("::ffff:")).is_loopback
-    except ValueError:
-        return False
 
 
 def family_of(address: Address) -> socket.AddressFamily:

@@ -72,10 +72,10 @@ class Daemon:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self._sources.ports_tried(), _HEAD_START)
         await preload("gateway.runtime.services")
-        if self._core.settings.mqtt:
-            await preload("gateway.uplinks.mqtt.uplink")
+        from gateway.links import preload_uplinks
         from gateway.runtime.services import Services
 
+        await preload_uplinks(self._core.settings)
         return Services(self._site, self._core, self._sources, self._end)
 
     def _new_source(self, source: Source, relayed: Relayed) -> SourceRunner:

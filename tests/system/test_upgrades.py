@@ -134,6 +134,17 @@ def test_what_a_build_on_trial_could_not_read_reaches_the_old_one(old, keys, lin
     wait_until(lambda: {upload.location for upload in center.uploads()} >= set(raised))
 
 
+def test_the_first_status_of_a_new_version_says_that_it_is_on_trial(site, gateway, installed, keys, broker, tmp_path):
+    dawdling = ("gateway/runtime/services.py", "self._modem.start()", "self._modem.start(); await asyncio.sleep(1)")
+    bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [dawdling], SMALL)
+    gateway.command, office = installed, broker.start().client()
+    site(mqtt={"url": broker.url}, ota={"public_keys": [keys / "ota.pub"]})
+    assert gateway.cli("ota", "install", bundle).returncode == 0
+
+    new = wait_until(lambda: [status for status in office.on("/status") if status.get("version") == "2.2.0"], 60)
+    assert new[0]["upgrade"] == "on trial"
+
+
 def test_settings_that_only_the_new_version_knows_are_never_left_to_the_old_one(old, keys, line, tmp_path):
     new_key = ("gateway/config/settings.py", "    allow_downgrade:", "    novel: int = 0\n    allow_downgrade:")
     bundle = build_bundle(tmp_path, keys / "ota.key", "2.2.0", [new_key], SMALL)

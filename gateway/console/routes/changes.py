@@ -12,9 +12,9 @@ from gateway.console.protection import require_protection
 from gateway.console.served import ServedSite
 from gateway.editing.editor import Editor
 from gateway.editing.history import Change
-from gateway.net.names import is_loopback
 from gateway.schema.document import ConfigError
 from gateway.util.files import UnreadableError
+from gateway.util.hosts import is_loopback
 
 _RELOAD_TIMEOUT = 30
 
