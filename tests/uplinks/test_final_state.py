@@ -41,6 +41,26 @@ def test_one_devices_restore_leaves_the_fire_of_another_at_its_address(world, mo
     assert server.model.shown == FIRE
 
 
+@STYLES
+@pytest.mark.parametrize("standing", ["fire", "shield"])
+def test_a_bare_word_that_ends_a_fault_leaves_what_else_stands_on_its_point(world, model, standing):
+    server = started(world, model)
+    play(world, alarm(standing, 1, text={"fire": "火警", "shield": "屏蔽"}[standing]), alarm("fault", 1))
+    play(world, alarm("fault", 1, False, text="正常"))
+
+    assert server.model.shown == {(1, 1, 1): {standing}}
+
+
+@pytest.mark.parametrize(
+    ("words", "fires"), [("故障恢复", 1), ("通信正常", 1), ("恢复正常", 2), ("设备 恢复", 2), ("Restored", 2), ("", 2)]
+)
+def test_a_fire_is_said_again_only_after_a_restore_that_names_nothing(world, words, fires):
+    server = started(world, TextReader)
+    play(world, alarm("fire", 1), alarm("fault", 1), replace(alarm("fault", 1, False), text=words))
+
+    assert fires_read(server) == fires
+
+
 def test_a_shared_address_never_shows_less_than_stands_on_it(world):
     server = started(world)
     module = {"part": "module", "component_type": 84}

@@ -74,15 +74,13 @@ class Texts:
 
     def event(self, record: Record, text: str = "") -> Upload:
         event = replace(record.event, text=text) if text else record.event
-        origin, bit = self._origin(record, event.host), KIND_BITS.get(event.kind, 0)
+        origin = self._origin(record, event.host)
         label, time = self._label(record, origin), self._addressing.time(record)
-        if not bit and not self._center.latest_text_only:
+        if event.kind not in KIND_BITS and not self._center.latest_text_only:
             return self._upload(label, event, time, ())
         spot = self._spot(event, origin)
         masked = real_fires_masked(record, self._claims_at(spot.place)) if event.test else ()
-        return self._upload(
-            label, event, time, (self._statement(spot, label, bit, bool(bit) and event.active, masked),)
-        )
+        return self._upload(label, event, time, (self._statement(spot, label, event, masked),))
 
     def resets(self, record: Record) -> Iterator[Upload]:
         event, time = record.event, self._addressing.time(record)
@@ -100,12 +98,14 @@ class Texts:
 
     def take_back(self, surplus: Claim, now: datetime) -> Upload:
         label, restore = _Label(*surplus.label), Event(KINDS_BY_BIT[surplus.bits], "").restored()
-        return self._upload(label, restore, now, (self._statement(surplus.spot, label, surplus.bits, False),))
+        return self._upload(label, restore, now, (self._statement(surplus.spot, label, restore),))
 
-    def _statement(self, spot: Spot, label: _Label, bit: int, begins: bool, masked: Sequence[Claim] = ()) -> Statement:
+    def _statement(self, spot: Spot, label: _Label, event: Event, masked: Sequence[Claim] = ()) -> Statement:
         """A text may stand for all that the centre knows of its place. A fire must then have the last word."""
+        bit = KIND_BITS.get(event.kind, 0)
+        begins = bool(bit) and event.active
         overwritten = (0 if bit == _FIRE else _FIRE) if begins else ALL_BITS
-        own = overwritten if self._center.latest_text_only else 0
+        own = overwritten if self._center.latest_text_only or self._wording.may_end_all(event) else 0
         if masked:
             own |= bits_of(claim for claim in masked if claim.spot == spot)
             overwritten |= bits_of(masked)

@@ -10,6 +10,7 @@ RESET_WORD = "复位"
 _BREAK = "·"  # not a space, which such centres drop first
 _LONGEST_PREFIX = 16
 _FULL_WIDTH = 0xFEE0
+_NAMES_NO_KIND = re.compile(r"(?:正常|恢复|复位|复原|设备|状态|已|normal|restored?|cleared|\W)*", re.IGNORECASE)
 
 
 def widen(text: str) -> str:
@@ -28,6 +29,10 @@ class Wording:
         while (broken := self._keywords.sub(_broken, text)) != text:  # two keywords may overlap
             text = broken
         return text
+
+    def may_end_all(self, event: Event) -> bool:
+        """A restore such as 正常 does not say which alarm is over, so a centre may take all of its point's to be."""
+        return not event.active and event.kind not in self._words and bool(_NAMES_NO_KIND.fullmatch(event.text))
 
     def of_event(self, event: Event) -> str:
         """The panel's own words, with the centre's word for the kind where it has one."""
