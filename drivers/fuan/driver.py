@@ -106,7 +106,8 @@ class FuanDriver(FramedDriver):
 
     def _answer(self, address: int, now: float) -> Iterator[Action]:
         idle = self.deadline is None  # a request would restart the resend that is under way
-        ask = idle and self._requests.is_due(now, self._history.panel_holds_events)
+        may_be_heard = not self.reading_old_bytes  # a request that is wasted puts the next one off
+        ask = idle and may_be_heard and self._requests.is_due(now, self._history.panel_holds_events)
         yield Send(Frame(address, Command.INSPECTION, frames.RESEND_ALL if ask else frames.ALL_WELL).encode())
         self._history.inspected(ask, now)
         if idle:

@@ -80,6 +80,8 @@ class Driver(ABC):
     """`Event.code` is only the last three or four digits of the code in a point table."""
     tunnels: ClassVar[bool] = False
     """Raw bytes go both ways as type 141 without being asked for."""
+    reading_old_bytes: bool = False
+    """Set while it is given bytes that came during a restart. A reply to them may be too late to be heard."""
 
     def __init__(self, context: Context) -> None:
         self.context = context

@@ -23,7 +23,7 @@ class CrashRecovery:
         left, self.spool.recovered = self.spool.recovered, b""
         if handed and handed.port:  # an orderly restart, which passes the last bytes on by itself
             left = left.removesuffix(handed.pending)
-        elif handed and port.has_input():
+        if handed and port.has_input():
             self._catching_up = port
         return [left[at : at + READ_SIZE] for at in range(0, len(left), READ_SIZE)]
 

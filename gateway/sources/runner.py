@@ -234,12 +234,12 @@ class SourceRunner:
         self._throttle.after_reading()
 
     def _parse(self, peer: str, data: bytes, arrived: float, old: bool, driver: Driver, now: float) -> Iterator[Action]:
-        self._actions.answering_since = arrived
+        self._actions.answering_since, driver.reading_old_bytes = arrived, old
         try:
             actions = self._inflow.read(peer, data, driver, now)
             yield from with_one_reply(actions) if old else actions
         finally:
-            self._actions.answering_since = None
+            self._actions.answering_since, driver.reading_old_bytes = None, False
 
     def _acknowledge_when_stored(self, acknowledge: Callable[[], None]) -> None:
         self._acknowledgements.add(acknowledge)

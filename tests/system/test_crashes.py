@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import free_port, wait_until
 from tests.support.center import SEND, frame
-from tests.support.frames import FIRE, INSPECTION, TANDA_HEARTBEAT, fuan, tanda
+from tests.support.frames import FIRE, INSPECTION, REPLY, REPLY_RESEND, TANDA_HEARTBEAT, fuan, tanda
 from tests.support.journal_file import opened
 from tests.support.systemd import Manager
 
@@ -47,6 +47,26 @@ def test_what_a_panel_says_during_a_crash_is_kept_and_old_inspections_do_not_jam
     assert len(line.read(timeout=0.5)) == 8
     line.write(INSPECTION * 2)
     assert (len(line.read(16)), manager.stored) == (16, 1)
+
+
+@pytest.mark.parametrize("ending", ["crash", "restart"])
+def test_the_request_to_resend_is_not_spent_on_an_inspection_that_the_panel_has_given_up(site, manager, line, ending):
+    gateway = site("fuan")
+    if ending == "crash":
+        crash(gateway, manager)
+        line.write(INSPECTION)
+        manager.restart()
+    else:
+        with opened(gateway) as db:
+            db.execute("BEGIN IMMEDIATE")  # the old process lets go of its port, and then waits for its last commit
+            gateway.at("AT+RESTART")
+            wait_until(lambda: "starting again" in gateway.log)
+            time.sleep(0.5)
+            line.write(INSPECTION)
+
+    assert line.read(8, timeout=30) == REPLY
+    line.write(INSPECTION)
+    assert line.read(8) == REPLY_RESEND
 
 
 def test_a_serial_servers_connection_outlives_a_crash(gateway, manager, center):
