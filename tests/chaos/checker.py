@@ -2,7 +2,8 @@
 
 An event is owed to every witness unless a fault excuses its loss, and always once the journal has it. One that is not
 owed has fallen. A centre can be reached while the gateway's process exists, the fire's line is sound, and the centre
-takes connections, reads and acknowledges. All such time counts towards a fire's limit, however it is broken up.
+takes connections, reads and acknowledges. All such time counts towards a fire's limit, however it is broken up. A
+fire that its line has lost can only be asked for, so its clock also stops while the gateway may not ask.
 """
 
 import math
@@ -30,7 +31,7 @@ def check(evidence):
     counts = Counter(events=len(events), fallen=len(fallen), fires=len(fires))
     problems, slowest = [], 0
     for name, witness in evidence.witnesses.items():
-        delays = {} if name == JOURNAL else _delays(fires, found[name], name, evidence.outages)
+        delays = {} if name == JOURNAL else _delays(fires, found[name], name, evidence)
         truth = _known_state(evidence, fallen, witness.gets_resets)
         findings = {
             "lost": [event for event in owed if not found[name].of(event)],
@@ -112,12 +113,14 @@ def _false_fires(sightings, evidence):
     return false
 
 
-def _delays(fires, sightings, name, outages):
+def _delays(fires, sightings, name, evidence):
     """For each fire, the seconds in which this centre could be reached and did not show it. A lost one is not here."""
     delays = {}
     for fire in filter(sightings.of, fires):
         shown = sightings.of_fire(fire)
-        on_its_way = [spell for spell in outages if spell.subject in (GATEWAY, fire.panel, name)]
+        missed = any(it.subject == fire.panel and it.start <= fire.at <= it.end for it in evidence.deaf_spells)
+        spells = evidence.outages + (evidence.request_pauses if missed else [])
+        on_its_way = [spell for spell in spells if spell.subject in (GATEWAY, fire.panel, name)]
         delays[fire] = _time_outside(on_its_way, fire.at, shown.at if shown else math.inf)
     return delays
 

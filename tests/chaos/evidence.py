@@ -78,3 +78,5 @@ class Evidence(NamedTuple):
     """The gateway was ended, and what it had read in this time may not have been on disk."""
     erasures: list[Spell]
     """A panel that resends forgot its events at the end of one, without waiting for the gateway."""
+    request_pauses: list[Spell]
+    """The gateway had just asked this panel to resend, and was not allowed to ask again."""

@@ -14,6 +14,7 @@ from gateway.tools.adhoc import adhoc_source
 from tests.chaos.casts import MAKES
 from tests.chaos.evidence import Raised
 from tests.chaos.script import events_of
+from tests.support.frames import REPLY_RESEND
 
 LONGEST_WAIT = 0.05
 _STIMULI = {
@@ -31,6 +32,7 @@ class Panel:
         self.make = MAKES[name]
         self.lock = threading.RLock()
         self.raised = []
+        self.asked_to_resend_at = []
         self.raising = self.noisy = False
         self.simulator = _simulator(self.make.source)
         self._script = events_of(self.make, random.Random(f"{name}{seed}"))
@@ -73,7 +75,9 @@ class Panel:
     def _step(self, now):
         """Returns how long it can rest, unless bytes come."""
         if self.line.master is not None and select.select([self.line.master], [], [], 0)[0]:
-            self._send(self.simulator.received(os.read(self.line.master, 4096), now))
+            data = os.read(self.line.master, 4096)
+            self.asked_to_resend_at += [now] * (REPLY_RESEND in data)
+            self._send(self.simulator.received(data, now))
         if self.simulator.deadline is not None and self.simulator.deadline <= now:
             self._send(self.simulator.expired(now))
         if self.raising and now >= self._next_event:

@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from collections import Counter
+from itertools import pairwise
 
 from tests.chaos.attendant import Attendant
 from tests.chaos.centre import Centre
@@ -22,6 +23,8 @@ DISK_RECOVERY = 4
 """The gateway tries a failed commit again every 2 s."""
 RESEND_TIME = 60
 """In which the gateway must get an event that it missed from a panel that resends."""
+REQUEST_PAUSE = 10
+"""A gateway asks for a resend at most this often, unless it has started afresh."""
 
 
 class Site:
@@ -98,6 +101,10 @@ class Site:
             deaf_spells=self.deaf_spells,
             unstored_spells=self.unstored_spells,
             erasures=self.erasures,
+            request_pauses=[
+                Spell(self.fuan.name, asked, min(asked + REQUEST_PAUSE, again))
+                for asked, again in pairwise([*self.fuan.asked_to_resend_at, math.inf])
+            ],
         )
 
     def close(self):

@@ -23,7 +23,7 @@ def witness(sightings, **keys):
 
 
 def judged(centre, journal=None, raised=(FIRE,), habits=None, gets_resets=True, **spells):
-    spells = {"outages": [], "deaf_spells": [], "unstored_spells": [], "erasures": []} | spells
+    spells = {"outages": [], "deaf_spells": [], "unstored_spells": [], "erasures": [], "request_pauses": []} | spells
     witnesses = {JOURNAL: witness([seen(100)] if journal is None else journal)}
     witnesses["city"] = witness(centre, gets_resets=gets_resets)
     return check(Evidence({"panel": habits or Habits()}, list(raised), witnesses, **spells))
@@ -56,6 +56,13 @@ def test_a_fires_clock_stops_only_while_its_own_way_is_out(outages, seconds):
     assert verdict.slowest_fire == seconds
     assert findings(verdict) == ({"late fires"} if seconds > 10 else set())
     assert bool(verdict.problems) == (seconds > 10)
+
+
+@pytest.mark.parametrize(("deaf", "seconds"), [("panel", 6), ("another panel", 15), (GATEWAY, 15)])
+def test_the_pause_between_requests_excuses_only_a_fire_that_its_line_lost(deaf, seconds):
+    verdict = judged([seen(115)], deaf_spells=[Spell(deaf, 99, 101)], request_pauses=[Spell("panel", 99, 109)])
+
+    assert verdict.slowest_fire == seconds
 
 
 def test_a_fire_that_is_read_but_not_shown_as_one_is_late():
