@@ -1,4 +1,4 @@
-"""Text that is no point: a sheet's name, a title, a section's heading, a total or a signature."""
+"""The panel and the loop that a sheet's name, a title or a section's heading speaks of."""
 
 import re
 import unicodedata
@@ -26,23 +26,29 @@ _HOST = re.compile(
     rf"|(?:主机|控制器|机器|机号|\bpanel|\bhost|\bnode){_LABEL_END}(?!\d{{3}})({_N}){_NO_OTHER_THING}"
     rf"(?!{_MARK}{_LOOP}(?!{_LABEL_END}{_N}))号?"
 )
+"""2号主机, 2主机, or 机号：2; but not 2号机房."""
 _SEVERAL_HOSTS = re.compile(rf"{_N}{_MARK}{_AND}{_N}\s*[号#]\s*(?:主机|控制器|机)")
+"""1、2号主机."""
 _ONE_LOOP = re.compile(
     rf"{_NO_MODEL_OR_COUNT}[第l]?({_N})(?!\s+{_LOOP}{_LABEL_END}{_N}{_NO_OTHER_THING})"  # in 项目1 回路2, it is 2
     rf"(?:{_MARK}{_LOOP}|(?:st|nd|rd|th) loop)|第({_N})条回路"
     rf"|(?:回路|环路|(?<![a-z])loop){_LABEL_END}l?({_N}){_NO_OTHER_THING}[号#]?"
 )
+"""第二回路, 2nd loop, 第2条回路, or 回路号：2."""
 _SEVERAL_LOOPS = re.compile(
     rf"(?<![a-z]){_N}{_AND}{_N}{_MARK}{_LOOP}|{_N}\s*[号#]\s*[~、,至]\s*{_N}{_MARK}{_LOOP}"
     rf"|(?:回路|环路|loops?){_LABEL_END}{_N}{_AND}{_N}{_NO_OTHER_THING}"
 )
+"""1-4回路, 1号、2号回路, or 回路1至4."""
 _SHORT_LOOP = re.compile(
     r"\W*(?:lp?[ -]?(\d{1,3})|(\d{1,3}) ?(?:#|回|路|号总线)|总线 ?(\d{1,3}))\W*(?:点位表?|点表|编码表)?"
 )
+"""L2, 2# or 总线2, which name a loop only when they stand alone."""
 _LEVEL = re.compile(r"(?<![a-z\d-])l0?(\d{1,2})(?![\da-z层楼])")
 """Among other words, L2 is a loop or a floor."""
 _LABEL = re.compile(r"(?:回路|主机|机器?|控制器|loop|panel)(?:编?号)?\s*:?")
 _NAMED_LOOP = re.compile(r"回路(?:编?号|名称)?\s*:[\s|]*(?!全部|所有)[^\W_]++(?!:)")
+"""回路：A区, a loop that has a name and no number."""
 _NUMBER_BESIDE_LOOP = re.compile(
     rf"{_NO_MODEL_OR_COUNT}{_N}(?:\)?{_MARK}|[号#][^\W\d楼栋]{{2}})(?:回路|环路)"
     rf"|(?:回路|环路|loop)[卡板]?{_LABEL_END}\d{{1,3}}(?!\d|\s*[点个只条台])"
@@ -50,35 +56,21 @@ _NUMBER_BESIDE_LOOP = re.compile(
 """If nothing better explains it, such a caption may be of any loop, and must not pass for one that names none."""
 _OTHER_WORDS_FOR_LOOP = re.compile(r"迴路|(?:报警|总线|探测)回路|(?<![a-z])(?:slc|circuit)(?![a-z])")
 _SPACED_OUT = re.compile(r"(?<!\S)(?:\w +)+[\u4e00-\u9fff](?![^\s:])")
+"""回 路 号, as titles are often typed."""
 _OTHER_NUMBERS = re.compile(
     r"\d{4}(?:[-./]\d{1,2}(?![\d号#回])){1,2}|^附?[表件图] ?\d+(?:[-.]\d+)?(?=[\s:])"
     rf"|[东南西北]{_N}环路|(?<![第{CHINESE_NUMERALS}])[一二三四五六]环路(?=[^\W点])|环路\d+号(?=\w)"
 )
 """A date, the number of an appendix, or a street: 环路 is also a ring road."""
 _OUTLINE_NUMBER = re.compile(rf"^(?:[{CHINESE_NUMERALS}]+、\s*(?=[\d第])|({_N})、\s*(?=\1{_MARK}{_LOOP}))")
+"""The 三、 of 三、2回路, which counts sections."""
 _FILLER = re.compile(r"\W*")
 _FLOOR_PLAN = re.compile(r"[bf]\d{1,2}|\d{1,2}f", re.IGNORECASE)
-
-_SUM = r"(?:合\s*计|小\s*计|总\s*计|共\s*计|累\s*计|总\s*数量?|总点位?数|汇\s*总表?|(?:sub|grand\s)?total)"
-_BARE_TOTAL = re.compile(rf"(?:{_SUM}|.{{1,12}}[合小总]计)(?:\W+\d+\s*[个点只]*)?\W*")
-_TOTAL = re.compile(
-    rf".{{0,20}}?(?:{_SUM}|统计表?|计数)(?:点数|数量|设备)?(?:[\W\d].*)?|(?:本\w{{1,3}}|以上)?\W*总?共\w{{0,4}}\s*\d.*"
-)
-_COUNT = re.compile(r"(?:设备|点位)?(?:数量|点位?数|个数)(?:\(.\))?")
-_ASIDE = re.compile(r"(?:\w{0,6}(?:汇\s*总|统\s*计)表?|备\s*注|说\s*明|注意?|notes?)\s*:?")
-_REMARK = re.compile(r"(?:备\s*注|说\s*明|注意?|notes?)\s*\d?\s*(?::.*)?")
-_SIGNATURE = re.compile(
-    r"(?:\w{0,4}(?:制\s*表|填\s*表|编\s*制|审\s*核|审\s*批|校\s*对|复\s*核|批\s*准|签\s*字|签\s*名|盖\s*章|负责人|日\s*期)[人员]?"
-    r"|(?:施工|建设|监理|维保|调试|设计|使用|检测|记录)(?:单位|人员?|方)|(?:打印|导出)时间|[甲乙]方|date"
-    r"|(?:prepared|checked|approved)\sby)\s*(?:[:(].*)?"
-    r"|\W*第\s*\d+\s*页.*|page\s\d.*|\d{0,4}\s*年\s*\d*\s*月\s*\d*\s*日|\W*以下空白\W*"
-)
-_PLACE_HEADING = re.compile(r".{0,20}(?:[楼层栋幢座区]|单元|车库|地下室|\df)\W*")
 
 
 def numbers_in(caption: str) -> Numbers:
     """1号机2回路, 第二回路, 回路号：2, or all by itself L2 or 2#."""
-    text = _OTHER_NUMBERS.sub("/", _OUTLINE_NUMBER.sub("", _plain(caption)))
+    text = _OTHER_NUMBERS.sub("/", _OUTLINE_NUMBER.sub("", plain_form(caption)))
     hosts = set() if _SEVERAL_HOSTS.search(text) else _found(_HOST, text)
     numbers: Numbers = {"host": hosts.pop()} if len(hosts) == 1 else {}
     rest = _HOST.sub("/", text).lstrip("/")
@@ -93,33 +85,33 @@ def numbers_in(caption: str) -> Numbers:
 
 def says_only_numbers(text: str) -> bool:
     """2号回路 does, and 2号回路配电箱 does not."""
-    rest, found = _ONE_LOOP.subn("", _HOST.sub("/", plain := _plain(text)))
+    rest, found = _ONE_LOOP.subn("", _HOST.sub("/", plain := plain_form(text)))
     return bool(_FILLER.fullmatch(rest) and (found or _HOST.search(plain)))
 
 
 def numbers_in_cell(text: str) -> Numbers:
     """Of a point's cell, which must say no more than 2号回路 or L2, but for a note in brackets."""
-    bare = re.sub(r"\([^()]*\)$", "", _plain(text))
+    bare = re.sub(r"\([^()]*\)$", "", plain_form(text))
     return numbers_in(bare) if says_only_numbers(bare) or is_short_loop(bare) else {}
 
 
 def is_label(text: str) -> bool:
     """回路号 by itself, whose number is in another cell."""
-    return bool(_LABEL.fullmatch(_plain(text)))
+    return bool(_LABEL.fullmatch(plain_form(text)))
 
 
 def is_short_loop(text: str) -> bool:
     """L2 and 2# can as well be an address, a floor or a building."""
-    return bool(_SHORT_LOOP.fullmatch(_plain(text)))
+    return bool(_SHORT_LOOP.fullmatch(plain_form(text)))
 
 
 def hints_at_a_loop(text: str) -> bool:
-    return bool(re.search(r"回路|环路|loop|^l\d+\b|^\d+ ?#(?![楼栋])", _plain(text)))
+    return bool(re.search(r"回路|环路|loop|^l\d+\b|^\d+ ?#(?![楼栋])", plain_form(text)))
 
 
 def is_level(text: str) -> bool:
     """Whether all that it says of a loop could be said of a floor."""
-    return bool(_LEVEL.search(plain := _plain(text)) and not _ONE_LOOP.search(plain))
+    return bool(_LEVEL.search(plain := plain_form(text)) and not _ONE_LOOP.search(plain))
 
 
 def name_floors(sheet_names: Iterable[str]) -> bool:
@@ -127,42 +119,8 @@ def name_floors(sheet_names: Iterable[str]) -> bool:
     return any(_FLOOR_PLAN.fullmatch(name.strip()) for name in sheet_names)
 
 
-def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(_plain(text)))
-
-
-def is_summary(sheet_name: str) -> bool:
-    return bool(re.search("汇总|统计|summary", _plain(sheet_name)))
-
-
-def is_bare_total(text: str) -> bool:
-    return bool(_BARE_TOTAL.fullmatch(_plain(text)))
-
-
-def heads_counts(text: str) -> bool:
-    return bool(_COUNT.fullmatch(_plain(text)))
-
-
-def opens_an_aside(cells: list[str]) -> bool:
-    """汇总, 说明： or the header 回路, 数量 announce more lines that are no points."""
-    if any(map(heads_counts, cells)):
-        return not any(map(str.isdecimal, cells))
-    return len(cells) == 1 and bool(_ASIDE.fullmatch(_plain(cells[0])))
-
-
-def is_remark(text: str) -> bool:
-    return bool(_REMARK.fullmatch(_plain(text)))
-
-
-def is_signature(text: str) -> bool:
-    return bool(_SIGNATURE.fullmatch(_plain(text)))
-
-
-def is_place_heading(text: str) -> bool:
-    return bool(_PLACE_HEADING.fullmatch(_plain(text)))
-
-
-def _plain(text: str) -> str:
+def plain_form(text: str) -> str:
+    """What the patterns are matched against: half-width, lower-case, not spaced out, and with one word for a loop."""
     plain = unicodedata.normalize("NFKC", text[:200]).lower().strip()
     return _OTHER_WORDS_FOR_LOOP.sub("回路", _SPACED_OUT.sub(lambda run: run[0].replace(" ", ""), plain))
 

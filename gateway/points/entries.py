@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gateway.points import captions
+from gateway.points import asides, captions
 from gateway.points.cells import MAX_CELL, check_usable, filled_in
 from gateway.points.columns import IDENTITY, Column
 from gateway.points.findings import Findings
@@ -99,7 +99,7 @@ class Walk:
             self._findings.note(f"'{text}' is taken as part of the totals or remarks above it, and left out", row)
         else:
             return False
-        self._is_in_an_aside |= captions.opens_an_aside(filled_in(cells))
+        self._is_in_an_aside |= asides.opens_an_aside(filled_in(cells))
         return True
 
     def _took_as_header(self, at: int) -> bool:
@@ -126,7 +126,7 @@ class Walk:
         is_title = not self._has_met_a_point and not self._header.names
         if not is_title and captions.hints_at_a_loop(text):
             self._scope = self._scope.under_heading(text, {"loop": None})
-        elif is_title or (cells[0] and captions.is_place_heading(text)):
+        elif is_title or (cells[0] and asides.is_place_heading(text)):
             self._findings.note(f"the heading '{text[:40]}' names no loop, and is not used", row)
             return True
         return False

@@ -2,7 +2,7 @@
 
 import re
 
-from gateway.points import captions
+from gateway.points import asides, captions
 from gateway.points.cells import filled_in
 from gateway.points.columns import IDENTITY
 from gateway.points.layout import Layout
@@ -55,18 +55,18 @@ class RowKinds:
             first, *rest = filled_in(cells)
             if captions.says_only_numbers(first) and "".join(rest).startswith(("共", "数量", "点数")):
                 return False  # a heading, with its size
-            return any(map(captions.is_total, cells)) or any(map(captions.heads_counts, cells))
+            return any(map(asides.is_total, cells)) or any(map(asides.heads_counts, cells))
         leading = (cell for at, cell in enumerate(cells[: max(self._identity) + 1]) if at not in self._description)
         described = (cells[at] for at in self._description)
-        return any(map(captions.is_total, leading)) or any(map(captions.is_bare_total, described))
+        return any(map(asides.is_total, leading)) or any(map(asides.is_bare_total, described))
 
     def is_footer(self, cells: list[str]) -> bool:
         """A remark or a signature."""
         first = filled_in(cells)[0]
         if self.has_identity(cells) and self.is_described(cells):  # a point, unless that is a date beside a name
             is_labelled = cells.index(first) not in self._description and re.search("[:：]", first)
-            return bool(is_labelled) and captions.is_signature(first)
-        return captions.is_remark(first) or captions.is_signature(first)
+            return bool(is_labelled) and asides.is_signature(first)
+        return asides.is_remark(first) or asides.is_signature(first)
 
     def heading_in(self, cells: list[str]) -> captions.Numbers:
         """What the row says of the rows below it, if it heads a section."""
@@ -75,7 +75,7 @@ class RowKinds:
         if captions.is_label(filled[0]) and not (is_a_point and self._names[cells.index(filled[0])] != "序号"):
             return captions.numbers_in("|".join(filled))  # 回路 in one cell, and its number in the next
         is_a_spare_address = has_identity and len(filled) == 1 and not captions.says_only_numbers(filled[0])
-        is_a_remark = captions.is_remark(filled[0]) and "以下" not in filled[0]  # 注：以下为2回路 is a heading
+        is_a_remark = asides.is_remark(filled[0]) and "以下" not in filled[0]  # 注：以下为2回路 is a heading
         if is_a_point or is_a_spare_address or is_a_remark:
             return {}
         if any(captions.is_label(cell) and captions.hints_at_a_loop(cell) for cell in filled):  # in a page's form

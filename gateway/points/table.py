@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.points import captions
+from gateway.points import asides, captions
 from gateway.points.cells import filled_in
 from gateway.points.columns import header_score
 from gateway.points.entries import Walk
@@ -72,7 +72,7 @@ def _study(sheets: list[Sheet], assignment: Assignment) -> Reading:
             of_file.note(f"the sheet '{sheet.name}' is hidden, and is not read")
     for name in assignment.keys() - set(names):
         of_file.problem(f"columns were assigned for the sheet '{name}', which this file does not show")
-    for page in sorted(pages, key=lambda page: captions.is_summary(page.sheet.name)):  # so that details win a conflict
+    for page in sorted(pages, key=lambda page: asides.is_summary(page.sheet.name)):  # so that details win a conflict
         if page in to_read:
             of_sheets.append(findings := Findings(page.sheet.name if len(to_read) > 1 else ""))
             _read_page(page, _roles_of(page, assignment), _scope_of(page.sheet.name, names), findings, gathering)

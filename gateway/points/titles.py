@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gateway.points import captions
+from gateway.points import asides, captions
 from gateway.points.cells import filled_in
 from gateway.points.scope import Scope
 
@@ -11,7 +11,7 @@ def under_titles(scope: Scope, rows: Sequence[list[str]]) -> Scope:
     for at, cells in enumerate(rows):
         filled = filled_in(_with_values(cells, rows[at + 1]) if at + 1 < len(rows) else cells)
         numbers = captions.numbers_in("|".join(filled))
-        if filled and captions.is_remark(filled[0]):  # it may be about this table's loop, or about any other
+        if filled and asides.is_remark(filled[0]):  # it may be about this table's loop, or about any other
             numbers = {} if numbers.get("loop", 1) == 1 else {"loop": None}
         scope = scope.under_title(" ".join(filled), numbers)
     return scope
