@@ -1,10 +1,9 @@
 """Finds the gateway that runs on this box, for the tools that would otherwise contend with it for a port."""
 
-import os
-
 from gateway.boot.launcher import default_config
 from gateway.config.settings import Settings, Source
 from gateway.config.site import site_in_use
+from gateway.config.values import is_same_port
 from gateway.runtime.control import ControlError, ask
 from gateway.schema.document import ConfigError
 
@@ -20,11 +19,4 @@ def running_settings() -> Settings | None:
 
 
 def source_on(port: str, settings: Settings) -> Source | None:
-    """A serial device is found under any of its names."""
-
-    def is_on_it(source: Source) -> bool:
-        if isinstance(source.port, str):
-            return os.path.realpath(source.port) == os.path.realpath(port)
-        return str(source.port) == port
-
-    return next(filter(is_on_it, settings.sources), None)
+    return next((source for source in settings.sources if is_same_port(str(source.port), port)), None)

@@ -1,6 +1,7 @@
 """Parsers for the settings that are more than a number or a word."""
 
 import ipaddress
+import os
 import re
 import string
 import unicodedata
@@ -69,6 +70,19 @@ def parse_port(text: str) -> str | Endpoint:
     if not text.strip() or "\0" in text:
         raise ValueError("name a device such as /dev/ttyUSB0, or tcp://host:port")
     return text
+
+
+def is_same_port(one: str, other: str) -> bool:
+    """A serial device under any of its names, or a URL however it is written. It blocks."""
+
+    def identity(text: str) -> str | Endpoint:
+        try:
+            port = parse_port(text)
+        except ValueError:
+            return text
+        return os.path.realpath(port) if isinstance(port, str) else port
+
+    return identity(one) == identity(other)
 
 
 def parse_address(text: str) -> str:

@@ -4,9 +4,8 @@ from typing import Any
 
 from bottle import request
 
-from gateway.events import GATEWAY, LINK
 from gateway.language import CHINESE, ENGLISH, translate
-from gateway.sources.health import DATA
+from gateway.remote.summary import has_own_text
 
 ACTION_HEADER = "X-Firegate"
 _PAGE_LANGUAGES = {"zh-CN": CHINESE, "en": ENGLISH}
@@ -29,8 +28,7 @@ def worded(text: str) -> str:
 
 def worded_event(event: dict[str, Any], into: str | None = None) -> dict[str, Any]:
     """A panel's own text is never touched."""
-    is_ours = event["source"] == GATEWAY or event["point"] in (LINK, DATA)
-    return event | {"text": translate(event["text"], into or language())} if is_ours else event
+    return event | {"text": translate(event["text"], into or language())} if has_own_text(event) else event
 
 
 def worded_modem(modem: dict[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from gateway.events import GATEWAY, Kind
+from gateway.events import GATEWAY, LINK, Kind
+from gateway.sources.health import DATA
 from gateway.util.text import printable
 
 _TITLED_REASON = "[一-鿿]+: "
@@ -27,9 +28,10 @@ def event_line(event: dict[str, Any], say: Callable[[str, str], str] = lambda te
 
 
 def has_own_text(event: dict[str, Any]) -> bool:
-    """The gateway wrote it, and not a panel: one of its own events, or a fault such as "通信故障: no valid frame"."""
-    is_trouble = event["kind"] in (Kind.FAULT, Kind.UNKNOWN)
-    return event["source"] == GATEWAY or (is_trouble and bool(re.match(_TITLED_REASON, event["text"])))
+    """The gateway wrote it, and not a panel: of itself, of a line, or of a device, as in "通信故障: no reply"."""
+    if event["source"] == GATEWAY or event["point"] in (LINK, DATA):
+        return True
+    return event["kind"] in (Kind.FAULT, Kind.UNKNOWN) and bool(re.match(_TITLED_REASON, event["text"]))
 
 
 def status_lines(status: dict[str, Any]) -> Iterator[str]:

@@ -4,6 +4,7 @@ import pytest
 
 from gateway.config.overrides import Overrides, write_overrides
 from gateway.config.site import load_site
+from gateway.config.values import is_same_port
 from gateway.schema.document import ConfigError
 from tests.support import ROOT
 from tests.support.gateway import firegate
@@ -181,3 +182,12 @@ def test_remote_settings_that_no_longer_fit_are_reported_and_the_rest_apply(load
 
     assert site.settings.centers[0].heartbeat == 45
     assert "centers.gone.retries" in site.problems[0]
+
+
+def test_a_port_is_the_same_under_any_of_its_names(tmp_path):
+    (tmp_path / "by-id").symlink_to("/dev/ttyUSB0")
+
+    assert is_same_port(str(tmp_path / "by-id"), "/dev/ttyUSB0")
+    assert is_same_port("TCP://Localhost:4001/", "tcp://localhost:4001")
+    assert not is_same_port("tcp://localhost:4001", "tcp://localhost:4002")
+    assert not is_same_port("tcp://", "/dev/ttyUSB0")

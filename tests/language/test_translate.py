@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from gateway.console.wording import worded_event
 from gateway.events import Kind
 from gateway.language import CHINESE, ENGLISH, language_of_environment, translate, translation
 from gateway.language.po import Entry, read_entries
@@ -106,6 +107,14 @@ def test_of_an_event_only_our_own_words_are_translated():
     assert event_line(event, chinese) == "down  故障恢复（测试）  fire  no valid frame  ok  Permission denied"
     assert event_line(event | {"text": "通信故障: Permission denied"}, chinese).endswith("通信故障: 没有权限")
     assert event_line(event | {"source": "gateway"}, chinese).endswith("  没有权限")
+    assert event_line(event | {"point": "link"}, chinese).endswith("  没有权限")
+
+
+def test_the_console_translates_the_same_texts_as_the_command_line():
+    event = {"source": "main", "kind": "fault", "point": "1/slave", "text": "Permission denied"}
+
+    assert worded_event(event, CHINESE)["text"] == "Permission denied"
+    assert worded_event(event | {"text": "通信故障: Permission denied"}, CHINESE)["text"] == "通信故障: 没有权限"
 
 
 @pytest.mark.parametrize(("context", "members"), [("kind", Kind), ("command", Command), ("type", Type)])

@@ -1,13 +1,13 @@
 """Trying a port, an APN and a centre before they go into the settings."""
 
 import contextlib
-import os
 from collections.abc import Callable
 from typing import Any
 
 from bottle import HTTPError
 
 from gateway.config.loader import build_modem
+from gateway.config.values import is_same_port
 from gateway.console.jobs import Job
 from gateway.console.routes.common import Route, sent
 from gateway.console.served import ServedSite
@@ -47,7 +47,7 @@ class Trying:
         self._detection.stop()
         self._detector = detector = Detector(port, SECONDS_A_RATE, self._detection.tell)
         sources = (self._served.ask_if_up("status") or {}).get("sources", ())
-        holder = next((source["name"] for source in sources if _same_port(source["port"], port)), None)
+        holder = next((source["name"] for source in sources if is_same_port(source["port"], port)), None)
         if holder and not sent("borrow", bool, False):
             return {"held_by": holder}
         if holder:
@@ -83,10 +83,6 @@ class Trying:
             raise HTTPError(409, "this site has been set up; save the settings to put the APN on trial")
         settings = build_modem(node_of(sent("modem", dict)), self._served.config.absolute().parent)
         self._dialling.start(lambda: try_access(settings, self._dialling.tell))
-
-
-def _same_port(one: str, other: str) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def _worded_advice(result: dict[str, Any]) -> dict[str, Any]:
