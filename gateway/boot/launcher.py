@@ -12,6 +12,7 @@ from pathlib import Path
 from gateway.boot import handover
 from gateway.boot.owner import become_owner_of
 from gateway.boot.slots import Slots, after_installing, read_slots, slot_dir, starts_file, try_to_write_slots
+from gateway.util import lean
 from gateway.version import __version__
 
 MAX_FAILED_STARTS = 10
@@ -29,6 +30,7 @@ def main() -> int:
     running = arguments[:1] == ["run"]
     if running:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the gateway is ready to reload
+        lean.put_off_collections()
     os.environ[handover.INSTALLED_VERSION] = __version__
     config = _config(arguments)
     if config and (slot := _choose(config, arguments, running)):

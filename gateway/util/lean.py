@@ -13,9 +13,14 @@ _NEWEST_PYTHON_TRIED = (3, 14)
 _USERS_OF_SSL = ("asyncio.sslproto", "asyncio.base_events", "asyncio.selector_events")
 
 
+def put_off_collections() -> None:
+    """Until `end_start_up`."""
+    gc.set_threshold(_NO_COLLECTION_BEFORE)
+
+
 def begin_start_up() -> None:
     """Call it before anything imports asyncio."""
-    gc.set_threshold(_NO_COLLECTION_BEFORE)
+    put_off_collections()
     if sys.version_info[:2] <= _NEWEST_PYTHON_TRIED and not sys.modules.keys() & {"asyncio", "ssl"}:
         # asyncio would load OpenSSL, 4 MiB that most sites never use. It supports a Python that has none.
         sys.modules["ssl"] = None  # type: ignore[assignment]
