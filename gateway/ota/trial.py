@@ -15,6 +15,7 @@ RECENTLY = 600.0
 """An uplink that the old version has not heard for longer is down for reasons of its own."""
 _POLL = 0.2
 _A_FRAME_OR_TWO = 64
+"""More than a change of settings is allowed: these settings are known to be right, so a few bytes are only a glitch."""
 _NEARLY_FULL = KEPT_UNREAD * 3 // 4
 _LONGEST_RECORD = 4.0
 
