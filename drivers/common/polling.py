@@ -20,6 +20,9 @@ class Polling:
         self.unanswered += 1
         return [request]
 
+    def begin(self, at: float) -> None:
+        self.deadline = at if self.enabled else None
+
     def answered(self) -> None:
         self.unanswered = 0
 

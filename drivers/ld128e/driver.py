@@ -59,6 +59,9 @@ class Ld128eDriver(Driver):
 
     def opened(self, now: float) -> Iterable[Action]:
         self._witnessed.clear()
+        if self.reading_old_bytes:  # if they are damaged, they must not take the first poll's answer with them
+            self._polling.begin(now + GAP)
+            return ()
         return self.expired(now)
 
     def expired(self, now: float) -> Iterable[Action]:

@@ -96,10 +96,12 @@ class PrinterDriver(Driver):
         size = len(data) if self.context.offline else max(SLICE, len(data) - MAX_BACKLOG)
         data, self._backlog = data[:size], data[size:]
         self._unreported += data
+        # What the last process held back may have had most of its wait already.
+        overdue_at = now + (self.context.options.record_timeout if self.reading_old_bytes else FIRE_HOLD)
         if self._heard_at is None:
-            self._overdue_at = now + FIRE_HOLD
+            self._overdue_at = overdue_at
         if actions := self._pass_on(self._records.feed(data)):
-            self._overdue_at = now + FIRE_HOLD
+            self._overdue_at = overdue_at
         if self._heard_at is None or data.strip(b"\0"):  # NULs are padding, and no sign that more will come
             self._heard_at, self._settled_at = now, now + SETTLE
         return actions

@@ -81,7 +81,10 @@ class Driver(ABC):
     tunnels: ClassVar[bool] = False
     """Raw bytes go both ways as type 141 without being asked for."""
     reading_old_bytes: bool = False
-    """Set while it is given bytes that came during a restart. A reply to them may be too late to be heard."""
+    """Set in `received` for bytes from before or during a restart, and in `opened` if such bytes will follow.
+
+    A reply to them may be too late to be heard.
+    """
 
     def __init__(self, context: Context) -> None:
         self.context = context

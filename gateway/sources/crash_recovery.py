@@ -18,17 +18,21 @@ class CrashRecovery:
         self._catching_up: Port | None = None
         self.spool = Spool(systemd.runtime_file(self._name) if lossy else None)
 
+    @property
+    def is_catching_up(self) -> bool:
+        return self._catching_up is not None
+
     def recover(self, port: Port, handed: Handed | None) -> list[bytes]:
         """What the driver must read before anything from the port that has just opened."""
         left, self.spool.recovered = self.spool.recovered, b""
         if handed and handed.port:  # an orderly restart, which passes the last bytes on by itself
             left = left.removesuffix(handed.pending)
-        if handed and port.has_input():
+        if handed and (handed.pending or port.has_input()):
             self._catching_up = port
         return [left[at : at + READ_SIZE] for at in range(0, len(left), READ_SIZE)]
 
     def read_old_bytes(self) -> bool:
-        """Call it after each read. Whether those bytes came while the gateway was down."""
+        """Call it after each read. Whether those bytes came before this process was listening."""
         port = self._catching_up
         if port and not port.has_input():
             self._catching_up = None

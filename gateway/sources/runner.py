@@ -200,8 +200,9 @@ class SourceRunner:
             log.info("%s: opened %s", self.source.name, self.source.port)
             self.health.opened(self._now(), port.defect)
             port.on_defect = self.health.set_defect
-            self._host.drive(lambda driver, now: driver.opened(now))
-            for data in self._recovery.recover(port, handed):
+            recovered = self._recovery.recover(port, handed)
+            self._host.drive(partial(_tell_opened, bool(recovered) or self._recovery.is_catching_up))
+            for data in recovered:
                 self._host.drive(partial(self._parse, "", data, self._now(), True), data)
             for peer, data in early:
                 self._received(peer, data)
@@ -283,3 +284,9 @@ class SourceRunner:
         if self._keeper.port:
             driver = self._host.driver
             self._timer.by(driver.deadline if driver else None, self.health.deadline, *self._inflow.deadlines)
+
+
+def _tell_opened(old_bytes_follow: bool, driver: Driver, now: float) -> Iterator[Action]:
+    driver.reading_old_bytes = old_bytes_follow
+    yield from driver.opened(now)
+    driver.reading_old_bytes = False

@@ -43,6 +43,15 @@ def test_a_lost_byte_does_not_shift_the_next_reply(rig):
     assert (burst(rig, "01 50"), gist(burst(rig, "010302"))) == ([], [FIRE])
 
 
+def test_a_damaged_reply_from_before_a_restart_does_not_take_the_next_one_with_it(rig):
+    rig.sent()
+    rig.restart(old_bytes_wait=True)
+    rig.feed("0502")
+    assert rig.sent() == []
+    rig.advance(0.6)
+    assert (rig.sent(), gist(burst(rig, "010302"))) == (["20"], [FIRE])
+
+
 def test_after_damage_the_next_poll_waits_for_stragglers(rig):
     burst(rig, "02")
     rig.sent()

@@ -275,6 +275,15 @@ class TestNoFireIsLost:
         panel.error -= 60 * MINUTE
         assert panel.prints(*(panel.live(address=n) for n in range(8)), pause=1, wait=0)[:1] == [0]
 
+    def test_when_its_wait_began_before_a_restart(self, panel):
+        panel.prints(panel.live("故障"))
+        panel.error -= 60 * MINUTE
+        assert panel.prints(panel.live(), wait=6) == []
+        held = panel.rig.driver.pending
+        panel.rig.restart(old_bytes_wait=True)
+
+        assert panel.prints(held, wait=3) == [17]
+
     def test_when_each_panel_of_a_network_has_its_own_clock(self):
         panel, now = Panel(plain, timedelta()), datetime.now()
         assert panel.prints(*(gb(f"{now - n * 9 * DAY:%Y-%m-%d %H:%M} {n}号机 2-01{n} 火警\n") for n in (1, 2, 3))) == [

@@ -29,7 +29,7 @@ class Rig:
     def shift_clock(self, by):
         self._epoch += by
 
-    def restart(self):
+    def restart(self, old_bytes_wait=False):
         """A new driver on the same journal."""
         context = Context(
             self.source.options, self.source.line, dict(self.memory),
@@ -37,6 +37,7 @@ class Rig:
             transport=self.source.transport,
         )  # fmt: skip
         self.driver = load_driver(self.source.driver)(context)
+        self.driver.reading_old_bytes = old_bytes_wait
         return self.take(self.driver.opened(self.now))
 
     def feed(self, data, peer=""):

@@ -46,12 +46,12 @@ class Manager:
         with self._lock:
             return len(self._store)
 
-    def restart(self):
+    def restart(self, wait=True):
         with self._lock:
             names, numbers = [name for name, _ in self._store], [os.dup(number) for _, number in self._store]
         before = dict(self._gateway.environment)
         self._gateway.environment |= {"LISTEN_FDNAMES": ":".join(names), "PASSED": " ".join(map(str, numbers))}
-        self._gateway.start(pass_fds=numbers)
+        self._gateway.start(wait, pass_fds=numbers)
         self._gateway.environment = before
         for number in numbers:
             os.close(number)

@@ -69,6 +69,18 @@ def test_the_request_to_resend_is_not_spent_on_an_inspection_that_the_panel_has_
     assert line.read(8) == REPLY_RESEND
 
 
+def test_a_reply_that_a_crash_cut_short_does_not_cost_the_next(site, manager, line, center):
+    gateway = site("ld128e")
+    crash(gateway, manager)
+    line.read(timeout=0.1)
+    line.write(bytes.fromhex("0502"))
+    manager.restart(wait=False)
+
+    assert line.read(1, timeout=30) == b"\x20"
+    line.write(bytes.fromhex("010302"))
+    wait_until(lambda: "火警" in center.infos())
+
+
 def test_a_serial_servers_connection_outlives_a_crash(gateway, manager, center):
     with socket.create_server(("127.0.0.1", 0)) as server:
         source = {"driver": "tanda", "port": f"tcp://127.0.0.1:{server.getsockname()[1]}"}
