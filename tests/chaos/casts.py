@@ -18,7 +18,7 @@ class Make(NamedTuple):
 
 
 _GST_CODE = "{:03d}{:03d}"
-_PRINTER = Habits(has_checksum=False, in_doubt_for=7)
+_PRINTER = Habits(has_checksum=False, in_doubt_for=11)  # 7 s, then a restart and one more record_timeout
 _GST_CARD = Habits(Memory.AWAITS_ACK, keeps_back=15)
 
 MAKES = {
@@ -34,7 +34,7 @@ MAKES = {
     "jb3208": Make({"driver": "jb3208"}, Habits(Memory.LISTS), period=2),
     "ld128e": Make({"driver": "ld128e"}, Habits(keeps_back=2)),
     "orena": Make({"driver": "orena"}),
-    "simplex": Make({"driver": "simplex"}, Habits(keeps_back=4.5), code="M{}-{}-0"),
+    "simplex": Make({"driver": "simplex"}, Habits(keeps_back=4.5, repeats_after=4), code="M{}-{}-0"),
 }
 
 _PANELS = (

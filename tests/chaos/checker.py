@@ -3,7 +3,8 @@
 An event is owed to every witness unless a fault excuses its loss, and always once the journal has it. One that is not
 owed has fallen. A centre can be reached while the gateway's process exists, the fire's line is sound, and the centre
 takes connections, reads and acknowledges. All such time counts towards a fire's limit, however it is broken up. A
-fire that its line has lost can only be asked for, so its clock also stops while the gateway may not ask.
+fire that its line has lost can only be asked for, so its clock also stops while the gateway may not ask, and while a
+panel that was not heard waits to repeat itself.
 """
 
 import math
@@ -31,8 +32,9 @@ def check(evidence):
     counts = Counter(events=len(events), fallen=len(fallen), fires=len(fires))
     problems, slowest = [], 0
     for name, witness in evidence.witnesses.items():
-        delays = {} if name == JOURNAL else _delays(fires, found[name], name, evidence)
-        truth = _known_state(evidence, fallen, witness.gets_resets)
+        delays = {} if name == JOURNAL else _delays(fires, found, name, evidence)
+        sent_from_memory = set(filter(found[name].of, fallen))
+        truth = _known_state(evidence, fallen, sent_from_memory, witness.gets_resets)
         findings = {
             "lost": [event for event in owed if not found[name].of(event)],
             "false fires": _false_fires(witness.sightings, evidence),
@@ -113,16 +115,23 @@ def _false_fires(sightings, evidence):
     return false
 
 
-def _delays(fires, sightings, name, evidence):
+def _delays(fires, found, name, evidence):
     """For each fire, the seconds in which this centre could be reached and did not show it. A lost one is not here."""
     delays = {}
-    for fire in filter(sightings.of, fires):
-        shown = sightings.of_fire(fire)
-        missed = any(it.subject == fire.panel and it.start <= fire.at <= it.end for it in evidence.deaf_spells)
-        spells = evidence.outages + (evidence.request_pauses if missed else [])
+    for fire in filter(found[name].of, fires):
+        shown = found[name].of_fire(fire)
+        first_seen = min((it.at for each in found.values() if (it := each.of(fire))), default=math.inf)
+        spells = evidence.outages + _waits_for_a_repeat(fire, first_seen, evidence)
         on_its_way = [spell for spell in spells if spell.subject in (GATEWAY, fire.panel, name)]
         delays[fire] = _time_outside(on_its_way, fire.at, shown.at if shown else math.inf)
     return delays
+
+
+def _waits_for_a_repeat(fire, first_seen, evidence):
+    deaf, wait = evidence.deaf_spells, evidence.habits[fire.panel].repeats_after
+    lost_by_its_line = any(it.subject == fire.panel and it.start <= fire.at <= it.end for it in deaf)
+    silences = [it._replace(end=min(it.end + wait, first_seen)) for it in deaf if wait and it.start < first_seen]
+    return silences + (evidence.request_pauses if lost_by_its_line else [])
 
 
 def _time_outside(spells, start, end):
@@ -133,7 +142,7 @@ def _time_outside(spells, start, end):
     return total + max(end - reached, 0)
 
 
-def _known_state(evidence, fallen, gets_resets):
+def _known_state(evidence, fallen, sent_from_memory, gets_resets):
     """What stands on each point, without the points of which the gateway cannot know it."""
     states, doubtful, garbled = defaultdict(dict), defaultdict(set), set()
     for event in evidence.raised:
@@ -146,7 +155,7 @@ def _known_state(evidence, fallen, gets_resets):
             continue
         kinds = state.get(event.point, set())
         state[event.point] = kinds - {"fault"} if event.what == "restore" else kinds | {event.what}
-        if event in fallen and habits.memory is not Memory.LISTS:
+        if event in sent_from_memory or (event in fallen and habits.memory is not Memory.LISTS):
             doubtful[event.panel].add(event.point)
         if event.garbled and not habits.has_checksum:  # it may have been read as any other point's
             garbled.add(event.panel)

@@ -26,6 +26,8 @@ class Habits(NamedTuple):
     has_checksum: bool = True
     in_doubt_for: float = 0
     """For how long the driver may hold a record that it has read, to see whether it is a reprint of history."""
+    repeats_after: float = 0
+    """How long it keeps silent after a message that nobody has acknowledged."""
 
 
 class Raised(NamedTuple):

@@ -65,6 +65,25 @@ def test_the_pause_between_requests_excuses_only_a_fire_that_its_line_lost(deaf,
     assert verdict.slowest_fire == seconds
 
 
+@pytest.mark.parametrize(("repeats_after", "stored", "seconds"), [(0, 105, 15), (4, 105, 10), (4, 102, 13)])
+def test_a_panels_wait_to_repeat_itself_counts_only_until_the_fire_is_read(repeats_after, stored, seconds):
+    habits = Habits(repeats_after=repeats_after)
+
+    assert (
+        judged([seen(115)], [seen(stored)], habits=habits, deaf_spells=[Spell(GATEWAY, 99, 101)]).slowest_fire
+        == seconds
+    )
+
+
+@pytest.mark.parametrize(
+    ("stored", "found"), [([], set()), ([seen(101, shows=["fault"]), seen(200, shows=())], {"wrong"})]
+)
+def test_an_alarm_that_went_out_from_memory_cannot_be_taken_back(stored, found):
+    raised, shown = [FIRE._replace(what="fault"), RESET], [seen(101, shows=["fault"])]
+
+    assert findings(judged(shown, stored, raised, Habits(Memory.LISTS), gets_resets=False)) == found
+
+
 def test_a_fire_that_is_read_but_not_shown_as_one_is_late():
     fire = FIRE._replace(label="e1")
 
