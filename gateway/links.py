@@ -1,6 +1,7 @@
 """The set of running sources and uplinks, kept in step with the settings."""
 
 import asyncio
+from collections import ChainMap
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -46,6 +47,8 @@ class Links:
         self.mqtt: MqttUplink | None = None
         self.fallbacks: dict[str, Center] = {}
         """For each centre with settings on trial, those that last worked."""
+        self.site_fallbacks: dict[str, Center] = {}
+        """The same, where the trial is of a change to the whole site."""
         self.transmitter = Transmitter(core.in_force, core.journal, core.recorder, core.maintenance, core.duty)
         self._core = core
         self._sources = sources
@@ -127,7 +130,8 @@ class Links:
 
     def _new_center(self, center: Center) -> CenterUplink:
         core = self._core
-        handlers = CenterHandlers(self._handlers.downlink, self._handlers.center_reached, self.fallbacks.get)
+        fallbacks = ChainMap(self.fallbacks, self.site_fallbacks)
+        handlers = CenterHandlers(self._handlers.downlink, self._handlers.center_reached, fallbacks.get)
         return CenterUplink(
             center, handlers, self.transmitter, core.journal, core.clock, core.address_book, core.proven
         )

@@ -41,9 +41,13 @@ class ChangeTrial:
         self._deaf -= self._quiet - {name for name, _ in self._troubles()}
         return [*sorted(self._deaf), *sorted(self._unreached)]
 
-    def center_reached(self, name: str) -> None:
-        if not self._cannot_prove(name) and not self._is_switching_apn():
+    def center_reached(self, name: str, by_new_settings: bool) -> None:
+        """A fire that only the old settings could deliver ends the trial."""
+        if not by_new_settings and name in self._unreached:
+            self._deadline = self._now()
+        elif not self._cannot_prove(name) and not self._is_switching_apn():
             self._unreached.discard(name)
+            self._links.site_fallbacks.pop(name, None)
 
     def describe(self) -> dict[str, Any] | None:
         missing = {"sources": sorted(self._deaf), "uplinks": sorted(self._unreached)}

@@ -18,7 +18,7 @@ from gateway.links import Links
 from gateway.ota.trial import RECENTLY
 from gateway.remote.change_trial import ChangeTrial
 from gateway.remote.settings import RemoteSettings
-from gateway.remote.terms import NO_TERMS, Terms, quiet_lines, terms_of
+from gateway.remote.terms import NO_TERMS, Terms, fallbacks_of, quiet_lines, terms_of
 from gateway.schema.document import ConfigError
 from gateway.util.tasks import Tasks
 from gateway.util.threads import in_thread
@@ -26,6 +26,7 @@ from gateway.util.threads import in_thread
 log = logging.getLogger(__name__)
 
 _PATHS_TOLD = 8
+_RETRY_DELAY = 2.0
 _TITLES = {
     "set-up": "初始设置",
     "edit": "修改设置",
@@ -52,6 +53,9 @@ class LocalChanges:
         self._lock = asyncio.Lock()
         self._tasks = Tasks()
         self._trial: ChangeTrial | None = None
+        self._unrecorded: dict[int, Change] = {}
+        self._undone_unstored = False
+        """The old settings are in force, and the files could not be put back."""
         self._in_force_since = self._now()
         self.package: dict[str, Any] | None = None
         """What became of the last site package."""
@@ -59,7 +63,7 @@ class LocalChanges:
     async def start(self) -> None:
         changes, old = await in_thread(self._history.read), self._in_force.settings
         if new := _new_settings(changes):  # made while the gateway was stopped
-            old = await in_thread(self._settings_before, new[0])
+            old = await in_thread(self._settings_before, new[0].id)
         await self._take_up(changes, self._working(old), old)
         await self._look_at_package()
 
@@ -76,16 +80,16 @@ class LocalChanges:
             await self._tasks.stop()
             changes, old = await in_thread(self._read_when_whole), self._in_force.settings
             working = self._working(old)
-            if edits_by_hand_too or _new_settings(changes):
+            if edits_by_hand_too or self._undone_unstored or _new_settings(changes):
                 await self._reload()
             else:
                 await self._links.reload_points()
             await self._take_up(changes, working, old)
             await self._look_at_package()
 
-    def center_reached(self, name: str) -> None:
+    def center_reached(self, name: str, by_new_settings: bool) -> None:
         if self._trial:
-            self._trial.center_reached(name)
+            self._trial.center_reached(name, by_new_settings)
 
     def describe(self) -> dict[str, Any] | None:
         return self._trial.describe() if self._trial else None
@@ -95,6 +99,7 @@ class LocalChanges:
 
     async def _reload(self) -> None:
         await self._settings.reload()
+        self._undone_unstored = False
         self._in_force_since = self._now()
 
     def _working(self, settings: Settings) -> Terms:
@@ -111,7 +116,8 @@ class LocalChanges:
 
     async def _take_up(self, changes: list[Change], working: Terms, old: Settings) -> None:
         """A change made during a trial takes the trial over, and so goes back to what last worked."""
-        self._trial = None
+        self._end_trial()
+        self._unrecorded.clear()
         if not (unsettled := [change for change in changes if change.state in ("new", "trial")]):
             return
         for change in unsettled:
@@ -128,40 +134,71 @@ class LocalChanges:
             change.state = "trial" if change in tried[-1:] else "kept"
         await self._record(*unsettled)
         if tried:
-            timeout = self._in_force.settings.remote.confirm_timeout
-            self._trial = ChangeTrial(self._links, _terms_in(tried[-1]), timeout, self._now, self._is_switching_apn)
-            self._tasks.start(self._judge(tried[-1], self._trial))
+            await self._begin_trial(tried[-1])
+
+    async def _begin_trial(self, change: Change) -> None:
+        terms, settings = _terms_in(change), self._in_force.settings
+        if terms.uplinks:
+            self._links.site_fallbacks |= fallbacks_of(terms, await self._settings_that_worked(change), settings)
+        timeout = settings.remote.confirm_timeout
+        self._trial = ChangeTrial(self._links, terms, timeout, self._now, self._is_switching_apn)
+        self._tasks.start(self._judge(change, self._trial))
+
+    def _end_trial(self) -> None:
+        self._trial = None
+        self._links.site_fallbacks.clear()
 
     async def _judge(self, change: Change, trial: ChangeTrial) -> None:
+        """While the disk fails, the old settings are in force without being stored."""
         lost = ", ".join(await trial.run())
-        async with self._lock:
-            self._trial = None
-            if not lost:
-                change.state = "kept"
-                await self._record(change)
-            elif await in_thread(self._go_back, change, f"{lost} did not work with it"):
-                await self._reload()
-                self._recorder.note("settings", f"设置已回退: 未能连接 {lost}")
-            await self._look_at_package()
+        while True:
+            async with self._lock:
+                try:
+                    await (self._undo(change, lost) if lost else self._keep(change))
+                except OSError as error:
+                    log.error("the change cannot be undone yet: %s", error)
+                    self._undone_unstored = True
+                    await self._links.apply(await self._settings_that_worked(change))
+                else:
+                    await self._look_at_package()
+                    return
+            await asyncio.sleep(_RETRY_DELAY)
+
+    async def _keep(self, change: Change) -> None:
+        self._end_trial()
+        change.state = "kept"
+        await self._record(change)
+
+    async def _undo(self, change: Change, lost: str) -> None:
+        """Raises OSError, perhaps after the files have gone back."""
+        await self._store_unrecorded()
+        went_back = await in_thread(self._go_back, change, f"{lost} did not work with it")
+        self._end_trial()
+        if went_back or self._undone_unstored:
+            await self._reload()
+            self._recorder.note("settings", f"设置已回退: 未能连接 {lost}")
+
+    async def _settings_that_worked(self, tried: Change) -> Settings:
+        return await in_thread(self._settings_before, tried.terms["back_to"])
 
     def _go_back(self, failed: Change, reason: str) -> bool:
-        """It blocks."""
+        """It blocks. Raises OSError."""
         from gateway.editing.reverting import fail_trial  # zip files cost memory, and few sites ever come here
 
         try:
             return fail_trial(
                 self._history, failed.id, reason, self._settings.site.path, self._in_force.settings.data_dir
             )
-        except (OSError, ConfigError) as error:
+        except ConfigError as error:
             log.error("the change could not be undone: %s", error)
             return False
 
-    def _settings_before(self, change: Change) -> Settings:
+    def _settings_before(self, number: int) -> Settings:
         """It blocks."""
         from gateway.editing.reverting import settings_before
 
         with contextlib.suppress(OSError, ConfigError):  # a blank box had none
-            return settings_before(self._history, change.id, self._settings.site.path)
+            return settings_before(self._history, number, self._settings.site.path)
         return self._in_force.settings
 
     def _read_when_whole(self) -> list[Change]:
@@ -175,15 +212,22 @@ class LocalChanges:
         return []
 
     async def _record(self, *updated: Change) -> None:
-        def store() -> None:
-            by_id = {change.id: change for change in updated}
-            with self._history.locked() as changes:
-                changes[:] = [by_id.get(change.id, change) for change in changes]
-
+        self._unrecorded |= {change.id: change for change in updated}
         try:
-            await in_thread(store)
+            await self._store_unrecorded()
         except OSError as error:
             log.error("the history of changes cannot be used: %s", error)
+
+    async def _store_unrecorded(self) -> None:
+        """Raises OSError."""
+
+        def store() -> None:
+            with self._history.locked() as changes:
+                changes[:] = [self._unrecorded.get(change.id, change) for change in changes]
+
+        if self._unrecorded:
+            await in_thread(store)
+            self._unrecorded.clear()
 
 
 def _announcement(change: Change) -> str:

@@ -1,9 +1,10 @@
 """What a change of the settings must show before it is kept. No I/O."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from gateway.config.settings import Settings
+from gateway.config.settings import Center, Settings
 from gateway.util.renames import predecessors
 
 
@@ -44,6 +45,17 @@ def quiet_lines(old: Settings, new: Settings) -> list[str]:
     """With nobody there to make a printer print, silence says nothing against a change that leaves its port alone."""
     wiring = {(source.driver, source.port, source.line) for source in old.sources if not source.silence_timeout}
     return [source.name for source in new.sources if (source.driver, source.port, source.line) in wiring]
+
+
+def fallbacks_of(terms: Terms, old: Settings, new: Settings) -> dict[str, Center]:
+    """For each centre on trial, what it replaces, under its own name."""
+    former = predecessors(old.uplink_urls, new.uplink_urls)
+    replaced = [center for center in old.centers if center.name not in former.values()]
+    by_name = {center.name: center for center in old.centers}
+    found = {
+        name: by_name.get(former[name]) if name in former else next(iter(replaced), None) for name in terms.uplinks
+    }
+    return {name: replace(center, name=name) for name, center in found.items() if center}
 
 
 def _heirs(before: dict[str, str], after: dict[str, str], chosen: Collection[str]) -> list[str]:

@@ -128,7 +128,7 @@ class Services:
 
     def _center_reached(self, center: str, by_new_settings: bool) -> None:
         self._settings.center_reached(center, by_new_settings)
-        self._changes.center_reached(center)
+        self._changes.center_reached(center, by_new_settings)
 
     async def _settings_in_force(self) -> dict[str, str]:
         return await in_thread(flatten, self._core.settings)

@@ -1,5 +1,7 @@
 """Changes that would make a real gateway deaf, on a pty."""
 
+import time
+
 import pytest
 
 from tests.support import free_port, wait_until
@@ -37,6 +39,37 @@ def test_a_fire_that_went_nowhere_with_no_ack_reaches_the_centre_that_confirmed(
 
     assert center.wait_for(1)[0].location.startswith("大厅")
     assert client.states() == ["undone"]
+
+
+@pytest.mark.parametrize("new_name", ["city", "renamed"])
+def test_a_full_disk_keeps_no_fire_from_the_old_address_and_only_delays_the_record(site, line, center, owner, new_name):
+    gateway, client = site("fuan"), owner()
+    gateway.wait_for(lambda status: status["uplinks"][0]["last_heard"] is not None)
+    client.edit(lambda tree: tree["centers"][0].update(name=new_name, url=f"tcp://127.0.0.1:{free_port()}"))
+    wait_until(lambda: client.states() == ["trial"])
+    gateway.limit_file_size(1)
+    line.write(fuan(FIRE, place="大厅"))
+
+    wait_until(lambda: [upload for upload in center.uploads() if upload.location.startswith("大厅")])
+    time.sleep(0.5)  # for the first attempt to undo it
+    assert client.states() == ["trial"]
+    gateway.limit_file_size()
+    wait_until(lambda: client.states() == ["undone"])
+    gateway.wait_for(lambda status: (status["uplinks"][0]["name"], status["uplinks"][0]["url"]) == ("city", center.url))
+
+
+def test_a_full_disk_does_not_leave_a_line_with_the_driver_that_failed(site, line, center, owner):
+    gateway, client = site("tanda"), owner()
+    hear(gateway, line, TANDA_HEARTBEAT)
+    client.edit(with_source(driver="fuan"))
+    wait_until(lambda: client.states() == ["trial"])
+    gateway.wait_for(lambda status: status["sources"][0]["state"] == "waiting")
+    gateway.limit_file_size(1)
+    line.write(tanda(1, 77))
+
+    wait_until(lambda: "火警" in center.infos())
+    gateway.limit_file_size()
+    wait_until(lambda: client.states() == ["undone"])
 
 
 def test_a_change_that_was_undone_can_be_insisted_on(site, line, owner):

@@ -311,7 +311,7 @@ class World:
 
         def reached(center, by_new_settings):
             self.remote.center_reached(center, by_new_settings)
-            self.changes.center_reached(center)
+            self.changes.center_reached(center, by_new_settings)
 
         self.changes = LocalChanges(
             self.links,
