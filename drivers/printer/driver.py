@@ -92,6 +92,7 @@ class PrinterDriver(Driver):
         return min(self._settled_at, self._overdue_at, self._doubt_ends_at, self._heard_at + timeout)
 
     def received(self, data: bytes, now: float) -> list[Action]:
+        self._history.follow_our_clock(now)
         data = self._backlog + data
         size = len(data) if self.context.offline else max(SLICE, len(data) - MAX_BACKLOG)
         data, self._backlog = data[:size], data[size:]
@@ -109,6 +110,7 @@ class PrinterDriver(Driver):
     def expired(self, now: float) -> list[Action]:
         if self._backlog:
             return self.received(b"", now)
+        self._history.follow_our_clock(now)
         if self._heard_at is None or now >= self._heard_at + self.context.options.record_timeout:
             return self._fall_silent(patient=now < self._doubt_ends_at)
         held, settled, overdue = self._records.preview(), now >= self._settled_at, now >= self._overdue_at
@@ -124,6 +126,7 @@ class PrinterDriver(Driver):
         return actions
 
     def flush(self, now: float) -> list[Action]:
+        self._history.follow_our_clock(now)
         return self._fall_silent(patient=False)
 
     def _fall_silent(self, patient: bool) -> list[Action]:

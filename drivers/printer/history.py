@@ -37,6 +37,7 @@ LISTING_PAUSE = timedelta(seconds=60)
 """A listing is over when no row has come for this long."""
 
 _MINUTE = timedelta(minutes=1)
+_LEAST_STEP = timedelta(seconds=5)
 _NOTE = "time line 1"
 _MAX_HELD, _MAX_NOTED, _MAX_PANELS = 1024, 16, 16
 
@@ -69,6 +70,11 @@ class _Heard(NamedTuple):
     def is_near_ours(self) -> bool:
         return abs(self.moment - self.at) < CLOCK_ERROR
 
+    def moved(self, step: timedelta) -> "_Heard":
+        """As it would be if our clock had been so set from the start."""
+        at = self.at + step
+        return self._replace(at=at, moment=(not self.has_year and in_its_likely_year(self.moment, at)) or self.moment)
+
     def keeps_time_with(self, earlier: "_Heard") -> bool:
         """Whether one running clock could have dated both."""
         return self.moment >= earlier.moment and abs(self.moment - earlier.moment - (self.at - earlier.at)) <= LAG
@@ -94,6 +100,8 @@ class _Listing:
 class History:
     def __init__(self, context: Context) -> None:
         self._wall_time = context.wall_time
+        self._epoch: datetime | None = None
+        """What our clock would have shown at the monotonic zero."""
         self.waiting: list[Record] = []
         self._in_doubt = False
         """One of those that wait is doubtful."""
@@ -121,6 +129,15 @@ class History:
     @property
     def last_layout(self) -> str:
         return next((latest.layout for latest in reversed(self._latest.values())), "")
+
+    def follow_our_clock(self, monotonic: float) -> None:
+        """Call it before judging. When our clock is set, the time between two records must stay what it was."""
+        before, self._epoch = self._epoch, self._now() - timedelta(seconds=monotonic)
+        if before and abs(step := self._epoch - before) > _LEAST_STEP:
+            for rows in (self._latest, self._strayed):
+                rows.update({panel: row.moved(step) for panel, row in rows.items()})
+            if listing := self._listing:
+                listing.opened, listing.heard = listing.opened + step, listing.heard + step
 
     def judge(self, record: Record) -> Iterator[tuple[Record, bool]]:
         """The records that are now decided, each with whether it is old."""
@@ -180,7 +197,7 @@ class History:
         return _of_a_row(record, row, latest, listing) if listing else Verdict.LIVE
 
     def _latest_before(self, record: Record) -> _Heard | None:
-        """If our clock has been put back since its year was guessed, that is guessed again, as the record's will be."""
+        """If our clock was put back during a restart, a year that we guessed is guessed again."""
         latest, now = self._latest.get(_panel(record)), self._now()
         if latest and not latest.has_year and now < latest.at:
             moment = in_its_likely_year(latest.moment, now)

@@ -344,3 +344,21 @@ def test_both_clocks_are_put_back_between_two_fires(record):
     panel.put_our_clock_back(60 * MINUTE)
 
     assert fires + panel.prints(panel.live(address=4)) == [3, 4]
+
+
+@pytest.mark.parametrize("by", [365 * DAY, 60 * MINUTE, -60 * MINUTE, -365 * DAY], ids=str)
+class TestWhenOurOwnClockIsSet:
+    def test_a_detector_that_alarms_again_within_the_minute_is_live(self, panel, by):
+        fire = panel.live()
+        assert panel.prints(fire) == [17]
+        panel.put_our_clock_back(by)
+
+        assert panel.prints(fire) == [17]
+
+    def test_a_listing_goes_on_and_a_fire_within_it_is_live(self, panel, by):
+        panel.prints(panel.live("故障"))
+        rows = panel.old_fires()
+        assert panel.prints(*rows[1:10], wait=0.5) == []
+        panel.put_our_clock_back(by)
+
+        assert panel.prints(*rows[10:15], panel.live(address=250), *rows[15:20]) == [250]
