@@ -14,7 +14,7 @@ def merged_text(present: str, start: str, end: str, insist: bool) -> str:
         return end if start == present else present
     try:
         now, first, last = (by_name(tree_of(text)) for text in (present, start, end))
-    except (ConfigError, AttributeError, TypeError):  # a file that is broken has nothing to keep
+    except ConfigError:  # a file that is broken has nothing to keep
         return end
     tree = merged_values(now, first, last, insist)
     for section in tree.keys() & NAMED_SECTIONS:

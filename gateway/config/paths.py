@@ -5,6 +5,7 @@ from typing import Any
 
 from gateway.config.loader import default_name
 from gateway.config.settings import Settings
+from gateway.schema.document import ConfigError
 
 CONNECTION_KEYS = (
     "url",
@@ -47,12 +48,17 @@ def by_path(form: dict[str, Any]) -> dict[str, str]:
 
 
 def by_name(form: dict[str, Any]) -> dict[str, Any]:
-    """With the lists of sources and centres as mappings."""
-    return form | {
-        section: {entry.get("name") or default_name(section, n): entry for n, entry in enumerate(form[section] or ())}
-        for section in NAMED_SECTIONS
-        if section in form
-    }
+    """With the lists of sources and centres as mappings. Raises ConfigError if one is no such list."""
+    return form | {section: _named(section, form[section] or []) for section in NAMED_SECTIONS if section in form}
+
+
+def _named(section: str, entries: Any) -> dict[str, Any]:
+    def is_entry(entry: Any) -> bool:
+        return isinstance(entry, dict) and isinstance(entry.get("name") or "", str)
+
+    if not isinstance(entries, list | tuple) or not all(map(is_entry, entries)):
+        raise ConfigError("expected a list; start each entry with '- '", key=section)
+    return {entry.get("name") or default_name(section, n): entry for n, entry in enumerate(entries)}
 
 
 def _leaves(path: str, value: Any) -> Iterator[tuple[str, str]]:

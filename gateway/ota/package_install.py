@@ -59,7 +59,7 @@ def _wanted(packed: Snapshot, site: Site) -> Snapshot:
     wanted = import_site(packed, site.path, present_text, None if can_be_edited(site.path) else site.settings.data_dir)
     new = site_of_text(site.path, wanted.text, Overrides()).settings
     former = predecessors(site.settings.source_ports, new.source_ports)
-    brought = [name for name, entry in by_name(tree)["sources"].items() if entry.get("points") in packed.files]
+    brought = [name for name, entry in by_name(tree).get("sources", {}).items() if entry.get("points") in packed.files]
     replaced = {former.get(name, name) for name in (*brought, *packed.tables)}
     uploaded = take_snapshot(site.path, site.settings.data_dir).tables
     return wanted._replace(

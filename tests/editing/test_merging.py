@@ -5,6 +5,8 @@ import pytest
 from gateway.config.yaml_text import tree_of
 from gateway.editing.merging import merged
 from gateway.editing.snapshot import Snapshot
+from gateway.editing.transfer import with_stored_files
+from gateway.schema.document import ConfigError
 
 
 def undone(before, after, present, insist=True):
@@ -36,6 +38,12 @@ def test_a_value_that_has_changed_again_goes_back_only_if_we_insist(insist, valu
 )
 def test_parts_that_came_or_went(before, after, present, wanted):
     assert tree_of(undone(before, after, present)) == tree_of(wanted)
+
+
+@pytest.mark.parametrize("sources", ["tcp", ["fuan"], {"driver": "fuan"}, [{"name": ["a"]}]])
+def test_sources_that_are_no_list_of_entries_are_refused_by_name(sources):
+    with pytest.raises(ConfigError, match="sources: expected a list"):
+        with_stored_files({"sources": sources}, {}, ())
 
 
 def test_a_broken_file_gives_way():
