@@ -1,7 +1,6 @@
 import argparse
 import contextlib
 import os
-import signal
 import subprocess
 import sys
 
@@ -18,6 +17,7 @@ from gateway.console.served import ServedSite
 from gateway.console.server import Address, ConsoleServer
 from gateway.util.files import UnreadableError
 from gateway.util.priority import give_way
+from gateway.util.stop_signal import StopSignal
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def execute(options: argparse.Namespace) -> None:
     if options.awaits:
         print(_awaited(served))
         return
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop = StopSignal()
     companion = _start_gateway_if_nothing_else_will(served)
     give_way()
     slot = read_slots(served.data_dir).active
@@ -52,7 +52,7 @@ def execute(options: argparse.Namespace) -> None:
         return companion is not None or read_slots(served.data_dir).active == slot
 
     try:
-        while is_current():
+        while is_current() and not stop.has_come:
             address = _address(served, options)
             _require_protection(served, address.host)
             server = ConsoleServer(served, address)
@@ -61,12 +61,13 @@ def execute(options: argparse.Namespace) -> None:
                     with contextlib.suppress(OSError):
                         become_owner_of(served.data_dir)  # only now, since a low port takes root
                 tell(f"The console is at {url}")
-                server.serve_while(lambda: is_current() and _address(served, options) == address)  # noqa: B023
+                server.serve_while(lambda: is_current() and _address(served, options) == address, stop)  # noqa: B023
     finally:
         if companion:
             companion.terminate()
             companion.wait()
-    os.execve(sys.executable, handover.python_module("gateway.boot", *sys.argv[1:]), handover.environment_for(None))
+    if not stop.has_come:
+        os.execve(sys.executable, handover.python_module("gateway.boot", *sys.argv[1:]), handover.environment_for(None))
 
 
 def _awaited(served: ServedSite) -> str:

@@ -11,6 +11,7 @@ from gateway.console.app import make_app
 from gateway.console.listening import listening, make_server
 from gateway.console.served import ServedSite
 from gateway.editing.snapshot import MAX_UNPACKED
+from gateway.util.stop_signal import StopSignal
 
 _LOOK_INTERVAL = 1.0
 
@@ -31,8 +32,8 @@ class ConsoleServer:
         """Gives the URL. Raises OSError."""
         return listening(self._server, self._shown_host)
 
-    def serve_while(self, condition: Callable[[], bool]) -> None:
+    def serve_while(self, condition: Callable[[], bool], stop: StopSignal) -> None:
         serving = threading.Thread(target=self._server.serve, daemon=True)
         serving.start()
-        while serving.is_alive() and condition():
-            serving.join(_LOOK_INTERVAL)
+        while serving.is_alive() and condition() and not stop.wait(_LOOK_INTERVAL):
+            pass
