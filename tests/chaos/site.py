@@ -35,6 +35,7 @@ class Site:
         self.tally, self.problems = Counter(), []
         self.outages, self.deaf_spells, self.unstored_spells, self.erasures = [], [], [], []
         self._disk_trouble = []
+        self._started_at = None
         points, hosts = Points(), {name: host for host, name in enumerate(cast.panels, FIRST_HOST)}
         self.centres = [Centre(model, points).start() for model in cast.centres]
         self.broker = Broker(folder).start()
@@ -62,6 +63,7 @@ class Site:
     def keep_house(self):
         assert self.gateway.process.poll() in (None, -9), f"the gateway ended by itself:\n{self.gateway.log[-3000:]}"
         self.journal.catch_up()
+        self._notice_restarts()
         for attendant in self.attendants:
             attendant.attend()
 
@@ -85,6 +87,13 @@ class Site:
         for spell in reversed(self._disk_trouble):
             since = min(since, spell.start) if spell.end >= since else since
         self.unstored_spells.append(Spell(GATEWAY, since - 1, now + 0.3))
+
+    def _notice_restarts(self):
+        """An upgrade and its trial end the process when they please. That costs events only if the disk fails."""
+        with contextlib.suppress(FileNotFoundError):
+            before, self._started_at = self._started_at, (self.gateway.data_dir / "control.sock").stat().st_mtime_ns
+            if before != self._started_at and self._disk_trouble and self._disk_trouble[-1].end > time.monotonic():
+                self.note_ending()
 
     @contextlib.contextmanager
     def erasure(self):
