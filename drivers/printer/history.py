@@ -73,7 +73,8 @@ class _Heard(NamedTuple):
     def moved(self, step: timedelta) -> "_Heard":
         """As it would be if our clock had been so set from the start."""
         at = self.at + step
-        return self._replace(at=at, moment=(not self.has_year and in_its_likely_year(self.moment, at)) or self.moment)
+        guessed_again = None if self.has_year else in_its_likely_year(self.moment, at)
+        return self._replace(at=at, moment=guessed_again or self.moment)
 
     def keeps_time_with(self, earlier: "_Heard") -> bool:
         """Whether one running clock could have dated both."""

@@ -158,7 +158,8 @@ class LocalChanges:
                 except OSError as error:
                     log.error("the change cannot be undone yet: %s", error)
                     self._undone_unstored = True
-                    await self._links.apply(await self._settings_that_worked(change))
+                    if (worked := await self._settings_that_worked(change)) != self._in_force.settings:
+                        await self._links.apply(worked)
                 else:
                     await self._look_at_package()
                     return
